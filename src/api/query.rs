@@ -1,0 +1,86 @@
+//! A parsed query.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::Program;
+use crate::database::Database;
+use crate::error::{Error, Result, Warning};
+use crate::load::{LoadOptions, read_text};
+use crate::options::TranslateOptions;
+use crate::source::Source;
+use crate::syntax::ast::{Clause, Statement};
+use crate::{datalog, syntax};
+
+/// The languages that a query can be written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Syntax {
+    /// Edges and labels, as in a `.gl` file.
+    GraphLog,
+    /// Rules and goals, as in a `.dl` file.
+    Datalog,
+}
+
+/// A query that has been read, but not yet checked against any data.
+#[derive(Clone, Debug)]
+pub struct Query {
+    pub(crate) source: Arc<Source>,
+    pub(crate) tree: Tree,
+    /// About the file's encoding.
+    warnings: Vec<Warning>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Tree {
+    GraphLog(Vec<Statement>),
+    Datalog(Vec<Clause>),
+}
+
+impl Query {
+    /// Reads a GraphLog query.
+    pub fn parse(text: &str) -> Result<Query> {
+        Query::parse_as("query", text, Syntax::GraphLog)
+    }
+
+    /// Reads a query in any syntax. Messages call the text `name`.
+    pub fn parse_as(name: &str, text: &str, syntax: Syntax) -> Result<Query> {
+        let source = Arc::new(Source { name: name.to_owned(), text: text.to_owned() });
+        let tree = match syntax {
+            Syntax::GraphLog => syntax::parse_query(text).map(Tree::GraphLog),
+            Syntax::Datalog => syntax::parse_datalog(text).map(Tree::Datalog),
+        };
+        Ok(Query { tree: tree.map_err(|error| error.within(&source))?, source, warnings: Vec::new() })
+    }
+
+    /// Reads a query file, whose syntax goes by its extension.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Query> {
+        let path = path.as_ref();
+        let extension = path.extension().map(|extension| extension.to_string_lossy().to_lowercase());
+        let syntax = match extension.as_deref() {
+            Some("dl" | "pl" | "lp") => Syntax::Datalog,
+            _ => Syntax::GraphLog,
+        };
+        let (text, warnings) = read_text(path)?;
+        Ok(Query { warnings, ..Query::parse_as(&path.to_string_lossy(), &text, syntax)? })
+    }
+
+    /// Checks the query and translates it to Datalog.
+    ///
+    /// The data supplies arities, column names and statistics. The program is then meant for that
+    /// data, or for data with the same relations.
+    pub fn translate(&self, _data: Option<&Database>, _options: &TranslateOptions) -> Result<Program> {
+        let Tree::Datalog(clauses) = &self.tree else { return Err(Error::data("there is no translator yet")) };
+        let datalog = datalog::read(clauses);
+        datalog::check(&datalog).map_err(|error| error.within(&self.source))?;
+        Ok(Program { source: self.source.clone(), datalog, warnings: self.warnings.clone() })
+    }
+}
+
+impl LoadOptions {
+    /// Lets the load skip files that cannot matter to `query`. The database may then give wrong
+    /// answers to any other query.
+    pub fn only_for(&mut self, _query: &Query) {
+        self.only = None;
+    }
+}

@@ -1,0 +1,58 @@
+//! Loaded relations with their schema. A database never changes once it is built.
+
+mod rows;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+pub(crate) use rows::Rows;
+
+use crate::error::Warning;
+use crate::logic::Signature;
+use crate::value::{Dictionary, Id, Name};
+
+/// A graph in memory. Load it once and ask it any number of queries, from any thread.
+#[derive(Debug, Default)]
+pub struct Database {
+    pub(crate) dictionary: Arc<Dictionary>,
+    pub(crate) relations: BTreeMap<Signature, Relation>,
+    /// The ids of node tables, which are nodes even if no edge ends at them.
+    pub(crate) listed_nodes: Vec<Id>,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Relation {
+    /// The name of each column, where a header gave one.
+    pub columns: Vec<Option<String>>,
+    /// Facts of the graph. With two or more columns they are edges, which `_` follows. Their first
+    /// two columns are nodes.
+    pub edges: Arc<Rows>,
+    /// Properties of nodes, which are not edges and whose values are not nodes. Their first column
+    /// holds listed nodes. Only a relation of two columns has any.
+    pub properties: Arc<Rows>,
+}
+
+impl Database {
+    /// What looked wrong in the files.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// The relations with this name, by rising arity.
+    pub(crate) fn named(&self, name: &Name) -> impl Iterator<Item = (&Signature, &Relation)> {
+        let with_arity = |arity| Signature { name: name.clone(), arity };
+        self.relations.range(with_arity(0)..=with_arity(usize::MAX))
+    }
+}
+
+impl Relation {
+    /// The number of rows, counting equal ones apart.
+    pub fn len(&self) -> usize {
+        self.edges.len() + self.properties.len()
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = &[Id]> {
+        self.edges.iter().chain(self.properties.iter())
+    }
+}

@@ -1,0 +1,55 @@
+//! Rows of ids, stored as they were read.
+
+use crate::value::Id;
+
+/// Rows of one width, in no order. Equal rows may repeat: finding them would cost more than most
+/// queries do, so it is left to the few readers that care.
+#[derive(Clone, Debug, Default)]
+pub struct Rows {
+    arity: usize,
+    len: usize,
+    /// Each holds whole rows, one after another. Threads fill and read chunks independently.
+    chunks: Vec<Vec<Id>>,
+}
+
+impl Rows {
+    pub fn new(arity: usize) -> Self {
+        Rows { arity, ..Rows::default() }
+    }
+
+    pub fn arity(&self) -> usize {
+        self.arity
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    pub fn chunks(&self) -> &[Vec<Id>] {
+        &self.chunks
+    }
+
+    pub fn push(&mut self, row: &[Id]) {
+        debug_assert_eq!(row.len(), self.arity);
+        match self.chunks.last_mut() {
+            Some(chunk) => chunk.extend_from_slice(row),
+            None => self.chunks.push(row.to_vec()),
+        }
+        self.len += 1;
+    }
+
+    /// Adds whole rows without copying them. The arity must not be zero.
+    pub fn push_chunk(&mut self, chunk: Vec<Id>) {
+        self.len += chunk.len() / self.arity;
+        self.chunks.push(chunk);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[Id]> {
+        let without_columns = std::iter::repeat_n(&[][..], if self.arity == 0 { self.len } else { 0 });
+        self.chunks.iter().flat_map(|chunk| chunk.chunks_exact(self.arity.max(1))).chain(without_columns)
+    }
+}

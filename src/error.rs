@@ -1,0 +1,181 @@
+//! Errors and warnings, and how they are shown.
+//!
+//! A stage that sees only trees gives a [`Span`]; whoever holds the text turns that into a place
+//! with `within`.
+
+use std::fmt;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+
+use crate::source::{Place, Source, Span, printable};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What an [`Error`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A fault in the query, found before or while it runs.
+    Query,
+    /// A fault in a data file.
+    Data,
+    /// A file could not be read or written.
+    Io,
+    /// The options do not fit each other or the query.
+    Usage,
+    /// A limit on size, time or memory was reached.
+    Limit,
+    /// The caller asked for the work to stop.
+    Cancelled,
+}
+
+/// Why a query could not be read, translated or answered.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{report}")]
+pub struct Error {
+    kind: ErrorKind,
+    report: Box<Report>,
+}
+
+/// Something that is probably a mistake, but does not stop the work.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Warning {
+    report: Box<Report>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Report {
+    message: String,
+    span: Option<Span>,
+    place: Option<Place>,
+    hint: Option<String>,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Error { kind, report: Report::new(message.into()) }
+    }
+
+    pub(crate) fn query(message: impl Into<String>, span: Span) -> Self {
+        Error::new(ErrorKind::Query, message).at(span)
+    }
+
+    pub(crate) fn data(message: impl Into<String>) -> Self {
+        Error::new(ErrorKind::Data, message)
+    }
+
+    pub(crate) fn limit(message: impl Into<String>) -> Self {
+        Error::new(ErrorKind::Limit, message)
+    }
+
+    pub(crate) fn io(path: &std::path::Path, cause: &std::io::Error) -> Self {
+        Error::new(ErrorKind::Io, format!("{}: {cause}", path.display()))
+    }
+
+    pub(crate) fn with_kind(self, kind: ErrorKind) -> Self {
+        Error { kind, ..self }
+    }
+
+    /// What the error is about.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The whole message for a terminal, with the marked text and the hint.
+    pub fn render(&self, color: bool) -> String {
+        self.report.render(Level::ERROR, color)
+    }
+}
+
+impl Warning {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Warning { report: Report::new(message.into()) }
+    }
+
+    /// The whole message for a terminal, with the marked text and the hint.
+    pub fn render(&self, color: bool) -> String {
+        self.report.render(Level::WARNING, color)
+    }
+}
+
+macro_rules! report_methods {
+    ($type:ty) => {
+        impl $type {
+            /// What is wrong, in one line and without its place.
+            pub fn message(&self) -> &str {
+                &self.report.message
+            }
+
+            /// Marks a part of the query, unless a narrower one is marked already.
+            pub(crate) fn at(mut self, span: Span) -> Self {
+                self.report.span.get_or_insert(span);
+                self
+            }
+
+            /// Names a data file, and a line of it, unless the place is known already.
+            pub(crate) fn in_file(mut self, file: &str, line: Option<usize>) -> Self {
+                let place = Place { file: file.to_owned(), line, column: None, excerpt: None };
+                self.report.place.get_or_insert(place);
+                self
+            }
+
+            /// Turns the marked span into a place in `source`.
+            pub(crate) fn within(mut self, source: &Source) -> Self {
+                if let (Some(span), None) = (self.report.span, &self.report.place) {
+                    self.report.place = Some(Place::of(&source.name, &source.text, span));
+                }
+                self
+            }
+
+            /// Says how to put it right.
+            pub(crate) fn hint(mut self, hint: impl Into<String>) -> Self {
+                self.report.hint = Some(printable(&hint.into()));
+                self
+            }
+        }
+    };
+}
+
+report_methods!(Error);
+report_methods!(Warning);
+
+impl Report {
+    fn new(message: String) -> Box<Report> {
+        Box::new(Report { message: printable(&message), span: None, place: None, hint: None })
+    }
+
+    fn render(&self, level: Level<'_>, color: bool) -> String {
+        let mut group = Group::with_title(level.primary_title(&self.message));
+        if let Some(place) = &self.place {
+            // The renderer would count columns in the excerpt, which may be cut.
+            group = group.element(Origin::path(place.to_string()));
+            if let Some(excerpt) = &place.excerpt {
+                let mark = AnnotationKind::Primary.span(excerpt.marked.clone());
+                let line = place.line.unwrap_or(1);
+                group = group.element(Snippet::source(&excerpt.text).line_start(line).annotation(mark));
+            }
+        }
+        if let Some(hint) = &self.hint {
+            group = group.element(Level::HELP.message(hint));
+        }
+        let renderer = if color { Renderer::styled() } else { Renderer::plain() };
+        renderer.render(&[group])
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(place) = &self.place {
+            write!(f, "{place}: ")?;
+        }
+        f.write_str(&self.message)?;
+        self.hint.iter().try_for_each(|hint| write!(f, " ({hint})"))
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.report.fmt(f)
+    }
+}

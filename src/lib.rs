@@ -1,0 +1,26 @@
+//! Answers path questions about graphs kept in ordinary files.
+
+#![warn(missing_docs)]
+#![allow(dead_code, unused_imports)]
+
+mod api;
+mod cancel;
+mod database;
+mod datalog;
+mod engine;
+mod error;
+mod limits;
+mod load;
+mod logic;
+mod options;
+mod source;
+mod syntax;
+mod value;
+
+pub use api::{Answer, Answers, EvaluateOptions, Program, Query, Syntax};
+pub use cancel::Cancel;
+pub use database::Database;
+pub use error::{Error, ErrorKind, Result, Warning};
+pub use load::LoadOptions;
+pub use options::{AutomatonKind, Constrain, TranslateOptions, Translation};
+pub use value::{Compound, Name, Number, Value};

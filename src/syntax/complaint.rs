@@ -1,0 +1,77 @@
+//! Words for what the parser did not expect.
+
+use lalrpop_util::ParseError;
+
+use super::lexer::{Dialect, Token};
+use crate::error::Error;
+use crate::source::Span;
+
+/// More expected tokens than this are no help.
+const LISTED: usize = 8;
+
+pub fn explain(fault: ParseError<usize, Token<'_>, Error>, text: &str, dialect: Dialect) -> Error {
+    let (found, span, expected) = match fault {
+        ParseError::User { error } => return error,
+        ParseError::UnrecognizedToken { token: (start, token, end), expected } => {
+            (Some(token), Span::new(start, end), expected)
+        }
+        ParseError::ExtraToken { token: (start, token, end) } => (Some(token), Span::new(start, end), Vec::new()),
+        ParseError::UnrecognizedEof { location, expected } => (None, Span::new(location, location), expected),
+        ParseError::InvalidToken { location } => (None, Span::new(location, location), Vec::new()),
+    };
+    let expected: Vec<&str> = expected.iter().map(|token| token.trim_matches('"')).collect();
+    let message = match found {
+        Some(token) => format!("unexpected {token}"),
+        None => "the text ends too early".to_owned(),
+    };
+    let hint = known_slip(found, &text[..span.start], &expected, dialect).unwrap_or_else(|| expectation(&expected));
+    Error::query(message, span).hint(hint)
+}
+
+fn known_slip(found: Option<Token<'_>>, before: &str, expected: &[&str], dialect: Dialect) -> Option<String> {
+    let expects = |token: &str| expected.contains(&token);
+    let hint = match (found, dialect) {
+        (Some(Token::Symbol(":-" | "?-")), Dialect::GraphLog) => {
+            "this looks like Datalog, which goes in a .dl file; a query writes `define HEAD { BODY }`"
+        }
+        (Some(Token::Symbol("-[" | "<-[")), Dialect::Datalog) => "this looks like a query, which goes in a .gl file",
+        (Some(Token::Symbol("=")), _) if before.ends_with('=') => "equality is written with one `=`",
+        (Some(Token::Symbol("]" | "]-" | "]->" | "]=" | "]=>")), _) if expects(")") => "a `(` is not closed",
+        (Some(Token::Symbol("]" | "]-" | "]->" | "]=" | "]=>" | ">")), Dialect::GraphLog)
+            if !expects("_") || before.ends_with('-') =>
+        {
+            "an edge is written A -[label]-> B or A <-[label]- B; for both ways, use the label `p | -p`"
+        }
+        (Some(Token::Keyword("define" | "show" | "prefix")), _)
+            if !before.trim_end().ends_with(['(', '>', '-', '=']) =>
+        {
+            "a body without `define` must come last; as a constant, this word is written in quotes"
+        }
+        (Some(Token::Keyword(word)), _) if expects("a number") => {
+            return Some(format!("as a constant, this word is written in quotes: \"{word}\""));
+        }
+        (Some(Token::Prefixed(name)), _) if name.starts_with(':') => "a label is written without a colon",
+        _ => return None,
+    };
+    Some(hint.to_owned())
+}
+
+fn expectation(expected: &[&str]) -> String {
+    let expects = |token: &str| expected.contains(&token);
+    if expects("!") {
+        return "expected a label".to_owned();
+    }
+    if expects("a number") && expects("a name") {
+        return "expected a term: a variable, a number, a name or a quoted text".to_owned();
+    }
+    let mut likeliest = expected.to_vec();
+    likeliest.sort_by_key(|token| ![",", ")", "}", "{", ".", "]->", "]-", "-["].contains(token));
+    let spelled = |token: &&str| if token.contains(' ') { (*token).to_owned() } else { format!("`{token}`") };
+    let listed: Vec<String> = likeliest.iter().take(LISTED).map(spelled).collect();
+    match listed.as_slice() {
+        [] => "expected the end of the text".to_owned(),
+        [only] => format!("expected {only}"),
+        _ if expected.len() > LISTED => format!("expected {} or another operator", listed.join(", ")),
+        [others @ .., last] => format!("expected {} or {last}", others.join(", ")),
+    }
+}

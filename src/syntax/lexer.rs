@@ -1,0 +1,158 @@
+//! The tokens of queries and of Datalog.
+
+use std::fmt;
+
+use logos::Logos;
+
+use crate::error::{Error, Result};
+use crate::limits::NESTING;
+use crate::source::{Span, quoted};
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq)]
+#[logos(skip r"[ \t\r\n\f\u{a0}\u{feff}]+")]
+#[logos(skip(r"(%|//)[^\r\n]*", allow_greedy = true))]
+#[logos(skip r"/\*([^*]|\*+[^*/])*\*+/")]
+pub enum Token<'t> {
+    #[regex(r"[\p{Ll}\p{Lo}][\p{L}\p{M}0-9_]*")]
+    Word(&'t str),
+    #[regex(r"\p{Lu}[\p{L}\p{M}0-9_]*")]
+    #[regex(r"_[\p{L}\p{M}0-9_]+")]
+    Variable(&'t str),
+    #[regex(r"[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?")]
+    Number(&'t str),
+    #[regex(r#""([^"\\\n]|\\.)*""#)]
+    #[regex(r"'([^'\\\n]|\\.)*'")]
+    Quoted(&'t str),
+    #[regex(r#"<([^-=<>"\x00-\x20][^<>"\x00-\x20]*)?>"#)]
+    Iri(&'t str),
+    #[regex(r"([A-Za-z][A-Za-z0-9_]*(-[A-Za-z0-9_]+)*)?:")]
+    Namespace(&'t str),
+    #[regex(r"([A-Za-z][A-Za-z0-9_]*(-[A-Za-z0-9_]+)*)?:[\p{L}0-9_]+(-+[\p{L}0-9_]+)*")]
+    Prefixed(&'t str),
+    #[regex(r"@[a-z]+")]
+    Builtin(&'t str),
+    /// One of `KEYWORDS`, where it is one.
+    Keyword(&'t str),
+    #[regex(r"[-_(){}\[\],.|/*+?^~!=<>]")]
+    #[regex(r"-\[|\]->|<-\[|\]-|=\[|\]=>|<=\[|\]=|!=|<=|>=|:-|\?-")]
+    Symbol(&'t str),
+}
+
+const KEYWORDS: [&str; 7] = ["define", "show", "prefix", "not", "shortest", "by", "via"];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Dialect {
+    GraphLog,
+    /// Fact files spell any lower-case word bare, so here a keyword is known by what follows it.
+    Datalog,
+}
+
+/// Yields tokens with their offsets, as the generated parser wants them.
+pub struct Lexer<'t> {
+    text: &'t str,
+    tokens: logos::Lexer<'t, Token<'t>>,
+    dialect: Dialect,
+    after_operand: bool,
+    depth: usize,
+}
+
+impl<'t> Lexer<'t> {
+    pub fn new(text: &'t str, dialect: Dialect) -> Self {
+        Lexer { text, tokens: Token::lexer(text), dialect, after_operand: false, depth: 0 }
+    }
+
+    /// Keeps only the first `length` bytes of the current token, and reads the rest again.
+    fn shorten(&mut self, length: usize) -> &'t str {
+        let start = self.tokens.span().start;
+        self.tokens = Token::lexer(self.text);
+        self.tokens.bump(start + length);
+        &self.text[start..start + length]
+    }
+
+    fn is_keyword(&self, word: &str) -> bool {
+        match (self.dialect, word) {
+            (Dialect::GraphLog, _) => KEYWORDS.contains(&word),
+            (Dialect::Datalog, "not" | "prefix") => {
+                !self.tokens.remainder().starts_with(':')
+                    && !matches!(self.tokens.clone().next(), None | Some(Ok(Token::Symbol(_))))
+            }
+            (Dialect::Datalog, _) => false,
+        }
+    }
+
+    /// Settles what the longest match alone gets wrong.
+    fn in_context(&mut self, token: Token<'t>) -> Token<'t> {
+        match token {
+            Token::Word(word) if self.is_keyword(word) => Token::Keyword(word),
+            // `X<Y,Y>Z`
+            Token::Iri(iri) if self.after_operand && !iri.contains(':') => Token::Symbol(self.shorten(1)),
+            // `p:-q`
+            Token::Namespace(name) if name.len() > 1 && self.tokens.remainder().starts_with('-') => {
+                let word = self.shorten(name.find(['-', ':']).unwrap_or(name.len()));
+                if word.starts_with(char::is_uppercase) { Token::Variable(word) } else { Token::Word(word) }
+            }
+            other => other,
+        }
+    }
+
+    fn unreadable(&self) -> Error {
+        let start = self.tokens.span().start;
+        let first = self.text[start..].chars().next().unwrap_or(' ');
+        let span = Span::new(start, start + first.len_utf8());
+        let unexpected = || Error::query(format!("unexpected character `{first}`"), span);
+        match first {
+            '"' | '\'' => Error::query("this quoted text does not end on its line", span)
+                .hint(format!("close it with {first}; a line break inside it is written \\n")),
+            '“' | '”' | '‘' | '’' => unexpected().hint("quote text with straight quotes: \" or '"),
+            '#' | ';' => unexpected().hint("items are separated by `,` and comments start with `%` or `//`"),
+            _ => unexpected().hint("text that holds such characters is written in quotes"),
+        }
+    }
+
+    fn token(&mut self, read: Result<Token<'t>, ()>) -> Result<(usize, Token<'t>, usize)> {
+        let start = self.tokens.span().start;
+        if self.text[start..].starts_with("/*") {
+            return Err(Error::query("this comment does not end", Span::new(start, start + 2)).hint("close it with */"));
+        }
+        let token = self.in_context(read.map_err(|()| self.unreadable())?);
+        let end = start + token.text().len();
+        self.after_operand = matches!(token, Token::Variable(_) | Token::Number(_) | Token::Symbol(")"));
+        match token {
+            Token::Symbol("(") => self.depth += 1,
+            Token::Symbol(")") => self.depth = self.depth.saturating_sub(1),
+            _ => {}
+        }
+        if self.depth > NESTING {
+            return Err(too_deep(Span::new(start, end)));
+        }
+        Ok((start, token, end))
+    }
+}
+
+pub fn too_deep(span: Span) -> Error {
+    Error::limit(format!("this is nested more than {NESTING} levels deep")).at(span)
+}
+
+impl<'t> Iterator for Lexer<'t> {
+    type Item = Result<(usize, Token<'t>, usize)>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let read = self.tokens.next()?;
+        Some(self.token(read))
+    }
+}
+
+impl<'t> Token<'t> {
+    pub fn text(self) -> &'t str {
+        use Token::*;
+        let (Word(text) | Variable(text) | Number(text) | Quoted(text) | Iri(text) | Namespace(text) | Prefixed(text)
+        | Builtin(text) | Keyword(text) | Symbol(text)) = self;
+        text
+    }
+}
+
+impl fmt::Display for Token<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "`{}`", quoted(self.text()))
+    }
+}

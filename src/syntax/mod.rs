@@ -1,0 +1,27 @@
+//! From text to syntax trees with spans.
+
+pub mod ast;
+mod complaint;
+pub mod lexer;
+mod written;
+
+lalrpop_util::lalrpop_mod!(grammar, "/graphlog.rs");
+
+use crate::error::Result;
+use ast::{Clause, Statement};
+use lexer::{Dialect, Lexer};
+use written::Prefixes;
+
+/// Reads the statements of a `.gl` file.
+pub fn parse_query(text: &str) -> Result<Vec<Statement>> {
+    grammar::QueryParser::new()
+        .parse(&mut Prefixes::default(), Lexer::new(text, Dialect::GraphLog))
+        .map_err(|fault| complaint::explain(fault, text, Dialect::GraphLog))
+}
+
+/// Reads the facts, rules and goals of a `.dl` file.
+pub fn parse_datalog(text: &str) -> Result<Vec<Clause>> {
+    grammar::DatalogParser::new()
+        .parse(&mut Prefixes::default(), Lexer::new(text, Dialect::Datalog))
+        .map_err(|fault| complaint::explain(fault, text, Dialect::Datalog))
+}

@@ -1,0 +1,254 @@
+//! Numbers values densely, so that a tuple is a few `u32`s and a set of values can be a bit set.
+//!
+//! Two ids are equal exactly when their values are. Ids say nothing of order, except that the
+//! first ids stand for the integers `0, 1, 2...`, which need no entry.
+
+use std::cmp::Ordering;
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+
+use super::{Name, Number, Value};
+
+/// A value's number in a [`Dictionary`].
+pub type Id = u32;
+
+/// One level of a value, borrowed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum View<'a> {
+    Unbound,
+    Number(Number),
+    Text(&'a str),
+    Iri(&'a str),
+    /// The name is a text or an IRI.
+    Compound {
+        name: Id,
+        arguments: &'a [Id],
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Entry {
+    Unbound,
+    Number(Number),
+    Text {
+        start: usize,
+        length: u32,
+    },
+    Iri {
+        start: usize,
+        length: u32,
+    },
+    /// The name, then the arguments, in `parts`.
+    Compound {
+        start: usize,
+        arity: u32,
+    },
+}
+
+#[derive(Debug, Default)]
+struct Entries {
+    list: Vec<Entry>,
+    text: String,
+    parts: Vec<Id>,
+}
+
+/// The values of a database, or those and the ones that a query adds.
+#[derive(Debug, Default)]
+pub struct Dictionary {
+    /// Ids below this are the integers themselves.
+    integers: Id,
+    /// Holds the ids from `integers` up to `first`.
+    base: Option<Arc<Dictionary>>,
+    first: Id,
+    entries: Entries,
+    positions: HashTable<u32>,
+    hasher: RandomState,
+}
+
+impl Entries {
+    fn view(&self, position: u32) -> View<'_> {
+        match self.list[position as usize] {
+            Entry::Unbound => View::Unbound,
+            Entry::Number(number) => View::Number(number),
+            Entry::Text { start, length } => View::Text(&self.text[start..start + length as usize]),
+            Entry::Iri { start, length } => View::Iri(&self.text[start..start + length as usize]),
+            Entry::Compound { start, arity } => {
+                View::Compound { name: self.parts[start], arguments: &self.parts[start + 1..][..arity as usize] }
+            }
+        }
+    }
+
+    fn push(&mut self, view: View<'_>) {
+        let entry = match view {
+            View::Unbound => Entry::Unbound,
+            View::Number(number) => Entry::Number(number),
+            View::Text(text) | View::Iri(text) => {
+                let (start, length) = (self.text.len(), text.len() as u32);
+                self.text.push_str(text);
+                if matches!(view, View::Text(_)) { Entry::Text { start, length } } else { Entry::Iri { start, length } }
+            }
+            View::Compound { name, arguments } => {
+                let start = self.parts.len();
+                self.parts.push(name);
+                self.parts.extend_from_slice(arguments);
+                Entry::Compound { start, arity: arguments.len() as u32 }
+            }
+        };
+        self.list.push(entry);
+    }
+}
+
+impl Dictionary {
+    /// A dictionary in which each integer in `0..integers` is its own id.
+    pub fn with_integers(integers: Id) -> Self {
+        Dictionary { integers, first: integers, ..Dictionary::default() }
+    }
+
+    /// A dictionary that keeps the ids of `base`, and adds new values without touching it.
+    pub fn extending(base: Arc<Dictionary>) -> Self {
+        Dictionary { integers: base.integers, first: base.len() as Id, base: Some(base), ..Dictionary::default() }
+    }
+
+    /// One more than the largest id.
+    pub fn len(&self) -> usize {
+        self.first as usize + self.entries.list.len()
+    }
+
+    /// The number of leading ids that are the integers themselves.
+    pub fn integers(&self) -> Id {
+        self.integers
+    }
+
+    #[inline]
+    pub fn view(&self, id: Id) -> View<'_> {
+        match &self.base {
+            _ if id < self.integers => View::Number(i64::from(id).into()),
+            Some(base) if id < self.first => base.view(id),
+            _ => self.entries.view(id - self.first),
+        }
+    }
+
+    pub fn find_view(&self, view: View<'_>) -> Option<Id> {
+        if let View::Number(number) = view
+            && let Some(id) = number.as_i64().and_then(|integer| Id::try_from(integer).ok())
+            && id < self.integers
+        {
+            return Some(id);
+        }
+        self.base.as_ref().and_then(|base| base.find_view(view)).or_else(|| {
+            let found = self.positions.find(self.hasher.hash_one(view), |&at| self.entries.view(at) == view)?;
+            Some(self.first + found)
+        })
+    }
+
+    pub fn intern_view(&mut self, view: View<'_>) -> Id {
+        if let Some(id) = self.find_view(view) {
+            return id;
+        }
+        let Dictionary { entries, positions, hasher, .. } = self;
+        let position = entries.list.len() as u32;
+        entries.push(view);
+        positions.insert_unique(hasher.hash_one(view), position, |&at| hasher.hash_one(entries.view(at)));
+        self.first + position
+    }
+
+    pub fn find(&self, value: &Value) -> Option<Id> {
+        match value {
+            Value::Compound(compound) => {
+                let name = self.find(&compound.name.clone().into())?;
+                let arguments: Option<Vec<Id>> = compound.arguments.iter().map(|part| self.find(part)).collect();
+                self.find_view(View::Compound { name, arguments: &arguments? })
+            }
+            simple => self.find_view(simple_view(simple)),
+        }
+    }
+
+    pub fn intern(&mut self, value: &Value) -> Id {
+        match value {
+            Value::Compound(compound) => {
+                let name = self.intern(&compound.name.clone().into());
+                let arguments: Vec<Id> = compound.arguments.iter().map(|part| self.intern(part)).collect();
+                self.intern_view(View::Compound { name, arguments: &arguments })
+            }
+            simple => self.intern_view(simple_view(simple)),
+        }
+    }
+
+    pub fn value(&self, id: Id) -> Value {
+        match self.view(id) {
+            View::Unbound => Value::Unbound,
+            View::Number(number) => Value::Number(number),
+            View::Text(text) => Value::Text(text.into()),
+            View::Iri(iri) => Value::Iri(iri.into()),
+            View::Compound { name, arguments } => {
+                let name = match self.view(name) {
+                    View::Iri(iri) => Name::iri(iri),
+                    View::Text(text) => Name::text(text),
+                    other => unreachable!("{other:?} names a compound"),
+                };
+                Value::compound(name, arguments.iter().map(|&part| self.value(part)).collect())
+            }
+        }
+    }
+
+    /// Compares two values in the order of [`Value`].
+    pub fn compare(&self, left: Id, right: Id) -> Ordering {
+        if left == right || left.max(right) < self.integers {
+            return left.cmp(&right);
+        }
+        match (self.view(left), self.view(right)) {
+            (View::Number(a), View::Number(b)) => a.cmp(&b),
+            (View::Text(a), View::Text(b)) | (View::Iri(a), View::Iri(b)) => a.cmp(b),
+            (View::Compound { name: f, arguments: a }, View::Compound { name: g, arguments: b }) => {
+                self.compare(f, g).then(a.len().cmp(&b.len())).then_with(|| {
+                    let difference = a.iter().zip(b).find(|(x, y)| x != y);
+                    difference.map_or(Ordering::Equal, |(&x, &y)| self.compare(x, y))
+                })
+            }
+            (a, b) => kind_rank(a).cmp(&kind_rank(b)),
+        }
+    }
+}
+
+fn simple_view(value: &Value) -> View<'_> {
+    match value {
+        Value::Unbound => View::Unbound,
+        Value::Number(number) => View::Number(*number),
+        Value::Text(text) => View::Text(text),
+        Value::Iri(iri) => View::Iri(iri),
+        Value::Compound(_) => unreachable!("a compound has no view until its parts have ids"),
+    }
+}
+
+fn kind_rank(view: View<'_>) -> u8 {
+    match view {
+        View::Unbound => 0,
+        View::Number(_) => 1,
+        View::Text(_) => 2,
+        View::Iri(_) => 3,
+        View::Compound { .. } => 4,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_extension_keeps_the_ids_and_the_order_of_its_base() {
+        let city = Value::compound(Name::text("city"), vec!["ct".into(), 3.into()]);
+        let mut base = Dictionary::with_integers(5);
+        let city_id = base.intern(&city);
+        let mut extension = Dictionary::extending(Arc::new(base));
+        assert_eq!(extension.intern(&city), city_id);
+        assert_eq!(extension.intern(&3.into()), 3);
+
+        let values = [Value::Unbound, (-1).into(), 3.into(), 9.into(), "ct".into(), Value::Iri("ct".into()), city];
+        let ids = values.each_ref().map(|value| extension.intern(value));
+        assert_eq!(ids.map(|id| extension.value(id)), values);
+        assert!(ids.is_sorted_by(|&a, &b| extension.compare(a, b).is_lt()));
+    }
+}
