@@ -19,7 +19,7 @@ mod value;
 
 pub use api::{Answer, Answers, EvaluateOptions, Program, Query, Syntax};
 pub use cancel::Cancel;
-pub use database::Database;
+pub use database::{Database, Schema};
 pub use error::{Error, ErrorKind, Result, Warning};
 pub use load::LoadOptions;
 pub use options::{AutomatonKind, Constrain, TranslateOptions, Translation};

@@ -1,11 +1,13 @@
 //! Loaded relations with their schema. A database never changes once it is built.
 
 mod rows;
+mod schema;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub(crate) use rows::Rows;
+pub use schema::Schema;
 
 use crate::error::Warning;
 use crate::logic::Signature;
@@ -37,6 +39,18 @@ impl Database {
     /// What looked wrong in the files.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    /// What there is to ask: the relations with their columns, counts and sample rows.
+    pub fn schema(&self) -> Schema {
+        Schema::of(self)
+    }
+
+    /// The names of the loaded relations, in order and without repeats.
+    pub fn labels(&self) -> Vec<Name> {
+        let mut names: Vec<Name> = self.relations.keys().map(|signature| signature.name.clone()).collect();
+        names.dedup();
+        names
     }
 
     /// The relations with this name, by rising arity.
