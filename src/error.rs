@@ -123,7 +123,7 @@ macro_rules! report_methods {
             /// Turns the marked span into a place in `source`.
             pub(crate) fn within(mut self, source: &Source) -> Self {
                 if let (Some(span), None) = (self.report.span, &self.report.place) {
-                    self.report.place = Some(Place::of(&source.name, &source.text, span));
+                    self.report.place = Some(source.place(span));
                 }
                 self
             }

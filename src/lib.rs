@@ -13,14 +13,16 @@ mod limits;
 mod load;
 mod logic;
 mod options;
+mod output;
 mod source;
 mod syntax;
 mod value;
 
-pub use api::{Answer, Answers, EvaluateOptions, Program, Query, Syntax};
+pub use api::{Answer, Answers, Definitions, EvaluateOptions, Program, Query, Syntax};
 pub use cancel::Cancel;
 pub use database::{Database, Schema};
 pub use error::{Error, ErrorKind, Result, Warning};
 pub use load::LoadOptions;
 pub use options::{AutomatonKind, Constrain, TranslateOptions, Translation};
+pub use output::{Format, WriteOptions};
 pub use value::{Compound, Name, Number, Value};

@@ -1,3 +1,7 @@
-fn main() {
-    println!("Hello, world!");
+//! The `graphlog` command. It uses only the public API of the library.
+
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
 }

@@ -9,6 +9,27 @@ use crate::limits::QUOTED_CHARACTERS;
 pub struct Source {
     pub name: String,
     pub text: String,
+    /// Other texts that `text` starts with: the name of each, and where it ends.
+    pub earlier: Vec<(String, usize)>,
+}
+
+impl Source {
+    pub fn new(name: &str, text: &str) -> Self {
+        Source { name: name.to_owned(), text: text.to_owned(), earlier: Vec::new() }
+    }
+
+    /// Where the earlier texts end.
+    pub fn own_start(&self) -> usize {
+        self.earlier.last().map_or(0, |&(_, end)| end)
+    }
+
+    /// Where `span` starts, counted in the text that holds it.
+    pub fn place(&self, span: Span) -> Place {
+        let passed = self.earlier.partition_point(|&(_, end)| end <= span.start);
+        let start = self.earlier[..passed].last().map_or(0, |&(_, end)| end);
+        let name = self.earlier.get(passed).map_or(&self.name, |(name, _)| name);
+        Place::of(name, &self.text[start..], Span::new(span.start - start, span.end.saturating_sub(start)))
+    }
 }
 
 /// A range of bytes in a [`Source`].

@@ -1,9 +1,12 @@
 //! The public face of the stages: a query, its program, and its answers.
 
 mod answers;
+mod definitions;
 mod program;
 mod query;
+mod write;
 
 pub use answers::{Answer, Answers};
+pub use definitions::Definitions;
 pub use program::{EvaluateOptions, Program};
 pub use query::{Query, Syntax};

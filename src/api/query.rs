@@ -28,7 +28,7 @@ pub struct Query {
     pub(crate) source: Arc<Source>,
     pub(crate) tree: Tree,
     /// About the file's encoding.
-    warnings: Vec<Warning>,
+    pub(super) warnings: Vec<Warning>,
 }
 
 #[derive(Clone, Debug)]
@@ -45,7 +45,7 @@ impl Query {
 
     /// Reads a query in any syntax. Messages call the text `name`.
     pub fn parse_as(name: &str, text: &str, syntax: Syntax) -> Result<Query> {
-        let source = Arc::new(Source { name: name.to_owned(), text: text.to_owned() });
+        let source = Arc::new(Source::new(name, text));
         let tree = match syntax {
             Syntax::GraphLog => syntax::parse_query(text).map(Tree::GraphLog),
             Syntax::Datalog => syntax::parse_datalog(text).map(Tree::Datalog),

@@ -9,6 +9,9 @@ use crate::source::Span;
 /// More expected tokens than this are no help.
 const LISTED: usize = 8;
 
+/// The message for a text that more text could mend.
+pub const ENDS_EARLY: &str = "the text ends too early";
+
 pub fn explain(fault: ParseError<usize, Token<'_>, Error>, text: &str, dialect: Dialect) -> Error {
     let (found, span, expected) = match fault {
         ParseError::User { error } => return error,
@@ -22,7 +25,7 @@ pub fn explain(fault: ParseError<usize, Token<'_>, Error>, text: &str, dialect: 
     let expected: Vec<&str> = expected.iter().map(|token| token.trim_matches('"')).collect();
     let message = match found {
         Some(token) => format!("unexpected {token}"),
-        None => "the text ends too early".to_owned(),
+        None => ENDS_EARLY.to_owned(),
     };
     let hint = known_slip(found, &text[..span.start], &expected, dialect).unwrap_or_else(|| expectation(&expected));
     Error::query(message, span).hint(hint)

@@ -7,6 +7,8 @@ mod written;
 
 lalrpop_util::lalrpop_mod!(grammar, "/graphlog.rs");
 
+pub use complaint::ENDS_EARLY;
+
 use crate::error::Result;
 use ast::{Clause, Statement};
 use lexer::{Dialect, Lexer};

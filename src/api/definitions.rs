@@ -1,0 +1,222 @@
+//! Defines and prefixes that stay from one query to the next.
+//!
+//! They are kept as text and put before each query, so every later stage sees one ordinary file.
+//! The source remembers where each earlier text ends, so messages still give its own name and line.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::query::{Query, Tree};
+use crate::error::Result;
+use crate::source::Source;
+use crate::syntax::ast::{Statement, StatementKind};
+use crate::syntax::lexer::{Dialect, Lexer, Token};
+use crate::syntax::{self, ENDS_EARLY};
+use crate::value::Name;
+
+/// The `define` and `prefix` statements of earlier queries. `Display` prints them as a query file.
+///
+/// As in one file, different defines of one relation are united.
+///
+/// ```
+/// use graphlog::{Database, Definitions, Query};
+///
+/// let data = Database::from_facts("parent(ann, bo). parent(bo, cy).")?;
+/// let mut definitions = Definitions::default();
+/// definitions.keep(&Query::parse("define X -[ancestor]-> Y { X -[parent+]-> Y }")?);
+///
+/// let query = definitions.parse("second query", "ann -[ancestor]-> Who")?;
+/// let program = query.translate(Some(&data), &Default::default())?;
+/// assert_eq!(program.evaluate(&data, &Default::default())?.len(), 2);
+/// # Ok::<(), graphlog::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Definitions {
+    texts: Vec<Kept>,
+}
+
+/// The text of one query, with spaces in place of the statements that do not stay.
+#[derive(Clone, Debug)]
+struct Kept {
+    name: String,
+    text: String,
+    defines: Vec<(Statement, Range<usize>)>,
+}
+
+impl Definitions {
+    /// Reads a GraphLog query that may use the kept statements. Messages call the text `name`.
+    pub fn parse(&self, name: &str, text: &str) -> Result<Query> {
+        let source = Arc::new(self.before(name, text));
+        let statements = syntax::parse_query(&source.text).map_err(|error| error.within(&source))?;
+        let (mut earlier, own): (Vec<_>, Vec<_>) =
+            statements.into_iter().partition(|statement| statement.span.start < source.own_start());
+        // A define that is entered again must not count twice in a sum.
+        earlier.retain(|statement| !own.contains(statement));
+        earlier.extend(own);
+        Ok(Query { source, tree: Tree::GraphLog(earlier), warnings: Vec::new() })
+    }
+
+    /// Whether `text` is no query yet, but more text could make it one.
+    pub fn is_unfinished(&self, text: &str) -> bool {
+        self.parse("", text).is_err_and(|error| error.message() == ENDS_EARLY)
+    }
+
+    /// Keeps the defines and prefixes of a query in GraphLog text, in place of any that came from a
+    /// text of the same name. Gives the head of each of its defines.
+    pub fn keep(&mut self, query: &Query) -> Vec<Name> {
+        let Query { source, tree: Tree::GraphLog(statements), .. } = query else { return Vec::new() };
+        if syntax::parse_query(&source.text).is_err() {
+            // Its statements came from a format that is not GraphLog text.
+            return Vec::new();
+        }
+        let offset = source.own_start();
+        let mut kept = Kept { name: source.name.clone(), text: source.text[offset..].to_owned(), defines: Vec::new() };
+        for statement in statements.iter().filter(|statement| statement.span.start >= offset) {
+            let extent = extent(statement, statement.span.start - offset, &kept.text);
+            match statement.kind {
+                StatementKind::Define(_) => kept.defines.push((statement.clone(), extent)),
+                _ => blank(&mut kept.text, extent),
+            }
+        }
+        self.texts.retain(|earlier| earlier.name != kept.name);
+        self.remove(|earlier| kept.defines.iter().any(|(statement, _)| statement == earlier));
+        let defined = kept.heads().cloned().collect();
+        if !kept.text.trim().is_empty() {
+            self.texts.push(kept);
+        }
+        defined
+    }
+
+    /// Drops every define that has a head of this name, and gives their number.
+    pub fn forget(&mut self, relation: &Name) -> usize {
+        self.remove(|statement| heads(statement).any(|name| name == relation))
+    }
+
+    /// The head of each kept define, in the order in which they came.
+    pub fn heads(&self) -> impl Iterator<Item = &Name> {
+        self.texts.iter().flat_map(Kept::heads)
+    }
+
+    fn remove(&mut self, is_unwanted: impl Fn(&Statement) -> bool) -> usize {
+        let mut removed = 0;
+        for Kept { text, defines, .. } in &mut self.texts {
+            for (_, extent) in defines.extract_if(.., |(statement, _)| is_unwanted(statement)) {
+                blank(text, extent);
+                removed += 1;
+            }
+        }
+        removed
+    }
+
+    fn before(&self, name: &str, text: &str) -> Source {
+        let mut source = Source::new(name, "");
+        for kept in &self.texts {
+            source.text += &kept.text;
+            source.text += "\n";
+            source.earlier.push((kept.name.clone(), source.text.len()));
+        }
+        source.text += text;
+        source
+    }
+}
+
+impl Kept {
+    fn heads(&self) -> impl Iterator<Item = &Name> {
+        self.defines.iter().flat_map(|(statement, _)| heads(statement))
+    }
+}
+
+impl Query {
+    /// Whether the query asks for something itself, and does not just define relations or prefixes.
+    pub fn is_question(&self) -> bool {
+        match &self.tree {
+            Tree::GraphLog(statements) => statements.last().is_some_and(|last| heads(last).next().is_none()),
+            Tree::Datalog(_) => true,
+        }
+    }
+}
+
+impl fmt::Display for Definitions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lines = self.texts.iter().flat_map(|kept| kept.text.lines()).map(str::trim_end);
+        lines.filter(|line| !line.is_empty()).try_for_each(|line| writeln!(f, "{line}"))
+    }
+}
+
+fn heads(statement: &Statement) -> impl Iterator<Item = &Name> {
+    let heads = if let StatementKind::Define(heads) = &statement.kind { heads.as_slice() } else { &[] };
+    heads.iter().map(|head| &head.name)
+}
+
+/// The whole of the statement that starts at `start`. Its span covers only what comes before its body.
+fn extent(statement: &Statement, start: usize, text: &str) -> Range<usize> {
+    let mut depth = 0;
+    let closing = Lexer::new(&text[start..], Dialect::GraphLog).flatten().find(|(_, token, _)| {
+        depth += i32::from(*token == Token::Symbol("{")) - i32::from(*token == Token::Symbol("}"));
+        depth == 0 && *token == Token::Symbol("}")
+    });
+    match closing {
+        Some((_, _, end)) if statement.kind != StatementKind::Answer => start..start + end,
+        _ => start..text.len(),
+    }
+}
+
+/// Overwrites a part of `text` with spaces, leaving the rest on its lines and at its offsets.
+fn blank(text: &mut String, part: Range<usize>) {
+    let spaces: String = text[part.clone()].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }).collect();
+    text.replace_range(part, &spaces);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn after(texts: &[&str]) -> Definitions {
+        let mut definitions = Definitions::default();
+        for (number, text) in texts.iter().enumerate() {
+            definitions.keep(&definitions.parse(&format!("entry {number}"), text).unwrap());
+        }
+        definitions
+    }
+
+    #[test]
+    fn only_defines_and_prefixes_stay() {
+        let definitions = after(&[
+            "prefix ex: <http://x.org/>",
+            "show { A -[ex:p{2}]-> \"é}\" }\ndefine p(X) { X -[q{1,2}]-> \"}\" }\nA -[p{2}]-> B, p(A).",
+            "A -[ex:p]-> B",
+        ]);
+        assert_eq!(definitions.to_string(), "prefix ex: <http://x.org/>\ndefine p(X) { X -[q{1,2}]-> \"}\" }\n");
+    }
+
+    #[test]
+    fn a_define_that_comes_again_stays_once() {
+        let definitions = after(&["define p(X) { q(X) }", "define p(X) { r(X) }", "define p(X) {q(X)}"]);
+        assert_eq!(definitions.to_string(), "define p(X) { r(X) }\ndefine p(X) {q(X)}\n");
+        let query = definitions.parse("again", "define p(X) { r(X) } p(Y)").unwrap();
+        assert!(matches!(query.tree, Tree::GraphLog(statements) if statements.len() == 3));
+    }
+
+    #[test]
+    fn forgetting_a_relation_leaves_the_others() {
+        let mut definitions = after(&["define p(X) { q(X) }\ndefine r(X) { p(X) }", "define p(X) { s(X) }"]);
+        assert_eq!(definitions.forget(&Name::text("p")), 2);
+        assert_eq!(definitions.to_string(), "define r(X) { p(X) }\n");
+    }
+
+    #[test]
+    fn a_mistake_is_placed_in_its_own_text() {
+        let definitions = after(&["define p(X) {\n  q(X)\n} % no line break"]);
+        let error = definitions.parse("new", "p(X),\n  ] X").unwrap_err();
+        assert!(error.to_string().starts_with("new:2:3: "), "{error}");
+    }
+
+    #[test]
+    fn a_text_is_unfinished_only_if_more_could_mend_it() {
+        let definitions = after(&["prefix ex: <http://x.org/>"]);
+        let unfinished =
+            ["define p(X) {", "A -[ex:p]->", "A -[p]-> B", "A ]"].map(|text| definitions.is_unfinished(text));
+        assert_eq!(unfinished, [true, true, false, false]);
+    }
+}

@@ -1,0 +1,156 @@
+//! Where a command's output goes. A file is replaced only once its new content is complete.
+
+use std::fs::{self, File};
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use super::input::is_data_file;
+use super::report::{Failure, Outcome};
+use super::supervisor::Job;
+
+/// As many symbolic links as Linux follows.
+const LINKS: usize = 40;
+
+pub enum Destination {
+    StandardOutput,
+    /// A device, a pipe or an open descriptor, which can be written but not replaced.
+    Stream(PathBuf),
+    /// The end of any symbolic links, so that they survive.
+    File(PathBuf),
+}
+
+impl Destination {
+    /// Checks, before any work is spent, that `path` can be written and is none of the `inputs`.
+    pub fn new(path: Option<&Path>, inputs: &[PathBuf]) -> Outcome<Destination> {
+        let Some(path) = path.filter(|&path| path != Path::new("-")) else { return Ok(Destination::StandardOutput) };
+        if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
+            return Err(Failure::usage(format!("{} is a folder", path.display())).hint("name a file in it"));
+        }
+        if is_among(path, inputs) {
+            let message = format!("{} is also an input, and would be lost", path.display());
+            return Err(Failure::usage(message).hint("write to another file, outside any folder of data"));
+        }
+        let check = || {
+            let destination = resolve(path)?;
+            if let Destination::File(target) = &destination {
+                if target.exists() {
+                    // Renaming would also replace a file that is protected against writing.
+                    File::options().append(true).open(target)?;
+                }
+                draft_beside(target)?;
+            }
+            Ok(destination)
+        };
+        check().map_err(|cause: io::Error| cannot_write(path, &cause))
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        matches!(self, Destination::StandardOutput) && io::stdout().is_terminal()
+    }
+
+    pub fn write_text(&self, job: &Job, text: &str) -> Outcome {
+        let line_break = if text.is_empty() || text.ends_with('\n') { "" } else { "\n" };
+        self.write(job, |out| write!(out, "{text}{line_break}"))
+    }
+
+    /// Calls `produce` with an unbuffered writer, which fails once the job is stopped.
+    pub fn write(&self, job: &Job, produce: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
+        let fill = |out: &mut dyn Write| {
+            let mut out = Stoppable { out, job };
+            produce(&mut out)?;
+            out.flush()
+        };
+        match self {
+            Destination::StandardOutput => {
+                fill(&mut io::stdout().lock()).map_err(|cause| Failure::io("cannot write the output", &cause))
+            }
+            Destination::Stream(path) => {
+                let opened = File::options().append(true).open(path);
+                opened.and_then(|mut stream| fill(&mut stream)).map_err(|cause| cannot_write(path, &cause))
+            }
+            Destination::File(path) => {
+                let replace = || {
+                    let mut draft = job.with_draft(|| draft_beside(path))?;
+                    fill(draft.as_file_mut())?;
+                    draft.persist(path).map(drop).map_err(io::Error::from)
+                };
+                job.phase("writing", replace).map_err(|cause| cannot_write(path, &cause))
+            }
+        }
+    }
+}
+
+fn cannot_write(path: &Path, cause: &io::Error) -> Failure {
+    Failure::io(format_args!("cannot write {}", path.display()), cause)
+}
+
+fn resolve(path: &Path) -> io::Result<Destination> {
+    if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+        return Ok(Destination::Stream(path.to_owned()));
+    }
+    let mut target = std::path::absolute(path)?;
+    for _ in 0..LINKS {
+        let folder = fs::canonicalize(target.parent().unwrap_or(&target))?;
+        if folder.starts_with("/proc") || folder == Path::new("/dev/fd") {
+            return Ok(Destination::Stream(path.to_owned()));
+        }
+        if !target.is_symlink() {
+            return Ok(Destination::File(target));
+        }
+        target = folder.join(fs::read_link(&target)?);
+    }
+    Err(io::Error::other("its symbolic links form a loop"))
+}
+
+fn is_among(path: &Path, inputs: &[PathBuf]) -> bool {
+    let Some(file) = fs::canonicalize(path).ok().filter(|file| file.is_file()) else { return false };
+    inputs.iter().any(|input| {
+        let named = input.to_str().and_then(|text| text.split_once('=')).map(|(_, file)| Path::new(file));
+        [input.as_path()].into_iter().chain(named).any(|input| {
+            let input = if input == Path::new("-") { Path::new("/dev/stdin") } else { input };
+            let holds_file = |input: PathBuf| input == file || (file.starts_with(input) && is_data_file(&file));
+            fs::canonicalize(input).is_ok_and(holds_file)
+        })
+    })
+}
+
+/// A hidden file in `target`'s folder, with the permissions that `target` has or would get.
+fn draft_beside(target: &Path) -> io::Result<NamedTempFile> {
+    let folder = target.parent().unwrap_or(target);
+    let draft = tempfile::Builder::new().prefix(".graphlog-").make_in(folder, |path| File::create_new(path))?;
+    if let Ok(old) = fs::metadata(target) {
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::{MetadataExt, fchown};
+            // Only the superuser may give a file away, but others may often keep its group.
+            let _ = fchown(&draft, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(&draft, None, Some(old.gid())));
+        }
+        draft.as_file().set_permissions(old.permissions())?;
+    }
+    Ok(draft)
+}
+
+struct Stoppable<'a> {
+    out: &'a mut dyn Write,
+    job: &'a Job,
+}
+
+impl Stoppable<'_> {
+    fn check(&self) -> io::Result<()> {
+        if self.job.cancel().is_cancelled() { Err(io::Error::other("the work was stopped")) } else { Ok(()) }
+    }
+}
+
+impl Write for Stoppable<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.check()?;
+        self.out.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.check()?;
+        self.out.flush()
+    }
+}

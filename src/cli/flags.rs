@@ -1,0 +1,166 @@
+//! The flags that map onto the library's options for reading, translating and writing.
+
+use std::path::Path;
+
+use clap::{Args, ValueEnum};
+use graphlog::{Answers, AutomatonKind, Constrain, Format, LoadOptions, TranslateOptions, Translation};
+
+use super::destination::Destination;
+use super::report::{Failure, Outcome};
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading data")]
+pub struct ReadingFlags {
+    /// The format of standard input and of files whose extension names none, such as csv or ttl
+    #[arg(long, value_name = "EXTENSION")]
+    input_format: Option<String>,
+    /// The separator of cells: one character, or tab [default: found from the header]
+    #[arg(long, value_name = "CHARACTER", value_parser = parse_delimiter)]
+    delimiter: Option<char>,
+    /// The encoding of text files, such as utf-16 or latin1 [default: found from the content]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// The first row of .csv and .tsv files is data
+    #[arg(long)]
+    no_header: bool,
+    /// The decimal mark of numbers in .csv and .tsv files: . or ,
+    #[arg(long, value_name = "MARK", value_parser = parse_decimal_mark)]
+    decimal_mark: Option<char>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Translation (no choice changes the answers)")]
+pub struct TranslationFlags {
+    /// Rules for each state of a label's automaton (mnfa), for each of its operators (re), or the cheaper
+    #[arg(long, value_name = "KIND", default_value = "auto")]
+    translation: TranslationName,
+    /// The automaton behind mnfa
+    #[arg(long, value_name = "KIND", default_value = "nfa")]
+    automaton: AutomatonName,
+    /// Keep a constant end in the recursive relations
+    #[arg(long)]
+    no_factoring: bool,
+    /// The variables that earlier edges may restrict in later ones
+    #[arg(long, value_name = "WHICH", default_value = "all")]
+    constrain: ConstrainName,
+    /// Do not rewrite the query or order it by cost
+    #[arg(long)]
+    no_optimize: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum TranslationName {
+    Auto,
+    Mnfa,
+    Re,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum AutomatonName {
+    Nfa,
+    Dfa,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum ConstrainName {
+    All,
+    Nodes,
+    None,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum FormatName {
+    Table,
+    Facts,
+    Csv,
+    Tsv,
+    Json,
+    Jsonl,
+}
+
+impl ReadingFlags {
+    pub fn options(&self) -> LoadOptions {
+        let mut options = LoadOptions::default();
+        options.input_format.clone_from(&self.input_format);
+        options.delimiter = self.delimiter;
+        options.encoding.clone_from(&self.encoding);
+        options.no_header = self.no_header;
+        options.decimal_mark = self.decimal_mark;
+        options
+    }
+}
+
+fn parse_delimiter(text: &str) -> Result<char, &'static str> {
+    match text {
+        "tab" | "\\t" => Ok('\t'),
+        "space" => Ok(' '),
+        _ => text.parse().map_err(|_| "expected one character, or the word tab"),
+    }
+}
+
+fn parse_decimal_mark(text: &str) -> Result<char, &'static str> {
+    match text {
+        "." | "point" => Ok('.'),
+        "," | "comma" => Ok(','),
+        _ => Err("expected . or ,"),
+    }
+}
+
+impl TranslationFlags {
+    pub fn options(&self) -> TranslateOptions {
+        let mut options = TranslateOptions::default();
+        options.translation = match self.translation {
+            TranslationName::Auto => Translation::Auto,
+            TranslationName::Mnfa => Translation::Mnfa,
+            TranslationName::Re => Translation::Re,
+        };
+        options.automaton = match self.automaton {
+            AutomatonName::Nfa => AutomatonKind::Nfa,
+            AutomatonName::Dfa => AutomatonKind::Dfa,
+        };
+        options.constrain = match self.constrain {
+            ConstrainName::All => Constrain::All,
+            ConstrainName::Nodes => Constrain::Nodes,
+            ConstrainName::None => Constrain::None,
+        };
+        options.factoring = !self.no_factoring;
+        options.optimize = !self.no_optimize;
+        options
+    }
+}
+
+impl From<FormatName> for Format {
+    fn from(name: FormatName) -> Format {
+        match name {
+            FormatName::Table => Format::Table,
+            FormatName::Facts => Format::Facts,
+            FormatName::Csv => Format::Csv,
+            FormatName::Tsv => Format::Tsv,
+            FormatName::Json => Format::Json,
+            FormatName::Jsonl => Format::JsonLines,
+        }
+    }
+}
+
+/// The format that the extension of an output file asks for. One that promises what cannot be
+/// written is refused.
+pub fn format_of_file(path: &Path) -> Outcome<Option<Format>> {
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let hint = match extension.as_str() {
+        "svg" | "png" | "pdf" | "dot" => "for a picture, use `graphlog draw answers`",
+        "gz" | "zip" | "xlsx" | "parquet" | "graphml" | "nt" | "ttl" | "facts" | "edges" => {
+            "use .csv, .tsv, .json, .jsonl or .dl, or choose with --format"
+        }
+        _ => return Ok(Format::for_path(path)),
+    };
+    Err(Failure::usage(format!("answers cannot be written as .{extension}")).hint(hint))
+}
+
+/// The format for when none is named.
+pub fn usual_format(answers: &Answers, destination: &Destination) -> Format {
+    match answers.relations().len() {
+        1 if destination.is_terminal() => Format::Table,
+        1 => Format::Tsv,
+        _ => Format::Facts,
+    }
+}

@@ -1,0 +1,146 @@
+//! The query and the data that a command names, and the steps from them to answers.
+//!
+//! Each step shows its progress and prints its warnings.
+
+use std::io;
+use std::mem::ManuallyDrop;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use graphlog::{Answers, Database, EvaluateOptions, Program, Query, Syntax, TranslateOptions};
+
+use super::flags::{ReadingFlags, TranslationFlags};
+use super::report::{Failure, Outcome, warn};
+use super::supervisor::Job;
+
+/// Extensions that only data files have.
+const DATA_EXTENSIONS: [&str; 15] = [
+    "csv", "tsv", "facts", "edges", "json", "jsonl", "ndjson", "parquet", "nt", "ttl", "nq", "trig", "rdf", "graphml",
+    "gz",
+];
+
+/// Extensions of data files that a query file may have too.
+const SHARED_EXTENSIONS: [&str; 4] = ["dl", "pl", "lp", "txt"];
+
+/// `QUERY DATA...` or `-e TEXT DATA...`, with the flags for reading and translating them.
+#[derive(Args)]
+#[command(next_help_heading = None)]
+pub struct Input {
+    /// The query file (.gl, .dl, .gxf or .gdf) unless -e is given, then the data: files, folders, NAME=FILE, or -
+    #[arg(value_name = "QUERY|DATA", required_unless_present = "text")]
+    paths: Vec<PathBuf>,
+    /// The query itself, in place of a query file
+    #[arg(short = 'e', long = "query", value_name = "TEXT", allow_hyphen_values = true)]
+    text: Option<String>,
+    /// Give this defined relation, not the result of the last statement
+    #[arg(long, value_name = "NAME")]
+    select: Option<String>,
+    #[command(flatten)]
+    reading: ReadingFlags,
+    #[command(flatten)]
+    translation: TranslationFlags,
+}
+
+impl Input {
+    /// The query file, if there is one, and the data.
+    pub fn paths(&self) -> &[PathBuf] {
+        &self.paths
+    }
+
+    pub fn has_data(&self) -> bool {
+        !self.data_paths().is_empty()
+    }
+
+    fn data_paths(&self) -> &[PathBuf] {
+        &self.paths[usize::from(self.text.is_none())..]
+    }
+
+    pub fn query(&self) -> Outcome<Query> {
+        if let Some(text) = &self.text {
+            return Ok(parse(text)?);
+        }
+        let path = &self.paths[0];
+        if path == Path::new("-") {
+            if self.data_paths().contains(path) {
+                return Err(Failure::usage("standard input cannot hold both the query and the data"));
+            }
+            let text = io::read_to_string(io::stdin()).map_err(|cause| Failure::io("standard input", &cause))?;
+            return Ok(parse(&text)?);
+        }
+        let hint = "name a query file first, or give the query itself with -e 'A -[label]-> B'";
+        if path.is_dir() || has_extension(path, &DATA_EXTENSIONS) {
+            return Err(Failure::usage(format!("{} is data, not a query", path.display())).hint(hint));
+        }
+        if !path.exists() && path.to_string_lossy().contains("-[") {
+            return Err(Failure::usage("the first argument is a query, not the name of a file").hint(hint));
+        }
+        Ok(Query::from_file(path)?)
+    }
+
+    /// Calls [`load`] on the named data.
+    pub fn load(&self, job: &Job, only_for: Option<&Query>) -> Outcome<ManuallyDrop<Database>> {
+        load(job, self.data_paths(), &self.reading, only_for)
+    }
+
+    /// Like [`load`](Input::load), for commands that can do without data.
+    pub fn load_if_named(&self, job: &Job, only_for: Option<&Query>) -> Outcome<Option<ManuallyDrop<Database>>> {
+        self.has_data().then(|| self.load(job, only_for)).transpose()
+    }
+
+    pub fn translate(&self, job: &Job, query: &Query, data: Option<&Database>) -> Outcome<Program> {
+        let mut options = self.translation.options();
+        options.select.clone_from(&self.select);
+        translate(job, query, data, &options)
+    }
+}
+
+/// Reads a query that has no file name to tell its syntax.
+fn parse(text: &str) -> graphlog::Result<Query> {
+    let looks_like_datalog = (text.contains(":-") || text.contains("?-")) && text.trim_end().ends_with('.');
+    match Query::parse(text) {
+        Err(_) if looks_like_datalog => Query::parse_as("query", text, Syntax::Datalog),
+        parsed => parsed,
+    }
+}
+
+/// Loads all of the data, or only what one query needs.
+///
+/// The database is never dropped, because ending the process frees it faster.
+pub fn load(
+    job: &Job,
+    paths: &[PathBuf],
+    flags: &ReadingFlags,
+    only_for: Option<&Query>,
+) -> Outcome<ManuallyDrop<Database>> {
+    let mut options = flags.options();
+    options.cancel = job.cancel().clone();
+    if let Some(query) = only_for {
+        options.only_for(query);
+    }
+    let data = job.phase("loading", || Database::load(paths, &options))?;
+    warn(data.warnings());
+    Ok(ManuallyDrop::new(data))
+}
+
+pub fn translate(job: &Job, query: &Query, data: Option<&Database>, options: &TranslateOptions) -> Outcome<Program> {
+    let program = job.phase("translating", || query.translate(data, options))?;
+    warn(program.warnings());
+    Ok(program)
+}
+
+pub fn evaluate(job: &Job, program: &Program, data: &Database) -> Outcome<Answers> {
+    let mut options = EvaluateOptions::default();
+    options.cancel = job.cancel().clone();
+    let answers = job.phase("evaluating", || program.evaluate(data, &options))?;
+    warn(answers.warnings());
+    Ok(answers)
+}
+
+/// Whether loading a folder would read this file in it.
+pub fn is_data_file(path: &Path) -> bool {
+    has_extension(path, &DATA_EXTENSIONS) || has_extension(path, &SHARED_EXTENSIONS)
+}
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
+}

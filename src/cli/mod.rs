@@ -1,0 +1,56 @@
+//! The command line: one file for each command, and the pieces that they share.
+
+mod completions;
+mod destination;
+mod explain;
+mod flags;
+mod input;
+mod memory;
+mod report;
+mod run;
+mod schema;
+mod shell;
+mod supervisor;
+mod translate;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Answer path queries over graphs kept in ordinary files
+#[derive(Parser)]
+#[command(
+    name = "graphlog",
+    version,
+    after_help = "Examples:
+  graphlog schema calls.csv
+  graphlog run -e 'main -[calls+]-> F' calls.csv
+
+Exit status: 0 done, 1 a fault in the query or the data, 2 wrong usage, 3 a limit was reached."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Run),
+    Translate(translate::Translate),
+    Explain(explain::Explain),
+    Schema(schema::Schema),
+    Shell(shell::Shell),
+    Completions(completions::Completions),
+}
+
+pub fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Run(command) => command.execute(),
+        Command::Translate(command) => command.execute(),
+        Command::Explain(command) => command.execute(),
+        Command::Schema(command) => command.execute(),
+        Command::Shell(command) => command.execute(),
+        Command::Completions(command) => command.execute(),
+    };
+    outcome.map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)
+}

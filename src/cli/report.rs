@@ -1,0 +1,119 @@
+//! Errors and warnings on standard error, and the exit status that goes with each error.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+
+use clap::builder::styling::{AnsiColor, Style};
+use graphlog::{ErrorKind, Warning};
+
+pub type Outcome<T = ()> = Result<T, Failure>;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Status {
+    Fault = 1,
+    Usage = 2,
+    Limit = 3,
+    /// What a shell reports for a process that Ctrl-C ended.
+    Interrupted = 130,
+}
+
+/// Why a command ends early.
+#[derive(Debug)]
+pub enum Failure {
+    Library(graphlog::Error),
+    Own {
+        status: Status,
+        message: String,
+        hint: Option<String>,
+    },
+    /// A failure, and the error that marks how far the work had come.
+    Stopped(Box<Failure>, graphlog::Error),
+    /// Whoever read the output has seen enough, which is no error.
+    ClosedPipe,
+}
+
+impl Failure {
+    pub fn new(status: Status, message: impl Into<String>) -> Failure {
+        Failure::Own { status, message: message.into(), hint: None }
+    }
+
+    pub fn usage(message: impl Into<String>) -> Failure {
+        Failure::new(Status::Usage, message)
+    }
+
+    /// A failure to read or write `name`.
+    pub fn io(name: impl Display, cause: &io::Error) -> Failure {
+        match cause.kind() {
+            io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
+            _ => Failure::new(Status::Fault, format!("{name}: {cause}")),
+        }
+    }
+
+    pub fn hint(mut self, text: impl Into<String>) -> Failure {
+        if let Failure::Own { hint, .. } = &mut self {
+            *hint = Some(text.into());
+        }
+        self
+    }
+
+    /// Prints the failure, and gives the exit status.
+    pub fn report(&self) -> u8 {
+        match self {
+            Failure::Library(error) => {
+                say(error.render(use_color()));
+                (match error.kind() {
+                    ErrorKind::Usage => Status::Usage,
+                    ErrorKind::Limit | ErrorKind::Cancelled => Status::Limit,
+                    _ => Status::Fault,
+                }) as u8
+            }
+            Failure::Own { status, message, hint } => {
+                let style = if use_color() { AnsiColor::BrightRed.on_default().bold() } else { Style::new() };
+                say(format_args!("{style}error{style:#}: {}", harmless(message)));
+                hint.iter().for_each(|hint| say(format_args!("  = help: {}", harmless(hint))));
+                *status as u8
+            }
+            Failure::Stopped(failure, place) => {
+                let status = failure.report();
+                // Without a place, the error only repeats that the work was stopped.
+                if place.to_string() != place.message() {
+                    say(place.render(use_color()).replacen("error", "note", 1));
+                }
+                status
+            }
+            Failure::ClosedPipe => 0,
+        }
+    }
+}
+
+impl From<graphlog::Error> for Failure {
+    fn from(error: graphlog::Error) -> Failure {
+        Failure::Library(error)
+    }
+}
+
+pub fn warn(warnings: &[Warning]) {
+    warnings.iter().for_each(|warning| say(warning.render(use_color())));
+}
+
+/// Prints a line on standard error. Unlike `eprintln!`, it does not panic if that is closed.
+pub fn say(line: impl Display) {
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+/// Whether standard error is a terminal that can do more than print.
+pub fn has_terminal() -> bool {
+    io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
+fn use_color() -> bool {
+    has_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+/// Spells out the control characters that a file's name may hold.
+fn harmless(text: &str) -> String {
+    let spell = |character: char| {
+        if character.is_control() { character.escape_default().to_string() } else { character.to_string() }
+    };
+    text.chars().map(spell).collect()
+}

@@ -1,0 +1,129 @@
+//! `graphlog run`
+
+use std::mem::ManuallyDrop;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use clap::{Args, ValueEnum};
+use graphlog::{Answers, Format, WriteOptions};
+use serde::Serialize;
+
+use super::destination::Destination;
+use super::flags::{FormatName, format_of_file, usual_format};
+use super::input::{Input, evaluate};
+use super::report::{Outcome, say};
+use super::supervisor::{Job, Limits};
+
+/// Answer a query
+#[derive(Args)]
+#[command(
+    override_usage = "graphlog run [OPTIONS] QUERY [DATA]...\n       graphlog run [OPTIONS] -e TEXT [DATA]...",
+    after_help = "Examples:
+  graphlog run callers.gl calls.csv
+  graphlog run -e 'main -[calls+]-> F' calls.csv -o reached.json"
+)]
+pub struct Run {
+    /// [default: by the extension of -o; facts for several relations; table on a terminal; else tsv]
+    #[arg(long, help_heading = "Output")]
+    format: Option<FormatName>,
+    /// Write to this file, which is replaced only once the answers are complete
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    output: Option<PathBuf>,
+    /// Print only the number of answers
+    #[arg(long, help_heading = "Output")]
+    count: bool,
+    /// Print only the first N answers
+    #[arg(long, value_name = "N", help_heading = "Output")]
+    limit: Option<usize>,
+    /// In CSV, do not put ' before text that a spreadsheet would run as a formula
+    #[arg(long, help_heading = "Output")]
+    no_formula_guard: bool,
+    /// Print times and tuple counts on standard error
+    #[arg(long, value_name = "AS", num_args = 0..=1, require_equals = true, default_missing_value = "text")]
+    #[arg(help_heading = "Output")]
+    stats: Option<StatsFormat>,
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum StatsFormat {
+    Text,
+    Json,
+}
+
+#[derive(Default, Serialize)]
+struct Stats {
+    load_seconds: f64,
+    translate_seconds: f64,
+    evaluate_seconds: f64,
+    write_seconds: f64,
+    derived_tuples: u64,
+    answers: usize,
+}
+
+impl Run {
+    pub fn execute(&self) -> Outcome {
+        self.limits.supervise(|job| {
+            let named_format = self.named_format()?;
+            let destination = Destination::new(self.output.as_deref(), self.input.paths())?;
+            let mut stats = Stats::default();
+            let query = timed(&mut stats.translate_seconds, || self.input.query())?;
+            let data = timed(&mut stats.load_seconds, || self.input.load(job, Some(&query)))?;
+            let program = timed(&mut stats.translate_seconds, || self.input.translate(job, &query, Some(&data)))?;
+            // Ending the process frees the answers faster than dropping them would.
+            let answers = ManuallyDrop::new(timed(&mut stats.evaluate_seconds, || evaluate(job, &program, &data))?);
+            timed(&mut stats.write_seconds, || self.write(job, &answers, named_format, &destination))?;
+            if let Some(format) = self.stats {
+                Stats { derived_tuples: answers.derived_tuples(), answers: answers.len(), ..stats }.print(format);
+            }
+            Ok(())
+        })
+    }
+
+    /// The format that `--format` or the output's extension asks for.
+    fn named_format(&self) -> Outcome<Option<Format>> {
+        match (self.format, &self.output) {
+            (None, Some(path)) => format_of_file(path),
+            (named, _) => Ok(named.map(Format::from)),
+        }
+    }
+
+    fn write(&self, job: &Job, answers: &Answers, format: Option<Format>, destination: &Destination) -> Outcome {
+        if self.count {
+            return destination.write_text(job, &answers.len().min(self.limit.unwrap_or(usize::MAX)).to_string());
+        }
+        let mut options = WriteOptions::default();
+        options.format = format.unwrap_or_else(|| usual_format(answers, destination));
+        options.limit = self.limit;
+        options.guard_formulas = !self.no_formula_guard;
+        destination.write(job, |out| answers.write(out, &options))
+    }
+}
+
+impl Stats {
+    fn print(&self, format: StatsFormat) {
+        match format {
+            StatsFormat::Json => say(serde_json::to_string(self).expect("numbers can be serialised")),
+            StatsFormat::Text => {
+                let Stats { load_seconds, translate_seconds, evaluate_seconds, write_seconds, .. } = self;
+                say(format_args!(
+                    "load {load_seconds:.3} s, translate {translate_seconds:.3} s, \
+                     evaluate {evaluate_seconds:.3} s, write {write_seconds:.3} s\n\
+                     derived tuples: {}, answers: {}",
+                    self.derived_tuples, self.answers
+                ));
+            }
+        }
+    }
+}
+
+/// Adds the time that `step` takes to `seconds`.
+fn timed<T>(seconds: &mut f64, step: impl FnOnce() -> T) -> T {
+    let started = Instant::now();
+    let result = step();
+    *seconds += started.elapsed().as_secs_f64();
+    result
+}

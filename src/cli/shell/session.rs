@@ -1,0 +1,229 @@
+//! What the shell remembers between entries, and what its commands do.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use graphlog::{Answers, Database, Definitions, Format, Name, Program, Query, TranslateOptions, WriteOptions};
+
+use crate::cli::destination::Destination;
+use crate::cli::flags::{format_of_file, usual_format};
+use crate::cli::input::{evaluate, translate};
+use crate::cli::report::{Failure, Outcome, say};
+use crate::cli::supervisor::{Job, Supervisor};
+
+/// The answers shown at a prompt, until `:limit` says otherwise.
+const SCREENFUL: usize = 40;
+
+pub struct Session<'a> {
+    supervisor: &'a Supervisor<'a>,
+    data: &'a Database,
+    /// The files behind `data`, which `:save` must not replace.
+    data_paths: &'a [PathBuf],
+    options: TranslateOptions,
+    is_interactive: bool,
+    definitions: Definitions,
+    /// How many texts have been read. Messages call each by its number.
+    entries: usize,
+    last_program: Option<Program>,
+    last_answers: Option<Answers>,
+    pub format: Option<Format>,
+    pub limit: Option<usize>,
+}
+
+impl<'a> Session<'a> {
+    pub fn new(
+        supervisor: &'a Supervisor<'a>,
+        data: &'a Database,
+        data_paths: &'a [PathBuf],
+        options: TranslateOptions,
+        is_interactive: bool,
+    ) -> Self {
+        Session {
+            supervisor,
+            data,
+            data_paths,
+            options,
+            is_interactive,
+            definitions: Definitions::default(),
+            entries: 0,
+            last_program: None,
+            last_answers: None,
+            format: None,
+            limit: (is_interactive && Destination::StandardOutput.is_terminal()).then_some(SCREENFUL),
+        }
+    }
+
+    pub fn definitions(&self) -> &Definitions {
+        &self.definitions
+    }
+
+    /// The names of the loaded and the defined relations.
+    pub fn labels(&self) -> Vec<Name> {
+        self.data.labels().into_iter().chain(self.definitions.heads().cloned()).collect()
+    }
+
+    /// Keeps the defines of `text`, and answers it if it asks for something. A define alone is only
+    /// checked, because all of it may be far more than later queries need.
+    pub fn enter(&mut self, text: &str) -> Outcome {
+        let started = Instant::now();
+        let query = self.parse(text)?;
+        let mut definitions = self.definitions.clone();
+        let defined = self.run(|_| Ok(definitions.keep(&query)))?;
+        if query.is_question() || !defined.is_empty() {
+            self.prepare(&query, None)?;
+        }
+        self.definitions = definitions;
+        self.announce(defined, query.is_question());
+        if query.is_question() { self.answer(started) } else { Ok(()) }
+    }
+
+    /// Answers a file as `run` would, so it does not see the defines so far.
+    pub fn read(&mut self, path: &Path) -> Outcome {
+        let started = Instant::now();
+        let query = self.run(|_| Ok(Query::from_file(path)?))?;
+        self.prepare(&query, None)?;
+        let mut definitions = self.definitions.clone();
+        let defined = self.run(|_| Ok(definitions.keep(&query)))?;
+        self.definitions = definitions;
+        self.announce(defined, true);
+        self.answer(started)
+    }
+
+    pub fn select(&mut self, name: &str) -> Outcome {
+        let started = Instant::now();
+        let relation = self.defined(name)?;
+        let query = self.parse("")?;
+        self.prepare(&query, Some(relation.as_str()))?;
+        self.answer(started)
+    }
+
+    pub fn forget(&mut self, name: &str) -> Outcome {
+        let relation = self.defined(name)?;
+        self.definitions.forget(&relation);
+        Ok(())
+    }
+
+    pub fn defines(&self) -> Outcome {
+        self.print(&self.definitions.to_string())
+    }
+
+    pub fn schema(&self) -> Outcome {
+        self.print(&self.run(|job| Ok(job.phase("describing", || self.data.schema().to_string())))?)
+    }
+
+    pub fn count(&mut self, text: &str) -> Outcome {
+        let started = Instant::now();
+        self.prepare_text(text)?;
+        let count = self.evaluate()?.len();
+        self.print(&count.to_string())?;
+        self.tell_time(started);
+        Ok(())
+    }
+
+    pub fn explain(&mut self, text: &str, analyze: bool) -> Outcome {
+        self.prepare_text(text)?;
+        if analyze {
+            self.evaluate()?;
+        }
+        let (program, answers) = (self.program()?, self.last_answers.as_ref().filter(|_| analyze));
+        self.print(&self.run(|_| Ok(program.explain(answers)))?)
+    }
+
+    pub fn translate(&mut self, text: &str) -> Outcome {
+        self.prepare_text(text)?;
+        let program = self.program()?;
+        self.print(&self.run(|_| Ok(program.to_string()))?)
+    }
+
+    pub fn save(&self, path: &Path) -> Outcome {
+        let Some(answers) = &self.last_answers else { return Err(Failure::usage("there are no answers to save")) };
+        let destination = Destination::new(Some(path), self.data_paths)?;
+        self.write(answers, &destination, format_of_file(path)?.or(self.format), None)
+    }
+
+    pub fn print(&self, text: &str) -> Outcome {
+        Destination::StandardOutput.write_text(&Job::default(), text)
+    }
+
+    /// Does one step within the limits, on a thread whose stack has room for any query.
+    fn run<T: Send>(&self, step: impl FnOnce(&Job) -> Outcome<T> + Send) -> Outcome<T> {
+        if self.is_interactive { self.supervisor.run_patiently(step) } else { self.supervisor.run(step) }
+    }
+
+    fn parse(&mut self, text: &str) -> Outcome<Query> {
+        self.entries += 1;
+        self.run(|_| Ok(self.definitions.parse(&format!("entry {}", self.entries), text)?))
+    }
+
+    /// Makes `query` the last one.
+    fn prepare(&mut self, query: &Query, select: Option<&str>) -> Outcome {
+        let mut options = self.options.clone();
+        options.select = select.map(str::to_owned);
+        self.last_program = Some(self.run(|job| translate(job, query, Some(self.data), &options))?);
+        Ok(())
+    }
+
+    /// Makes `text` the last query, unless it is empty.
+    fn prepare_text(&mut self, text: &str) -> Outcome {
+        if text.is_empty() {
+            return Ok(());
+        }
+        let query = self.parse(text)?;
+        self.prepare(&query, None)
+    }
+
+    fn program(&self) -> Outcome<&Program> {
+        self.last_program
+            .as_ref()
+            .ok_or_else(|| Failure::usage("there is no query yet").hint("write one after the command"))
+    }
+
+    fn evaluate(&mut self) -> Outcome<&Answers> {
+        // The old answers would count towards the memory limit.
+        self.last_answers = None;
+        let program = self.program()?;
+        let answers = self.run(|job| evaluate(job, program, self.data))?;
+        Ok(self.last_answers.insert(answers))
+    }
+
+    fn answer(&mut self, started: Instant) -> Outcome {
+        self.evaluate()?;
+        let answers = self.last_answers.as_ref().expect("they were just evaluated");
+        self.write(answers, &Destination::StandardOutput, self.format, self.limit)?;
+        if let Some(limit) = self.limit.filter(|&limit| self.is_interactive && limit < answers.len()) {
+            say(format_args!("{} more: use :limit all, or :save FILE", answers.len() - limit));
+        }
+        self.tell_time(started);
+        Ok(())
+    }
+
+    fn write(&self, answers: &Answers, to: &Destination, format: Option<Format>, limit: Option<usize>) -> Outcome {
+        let mut options = WriteOptions::default();
+        options.format = format.unwrap_or_else(|| usual_format(answers, to));
+        options.limit = limit;
+        self.run(|job| to.write(job, |out| answers.write(out, &options)))
+    }
+
+    fn defined(&self, name: &str) -> Outcome<Name> {
+        let found = self.definitions.heads().find(|head| head.as_str() == name || head.to_string() == name);
+        found.cloned().ok_or_else(|| Failure::usage("no define has that name").hint(":defines lists them"))
+    }
+
+    fn announce(&self, mut defined: Vec<Name>, is_answered: bool) {
+        defined.sort();
+        defined.dedup();
+        for name in defined.iter().filter(|_| self.is_interactive) {
+            match self.definitions.heads().filter(|&head| head == name).count() {
+                1 if is_answered => {}
+                1 => say(format_args!("{name} is defined; :select {name} gives all of it")),
+                defines => say(format_args!("{name} now unites {defines} defines; :forget {name} drops them")),
+            }
+        }
+    }
+
+    fn tell_time(&self, started: Instant) {
+        if self.is_interactive {
+            say(format_args!("time: {:.3} s", started.elapsed().as_secs_f64()));
+        }
+    }
+}

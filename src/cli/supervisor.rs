@@ -1,0 +1,253 @@
+//! Runs work on a pool of threads, while the calling thread watches the clock, the memory and
+//! Ctrl-C, and shows progress.
+
+use std::cell::LazyCell;
+use std::io;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use graphlog::{Cancel, ErrorKind};
+use indicatif::ProgressBar;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use tempfile::NamedTempFile;
+
+use super::memory::{self, parse_size, spell_size};
+use super::report::{Failure, Outcome, Status, has_terminal};
+
+/// Room for walks over the most deeply nested query, also in a debug build.
+const STACK: usize = 32 << 20;
+
+/// Under `ulimit -v`, there is one thread for this much. Each reserves a stack and a heap.
+const ADDRESS_SPACE_PER_THREAD: u64 = 512 << 20;
+
+const MOST_THREADS: u64 = 1024;
+
+/// The time between two looks at the limits.
+const TICK: Duration = Duration::from_millis(10);
+
+/// How long stopped work may take to end by itself.
+const GRACE: Duration = Duration::from_millis(750);
+
+/// Quicker work shows no progress.
+const QUIET: Duration = Duration::from_millis(500);
+
+/// Presses of Ctrl-C during the current job.
+static INTERRUPTS: AtomicUsize = AtomicUsize::new(0);
+
+/// The unfinished output file, which must not outlive the process.
+static DRAFT: Mutex<Option<PathBuf>> = Mutex::new(None);
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub struct Limits {
+    /// Threads to work on [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MOST_THREADS))]
+    threads: Option<u64>,
+    /// Stop with status 3 after this long
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    timeout: Option<Duration>,
+    /// Stop with status 3 above this much memory, such as 512M or 4G [default: 80% of what is free]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_memory: Option<u64>,
+}
+
+pub struct Supervisor<'a> {
+    limits: &'a Limits,
+    pool: ThreadPool,
+    address_space: Option<u64>,
+}
+
+/// What running work shares with its supervisor.
+#[derive(Default)]
+pub struct Job {
+    cancel: Cancel,
+    phase: Mutex<Option<Phase>>,
+}
+
+struct Phase {
+    name: &'static str,
+    progress: Option<ProgressBar>,
+}
+
+/// Why the supervisor stops a job.
+#[derive(Clone, Copy)]
+enum Reason {
+    Time(Duration),
+    Memory(u64),
+    AddressSpace(u64),
+    Interrupt,
+}
+
+impl Limits {
+    /// Runs the one job of a command.
+    pub fn supervise(&self, work: impl FnOnce(&Job) -> Outcome + Send) -> Outcome {
+        Supervisor::new(self)?.run(work)
+    }
+}
+
+impl<'a> Supervisor<'a> {
+    pub fn new(limits: &'a Limits) -> Outcome<Self> {
+        let address_space = memory::address_space();
+        let threads = limits.threads.unwrap_or_else(|| {
+            let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get) as u64;
+            cores.min(address_space.unwrap_or(u64::MAX) / ADDRESS_SPACE_PER_THREAD).max(1)
+        });
+        let pool =
+            ThreadPoolBuilder::new().num_threads(threads as usize).stack_size(STACK).build().map_err(|cause| {
+                Failure::new(Status::Limit, format!("cannot start {threads} threads: {cause}")).hint("lower --threads")
+            })?;
+        Ok(Supervisor { limits, pool, address_space })
+    }
+
+    /// Runs `work` within the limits. If it has to stop and does not, the process ends.
+    pub fn run<T: Send>(&self, work: impl FnOnce(&Job) -> Outcome<T> + Send) -> Outcome<T> {
+        self.run_with_grace(GRACE, work)
+    }
+
+    /// Like [`run`](Supervisor::run), for a process that has loaded data to lose. It ends only at
+    /// a second Ctrl-C, or if the memory keeps growing.
+    pub fn run_patiently<T: Send>(&self, work: impl FnOnce(&Job) -> Outcome<T> + Send) -> Outcome<T> {
+        listen_for_interrupts();
+        self.run_with_grace(Duration::MAX, work)
+    }
+
+    fn run_with_grace<T: Send>(&self, grace: Duration, work: impl FnOnce(&Job) -> Outcome<T> + Send) -> Outcome<T> {
+        INTERRUPTS.store(0, Ordering::Relaxed);
+        let job = &Job::default();
+        let (sender, receiver) = mpsc::channel();
+        let started = Instant::now();
+        // Most jobs end before the first look at the memory, and need not find out how much there is.
+        let cap = LazyCell::new(|| self.limits.max_memory.or_else(|| Some(memory::available()? / 5 * 4)));
+        let shows_progress = has_terminal();
+        let mut stopped: Option<(Reason, Instant, Option<&str>)> = None;
+        let outcome = self.pool.in_place_scope(|scope| {
+            scope.spawn(move |_| drop(sender.send(work(job))));
+            loop {
+                match receiver.recv_timeout(TICK) {
+                    Err(RecvTimeoutError::Timeout) => {}
+                    received => return received,
+                }
+                let (resident, reserved) = memory::in_use();
+                if shows_progress && started.elapsed() > QUIET {
+                    job.show_progress(started.elapsed(), resident);
+                }
+                if let Some((reason, since, phase)) = stopped {
+                    let runs_away = self.limits.max_memory.is_none() && cap.is_some_and(|cap| resident > cap + cap / 8);
+                    if since.elapsed() > grace || runs_away || INTERRUPTS.load(Ordering::Relaxed) > 1 {
+                        job.set_phase(None);
+                        remove_draft();
+                        std::process::exit(self.failure(reason, phase).report().into());
+                    }
+                } else if let Some(reason) = self.reason_to_stop(started.elapsed(), *cap, resident, reserved) {
+                    stopped = Some((reason, Instant::now(), lock(&job.phase).as_ref().map(|phase| phase.name)));
+                    job.cancel.cancel();
+                }
+            }
+        });
+        match (outcome.expect("the scope passes on a panic of the work"), stopped) {
+            (Err(Failure::Library(error)), Some((reason, _, phase))) if error.kind() == ErrorKind::Cancelled => {
+                Err(Failure::Stopped(Box::new(self.failure(reason, phase)), error))
+            }
+            (Err(_), Some((reason, _, phase))) => Err(self.failure(reason, phase)),
+            (outcome, _) => outcome,
+        }
+    }
+
+    fn reason_to_stop(&self, elapsed: Duration, cap: Option<u64>, resident: u64, reserved: u64) -> Option<Reason> {
+        let interrupt = (INTERRUPTS.load(Ordering::Relaxed) > 0).then_some(Reason::Interrupt);
+        interrupt
+            .or(self.limits.timeout.filter(|&timeout| elapsed > timeout).map(Reason::Time))
+            .or(cap.filter(|&cap| resident > cap).map(Reason::Memory))
+            .or(self.address_space.filter(|&space| reserved > space / 10 * 9).map(Reason::AddressSpace))
+    }
+
+    fn failure(&self, reason: Reason, phase: Option<&str>) -> Failure {
+        let when = phase.map(|phase| format!(" while {phase}")).unwrap_or_default();
+        let reached = |limit: String| Failure::new(Status::Limit, format!("the {limit} was reached{when}"));
+        match reason {
+            Reason::Time(timeout) => reached(format!("time limit of {} s", timeout.as_secs_f64()))
+                .hint("narrow the query, or allow more with --timeout"),
+            Reason::Memory(cap) if self.limits.max_memory.is_none() => {
+                reached(format!("memory limit of {}", spell_size(cap)))
+                    .hint("that is 80% of what was free; narrow the query, or set another limit with --max-memory")
+            }
+            Reason::Memory(cap) => reached(format!("memory limit of {}", spell_size(cap)))
+                .hint("narrow the query, or allow more with --max-memory"),
+            Reason::AddressSpace(space) => reached(format!("system's memory limit of {}", spell_size(space)))
+                .hint("narrow the query, or allow more with ulimit -v"),
+            Reason::Interrupt => Failure::new(Status::Interrupted, format!("interrupted{when}")),
+        }
+    }
+}
+
+impl Job {
+    /// The switch that is thrown when the job must stop.
+    pub fn cancel(&self) -> &Cancel {
+        &self.cancel
+    }
+
+    /// Runs a step that prints nothing, so that a terminal may show its progress.
+    pub fn phase<T>(&self, name: &'static str, step: impl FnOnce() -> T) -> T {
+        self.set_phase(Some(name));
+        let result = step();
+        self.set_phase(None);
+        result
+    }
+
+    /// Creates a temporary file that is removed even if the process is interrupted or must end at once.
+    pub fn with_draft(&self, create: impl FnOnce() -> io::Result<NamedTempFile>) -> io::Result<NamedTempFile> {
+        listen_for_interrupts();
+        let draft = create()?;
+        let path = draft.path().to_owned();
+        *lock(&DRAFT) = Some(path);
+        Ok(draft)
+    }
+
+    fn set_phase(&self, name: Option<&'static str>) {
+        let mut phase = lock(&self.phase);
+        if let Some(Phase { progress: Some(progress), .. }) = &*phase {
+            progress.finish_and_clear();
+        }
+        *phase = name.map(|name| Phase { name, progress: None });
+    }
+
+    fn show_progress(&self, elapsed: Duration, resident: u64) {
+        if let Some(Phase { name, progress }) = &mut *lock(&self.phase) {
+            let stopping = if self.cancel.is_cancelled() { ", stopping" } else { "" };
+            let message = format!("{name}: {:.1} s, {}{stopping}", elapsed.as_secs_f64(), spell_size(resident));
+            progress.get_or_insert_with(ProgressBar::new_spinner).set_message(message);
+        }
+    }
+}
+
+pub fn remove_draft() {
+    if let Some(path) = lock(&DRAFT).take() {
+        let _ = std::fs::remove_file(path);
+    }
+}
+
+/// From now on Ctrl-C stops the job, not the process.
+fn listen_for_interrupts() {
+    static LISTENING: Once = Once::new();
+    LISTENING.call_once(|| {
+        // If this fails, Ctrl-C keeps its usual meaning.
+        let _ = ctrlc::set_handler(|| {
+            INTERRUPTS.fetch_add(1, Ordering::Relaxed);
+        });
+    });
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.strip_suffix('s').unwrap_or(text).parse().ok().filter(|&seconds: &f64| seconds > 0.0);
+    let duration = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or_else(|| "expected a positive number of seconds, such as 30 or 0.5".to_owned())
+}
