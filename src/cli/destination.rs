@@ -64,11 +64,12 @@ impl Destination {
         };
         match self {
             Destination::StandardOutput => {
-                fill(&mut io::stdout().lock()).map_err(|cause| Failure::io("cannot write the output", &cause))
+                let written = job.quiet_phase("writing", || fill(&mut io::stdout().lock()));
+                written.map_err(|cause| Failure::io("cannot write the output", &cause))
             }
             Destination::Stream(path) => {
-                let opened = File::options().append(true).open(path);
-                opened.and_then(|mut stream| fill(&mut stream)).map_err(|cause| cannot_write(path, &cause))
+                let append = || fill(&mut File::options().append(true).open(path)?);
+                job.quiet_phase("writing", append).map_err(|cause| cannot_write(path, &cause))
             }
             Destination::File(path) => {
                 let replace = || {

@@ -22,6 +22,7 @@ use clap::{Parser, Subcommand};
 #[command(
     name = "graphlog",
     version,
+    args_override_self = true,
     after_help = "Examples:
   graphlog schema calls.csv
   graphlog run -e 'main -[calls+]-> F' calls.csv

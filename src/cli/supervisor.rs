@@ -5,7 +5,7 @@ use std::cell::LazyCell;
 use std::io;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 use std::time::{Duration, Instant};
@@ -36,8 +36,8 @@ const GRACE: Duration = Duration::from_millis(750);
 /// Quicker work shows no progress.
 const QUIET: Duration = Duration::from_millis(500);
 
-/// Presses of Ctrl-C during the current job.
-static INTERRUPTS: AtomicUsize = AtomicUsize::new(0);
+/// Whether Ctrl-C was pressed since the last look.
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// The unfinished output file, which must not outlive the process.
 static DRAFT: Mutex<Option<PathBuf>> = Mutex::new(None);
@@ -71,6 +71,7 @@ pub struct Job {
 
 struct Phase {
     name: &'static str,
+    is_quiet: bool,
     progress: Option<ProgressBar>,
 }
 
@@ -109,15 +110,19 @@ impl<'a> Supervisor<'a> {
         self.run_with_grace(GRACE, work)
     }
 
-    /// Like [`run`](Supervisor::run), for a process that has loaded data to lose. It ends only at
-    /// a second Ctrl-C, or if the memory keeps growing.
+    /// Like [`run`](Supervisor::run), for a process that has loaded data to lose. It ends only if
+    /// Ctrl-C comes again after the grace, or if the memory keeps growing.
     pub fn run_patiently<T: Send>(&self, work: impl FnOnce(&Job) -> Outcome<T> + Send) -> Outcome<T> {
         listen_for_interrupts();
-        self.run_with_grace(Duration::MAX, work)
+        self.run_with_grace(Duration::MAX, |job| {
+            // A step that cannot be cancelled must still keep the next one from starting.
+            let value = work(job)?;
+            if job.cancel.is_cancelled() { Err(Failure::new(Status::Interrupted, "stopped")) } else { Ok(value) }
+        })
     }
 
     fn run_with_grace<T: Send>(&self, grace: Duration, work: impl FnOnce(&Job) -> Outcome<T> + Send) -> Outcome<T> {
-        INTERRUPTS.store(0, Ordering::Relaxed);
+        INTERRUPTED.store(false, Ordering::Relaxed);
         let job = &Job::default();
         let (sender, receiver) = mpsc::channel();
         let started = Instant::now();
@@ -138,7 +143,8 @@ impl<'a> Supervisor<'a> {
                 }
                 if let Some((reason, since, phase)) = stopped {
                     let runs_away = self.limits.max_memory.is_none() && cap.is_some_and(|cap| resident > cap + cap / 8);
-                    if since.elapsed() > grace || runs_away || INTERRUPTS.load(Ordering::Relaxed) > 1 {
+                    let insists = INTERRUPTED.swap(false, Ordering::Relaxed) && since.elapsed() > GRACE;
+                    if since.elapsed() > grace || runs_away || insists {
                         job.set_phase(None);
                         remove_draft();
                         std::process::exit(self.failure(reason, phase).report().into());
@@ -159,7 +165,7 @@ impl<'a> Supervisor<'a> {
     }
 
     fn reason_to_stop(&self, elapsed: Duration, cap: Option<u64>, resident: u64, reserved: u64) -> Option<Reason> {
-        let interrupt = (INTERRUPTS.load(Ordering::Relaxed) > 0).then_some(Reason::Interrupt);
+        let interrupt = INTERRUPTED.swap(false, Ordering::Relaxed).then_some(Reason::Interrupt);
         interrupt
             .or(self.limits.timeout.filter(|&timeout| elapsed > timeout).map(Reason::Time))
             .or(cap.filter(|&cap| resident > cap).map(Reason::Memory))
@@ -193,7 +199,16 @@ impl Job {
 
     /// Runs a step that prints nothing, so that a terminal may show its progress.
     pub fn phase<T>(&self, name: &'static str, step: impl FnOnce() -> T) -> T {
-        self.set_phase(Some(name));
+        self.during(Phase { name, is_quiet: false, progress: None }, step)
+    }
+
+    /// Runs a step whose output may reach the terminal, so that progress must stay off it.
+    pub fn quiet_phase<T>(&self, name: &'static str, step: impl FnOnce() -> T) -> T {
+        self.during(Phase { name, is_quiet: true, progress: None }, step)
+    }
+
+    fn during<T>(&self, phase: Phase, step: impl FnOnce() -> T) -> T {
+        self.set_phase(Some(phase));
         let result = step();
         self.set_phase(None);
         result
@@ -208,17 +223,17 @@ impl Job {
         Ok(draft)
     }
 
-    fn set_phase(&self, name: Option<&'static str>) {
+    fn set_phase(&self, next: Option<Phase>) {
         let mut phase = lock(&self.phase);
         if let Some(Phase { progress: Some(progress), .. }) = &*phase {
             progress.finish_and_clear();
         }
-        *phase = name.map(|name| Phase { name, progress: None });
+        *phase = next;
     }
 
     fn show_progress(&self, elapsed: Duration, resident: u64) {
-        if let Some(Phase { name, progress }) = &mut *lock(&self.phase) {
-            let stopping = if self.cancel.is_cancelled() { ", stopping" } else { "" };
+        if let Some(Phase { name, is_quiet: false, progress }) = &mut *lock(&self.phase) {
+            let stopping = if self.cancel.is_cancelled() { ", stopping (Ctrl-C now ends graphlog)" } else { "" };
             let message = format!("{name}: {:.1} s, {}{stopping}", elapsed.as_secs_f64(), spell_size(resident));
             progress.get_or_insert_with(ProgressBar::new_spinner).set_message(message);
         }
@@ -236,9 +251,7 @@ fn listen_for_interrupts() {
     static LISTENING: Once = Once::new();
     LISTENING.call_once(|| {
         // If this fails, Ctrl-C keeps its usual meaning.
-        let _ = ctrlc::set_handler(|| {
-            INTERRUPTS.fetch_add(1, Ordering::Relaxed);
-        });
+        let _ = ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed));
     });
 }
 

@@ -9,7 +9,7 @@ use super::Part;
 use crate::value::{Dictionary, Id, View};
 
 /// Rows that one thread renders at a time: few enough for their text to stay in its cache.
-const BATCH: usize = 8192;
+pub const BATCH: usize = 8192;
 
 /// Batches that each thread renders between two writes.
 const BATCHES_PER_THREAD: usize = 4;

@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
+use rayon::prelude::*;
 use unicode_width::UnicodeWidthStr;
 
 use super::Part;
-use super::lines::write_batches;
+use super::lines::{BATCH, write_batches};
 use crate::source::{is_invisible_command, printable};
 use crate::value::{Dictionary, Id, View, write_quoted};
 
@@ -15,9 +16,21 @@ const WIDEST: usize = 80;
 
 const GAP: usize = 2;
 
+#[derive(Clone, Copy)]
 struct Column {
     width: usize,
     only_numbers: bool,
+}
+
+impl Column {
+    fn of(dictionary: &Dictionary, id: Id) -> Column {
+        let only_numbers = matches!(dictionary.view(id), View::Number(_) | View::Unbound);
+        Column { width: cell(dictionary, id).width().min(WIDEST), only_numbers }
+    }
+
+    fn with(self, other: Column) -> Column {
+        Column { width: self.width.max(other.width), only_numbers: self.only_numbers && other.only_numbers }
+    }
 }
 
 pub fn write(parts: &[Part<'_>], out: &mut dyn Write) -> io::Result<()> {
@@ -47,14 +60,19 @@ pub fn write(parts: &[Part<'_>], out: &mut dyn Write) -> io::Result<()> {
 fn write_part(part: &Part<'_>, out: &mut dyn Write) -> io::Result<()> {
     let sorted = part.result.sorted(part.dictionary);
     let headings: Vec<String> = part.headings().iter().map(|heading| printable(heading)).collect();
-    let mut columns: Vec<Column> =
-        headings.iter().map(|heading| Column { width: heading.width(), only_numbers: true }).collect();
-    sorted.for_each(0..part.rows, |row| {
-        for (column, &id) in columns.iter_mut().zip(row) {
-            column.width = column.width.max(cell(part.dictionary, id).width().min(WIDEST));
-            column.only_numbers &= matches!(part.dictionary.view(id), View::Number(_) | View::Unbound);
-        }
-    });
+    let narrowest = || headings.iter().map(|heading| Column { width: heading.width(), only_numbers: true }).collect();
+    let measure = |start: usize| {
+        let mut columns: Vec<Column> = narrowest();
+        sorted.for_each(start..part.rows.min(start + BATCH), |row| {
+            columns
+                .iter_mut()
+                .zip(row)
+                .for_each(|(column, &id)| *column = column.with(Column::of(part.dictionary, id)));
+        });
+        columns
+    };
+    let widen = |left: Vec<Column>, right| left.into_iter().zip(right).map(|(left, right)| left.with(right)).collect();
+    let columns = (0..part.rows).into_par_iter().step_by(BATCH).map(measure).reduce(narrowest, widen);
     let mut top = Vec::new();
     push_line(&columns, headings.iter(), &mut top);
     push_line(&columns, columns.iter().map(|column| "-".repeat(column.width)), &mut top);
