@@ -21,3 +21,6 @@ pub const BODY_ITEMS: usize = 500;
 
 /// Characters of the user's text that a message repeats.
 pub const QUOTED_CHARACTERS: usize = 100;
+
+/// Parts of the terms in one column, or of one expression, in a program for another engine.
+pub const EMITTED_PARTS: usize = 10_000;

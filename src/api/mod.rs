@@ -2,11 +2,13 @@
 
 mod answers;
 mod definitions;
+mod emit;
 mod program;
 mod query;
 mod write;
 
 pub use answers::{Answer, Answers};
 pub use definitions::Definitions;
+pub use emit::Bundle;
 pub use program::{EvaluateOptions, Program};
 pub use query::{Query, Syntax};

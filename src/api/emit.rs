@@ -1,0 +1,50 @@
+//! A program written for another engine.
+
+use std::collections::BTreeMap;
+
+use super::Program;
+use crate::database::Database;
+use crate::emit::{self, Data, Emitted, Target};
+use crate::error::Result;
+
+/// A program with the data that it reads, as the files of one folder.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Bundle {
+    /// The name of the file that holds the program.
+    pub program_file: String,
+    /// The text of each file by its name, the program among them.
+    pub files: BTreeMap<String, String>,
+    /// The shell command that runs the program from the folder.
+    pub command: String,
+}
+
+impl Program {
+    /// The program for `target`, to run on tables or facts that the engine already has.
+    ///
+    /// `sample` supplies the names and types of their columns. Without it they are guessed. What the
+    /// target cannot express is an error that names the targets that can.
+    ///
+    /// ```
+    /// use graphlog::{Query, Syntax, Target, TranslateOptions};
+    ///
+    /// let query = Query::parse_as("query", "?- parent(ada, P).", Syntax::Datalog)?;
+    /// let sql = query.translate(None, &TranslateOptions::default())?.emit(Target::Postgres, None)?;
+    /// assert!(sql.contains(r#"FROM "parent""#));
+    /// # Ok::<(), graphlog::Error>(())
+    /// ```
+    pub fn emit(&self, target: Target, sample: Option<&Database>) -> Result<String> {
+        Ok(self.emitted(target, sample.map_or(Data::Unknown, Data::Sample))?.program)
+    }
+
+    /// Like [`emit`](Program::emit), with the part of `data` that the program reads.
+    pub fn bundle(&self, target: Target, data: &Database) -> Result<Bundle> {
+        let Emitted { program, mut files } = self.emitted(target, Data::Bundled(data))?;
+        files.insert(target.program_file().to_owned(), program);
+        Ok(Bundle { program_file: target.program_file().to_owned(), files, command: target.command().to_owned() })
+    }
+
+    fn emitted(&self, target: Target, data: Data<'_>) -> Result<Emitted> {
+        emit::emit(&self.datalog, target, data).map_err(|error| error.within(&self.source))
+    }
+}

@@ -1,0 +1,158 @@
+//! Typed expressions and conditions. Their constructors fold constants, which is what removes the
+//! tests of kinds wherever a column has only one.
+
+use super::Atom;
+use crate::logic::{Comparator, Operator};
+use crate::value::{Number, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Sort {
+    Integer,
+    /// Any number. It holds integers exactly only below [`EXACT`].
+    Float,
+    Text,
+}
+
+/// 2^53. From here on, floats skip integers.
+pub const EXACT: i64 = 1 << 53;
+
+#[derive(Clone, PartialEq)]
+pub enum Scalar {
+    Variable(usize, Sort),
+    Integer(i64),
+    Float(f64),
+    Text(String),
+    /// Both operands have one sort, which is `Float` for a division.
+    Arithmetic(Box<Scalar>, Operator, Box<Scalar>),
+    ToFloat(Box<Scalar>),
+    /// Some integer, which equals the float if any does.
+    ToInteger(Box<Scalar>),
+    Magnitude(Box<Scalar>),
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Condition {
+    /// Both sides have one sort.
+    Compare(Scalar, Comparator, Scalar),
+    /// All the conditions of some alternative hold.
+    Any(Vec<Vec<Condition>>),
+    Absent(Atom),
+}
+
+impl Sort {
+    /// What a column holds in a row that has no use for it.
+    pub fn filler(self) -> Scalar {
+        match self {
+            Sort::Integer => Scalar::Integer(0),
+            Sort::Float => Scalar::Float(0.0),
+            Sort::Text => Scalar::Text(String::new()),
+        }
+    }
+}
+
+impl Scalar {
+    pub fn sort(&self) -> Sort {
+        match self {
+            Scalar::Variable(_, sort) => *sort,
+            Scalar::Integer(_) | Scalar::ToInteger(_) => Sort::Integer,
+            Scalar::Float(_) | Scalar::ToFloat(_) => Sort::Float,
+            Scalar::Text(_) => Sort::Text,
+            Scalar::Arithmetic(operand, ..) | Scalar::Magnitude(operand) => operand.sort(),
+        }
+    }
+
+    pub fn constant(&self) -> Option<Value> {
+        match self {
+            Scalar::Integer(integer) => Some((*integer).into()),
+            Scalar::Float(float) => Number::from_f64(*float).map(Value::Number),
+            Scalar::Text(text) => Some(text.as_str().into()),
+            _ => None,
+        }
+    }
+
+    /// A number as the other sort of number, if that is the one asked for.
+    pub fn to(&self, sort: Sort) -> Scalar {
+        match (self, self.sort(), sort) {
+            (Scalar::Integer(integer), _, Sort::Float) => Scalar::Float(*integer as f64),
+            (Scalar::Float(float), _, Sort::Integer) => Scalar::Integer(*float as i64),
+            (_, Sort::Integer, Sort::Float) => Scalar::ToFloat(Box::new(self.clone())),
+            (_, Sort::Float, Sort::Integer) => Scalar::ToInteger(Box::new(self.clone())),
+            _ => self.clone(),
+        }
+    }
+
+    pub fn magnitude(&self) -> Scalar {
+        match self {
+            Scalar::Integer(integer) => Scalar::Integer(integer.saturating_abs()),
+            _ => Scalar::Magnitude(Box::new(self.clone())),
+        }
+    }
+
+    /// The variables and constants in it.
+    pub fn leaves(&self) -> Vec<&Scalar> {
+        match self {
+            Scalar::Arithmetic(left, _, right) => [left.leaves(), right.leaves()].concat(),
+            Scalar::ToFloat(inner) | Scalar::ToInteger(inner) | Scalar::Magnitude(inner) => inner.leaves(),
+            leaf => vec![leaf],
+        }
+    }
+}
+
+impl Condition {
+    fn constant(holds: bool) -> Condition {
+        Condition::Any(if holds { vec![Vec::new()] } else { Vec::new() })
+    }
+
+    pub fn is_true(&self) -> bool {
+        *self == Condition::constant(true)
+    }
+
+    pub fn is_false(&self) -> bool {
+        *self == Condition::constant(false)
+    }
+
+    pub fn compare(left: &Scalar, comparator: Comparator, right: &Scalar) -> Condition {
+        let Some((left, right)) = left.constant().zip(right.constant()) else {
+            let sort = left.sort().max(right.sort());
+            return Condition::Compare(left.to(sort), comparator, right.to(sort));
+        };
+        Condition::constant(match comparator {
+            Comparator::Equal => left == right,
+            Comparator::NotEqual => left != right,
+            Comparator::Less => left < right,
+            Comparator::LessOrEqual => left <= right,
+            Comparator::Greater => left > right,
+            Comparator::GreaterOrEqual => left >= right,
+        })
+    }
+
+    pub fn any(mut alternatives: Vec<Vec<Condition>>) -> Condition {
+        alternatives.retain(|all| !all.iter().any(Condition::is_false));
+        alternatives.iter_mut().for_each(|all| all.retain(|condition| !condition.is_true()));
+        match alternatives.as_slice() {
+            _ if alternatives.iter().any(Vec::is_empty) => Condition::constant(true),
+            [only] if only.len() == 1 => only[0].clone(),
+            _ => Condition::Any(alternatives),
+        }
+    }
+
+    pub fn all(conditions: Vec<Condition>) -> Condition {
+        Condition::any(vec![conditions])
+    }
+
+    pub fn negated_atoms(&self) -> Vec<&Atom> {
+        match self {
+            Condition::Compare(..) => Vec::new(),
+            Condition::Any(alternatives) => alternatives.iter().flatten().flat_map(Condition::negated_atoms).collect(),
+            Condition::Absent(atom) => vec![atom],
+        }
+    }
+
+    pub fn scalars(&self) -> Vec<&Scalar> {
+        match self {
+            Condition::Compare(left, _, right) => vec![left, right],
+            Condition::Any(alternatives) => alternatives.iter().flatten().flat_map(Condition::scalars).collect(),
+            Condition::Absent(atom) => atom.arguments.iter().flatten().collect(),
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! Guesses what the columns of a table hold when there are no rows to look at.
+//!
+//! Columns that meet in a variable hold the same kinds, and each constant, pattern and operator is
+//! a clue to those. With no clue a column is text.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::{FILLED, INTEGER, Kinds, NUMBER, TEXT, UNBOUND};
+use crate::datalog::Rule;
+use crate::emit::normal::Normal;
+use crate::logic::{Aggregate, Comparator, Expression, Literal, Signature, Term, Variable};
+use crate::value::{Name, Value};
+
+/// A pattern may be matched against its own argument, which would nest for ever.
+const DEEPEST: usize = 4;
+
+pub fn unknown_tables(normal: &Normal<'_>) -> HashMap<Signature, Vec<Kinds>> {
+    let mut clues = Clues::default();
+    normal.program.rules().for_each(|rule| clues.read(rule));
+    let mut guessed = HashMap::new();
+    for (signature, _) in normal.tables.iter().filter(|(_, table)| !table.is_known()) {
+        let columns: Vec<usize> = (0..signature.arity).map(|column| clues.column(signature, column)).collect();
+        guessed.insert(signature.clone(), columns.into_iter().map(|class| clues.kinds(class, DEEPEST)).collect());
+    }
+    guessed
+}
+
+/// Places that hold the same kinds, as a node of a union-find forest.
+#[derive(Default)]
+struct Class {
+    merged_into: Option<usize>,
+    simple: u8,
+    is_ordered: bool,
+    compounds: BTreeMap<Signature, Vec<usize>>,
+}
+
+#[derive(Default)]
+struct Clues {
+    classes: Vec<Class>,
+    columns: HashMap<(Signature, usize), usize>,
+    /// Those of the rule that is being read.
+    variables: HashMap<Variable, usize>,
+}
+
+impl Clues {
+    fn read(&mut self, rule: &Rule) {
+        self.variables.clear();
+        for (position, term) in rule.head.terms.iter().enumerate() {
+            let column = self.column(&rule.head.signature(), position);
+            let value = match term.aggregate() {
+                Some(Aggregate::Count) => self.simple(INTEGER),
+                Some(Aggregate::Sum) => self.number(&term.terms()[0]),
+                _ => self.term(&term.terms()[0]),
+            };
+            self.merge(column, value).is_ordered |= term.aggregate().is_some();
+        }
+        for literal in &rule.body {
+            match literal {
+                Literal::Positive(atom) | Literal::Negative(atom) => {
+                    for (position, term) in atom.terms.iter().enumerate() {
+                        let column = match atom.signature() {
+                            Some(signature) => self.column(&signature, position),
+                            None => self.simple(NUMBER),
+                        };
+                        let value = self.term(term);
+                        self.merge(column, value);
+                    }
+                }
+                // Aggregates add this test to any column.
+                Literal::Comparison(comparison) if comparison.right == Term::Constant("".into()).into() => {}
+                Literal::Comparison(comparison) => {
+                    let (left, right) = (self.expression(&comparison.left), self.expression(&comparison.right));
+                    let is_ordered = !matches!(comparison.comparator, Comparator::Equal | Comparator::NotEqual);
+                    self.merge(left, right).is_ordered |= is_ordered;
+                }
+            }
+        }
+    }
+
+    fn add(&mut self, class: Class) -> usize {
+        self.classes.push(class);
+        self.classes.len() - 1
+    }
+
+    fn simple(&mut self, simple: u8) -> usize {
+        self.add(Class { simple, ..Class::default() })
+    }
+
+    fn column(&mut self, signature: &Signature, position: usize) -> usize {
+        let new = self.simple(0);
+        *self.columns.entry((signature.clone(), position)).or_insert(new)
+    }
+
+    fn compound(&mut self, name: &Name, terms: &[Term]) -> usize {
+        let arguments = terms.iter().map(|term| self.term(term)).collect();
+        let signature = Signature { name: name.clone(), arity: terms.len() };
+        self.add(Class { compounds: [(signature, arguments)].into(), ..Class::default() })
+    }
+
+    fn term(&mut self, term: &Term) -> usize {
+        match term {
+            Term::Variable(variable) => {
+                let new = self.simple(0);
+                *self.variables.entry(variable.clone()).or_insert(new)
+            }
+            Term::Anonymous => self.simple(0),
+            Term::Compound(name, terms) => self.compound(name, terms),
+            Term::Constant(Value::Compound(compound)) => self
+                .compound(&compound.name, &compound.arguments.iter().cloned().map(Term::Constant).collect::<Vec<_>>()),
+            Term::Constant(value) => self.simple(Kinds::of(value).simple & !UNBOUND),
+        }
+    }
+
+    fn number(&mut self, term: &Term) -> usize {
+        let (class, number) = (self.term(term), self.simple(NUMBER));
+        self.merge(class, number);
+        class
+    }
+
+    fn expression(&mut self, expression: &Expression) -> usize {
+        if let Some(term) = expression.as_term() {
+            return self.term(term);
+        }
+        for operand in expression.terms() {
+            self.number(operand);
+        }
+        self.simple(NUMBER)
+    }
+
+    fn root(&self, mut class: usize) -> usize {
+        while let Some(next) = self.classes[class].merged_into {
+            class = next;
+        }
+        class
+    }
+
+    fn merge(&mut self, first: usize, second: usize) -> &mut Class {
+        let mut waiting = vec![(first, second)];
+        while let Some((left, right)) = waiting.pop() {
+            let (left, right) = (self.root(left), self.root(right));
+            if left == right {
+                continue;
+            }
+            let forward = Class { merged_into: Some(left.min(right)), ..Class::default() };
+            let gone = std::mem::replace(&mut self.classes[left.max(right)], forward);
+            let kept = &mut self.classes[left.min(right)];
+            kept.simple |= gone.simple;
+            kept.is_ordered |= gone.is_ordered;
+            for (signature, arguments) in gone.compounds {
+                let own = kept.compounds.entry(signature).or_insert_with(|| arguments.clone());
+                waiting.extend(own.iter().copied().zip(arguments));
+            }
+        }
+        let root = self.root(first);
+        &mut self.classes[root]
+    }
+
+    fn kinds(&self, class: usize, depth: usize) -> Kinds {
+        let class = &self.classes[self.root(class)];
+        let mut kinds = Kinds::simple(class.simple);
+        for (signature, arguments) in class.compounds.iter().filter(|_| depth > 0) {
+            let arguments = arguments.iter().map(|&argument| self.kinds(argument, depth - 1)).collect();
+            kinds.compounds.insert(signature.clone(), arguments);
+        }
+        // Text that is read as a number fails loudly, but numbers would sort wrongly as text.
+        if class.is_ordered && kinds.is_only(NUMBER) {
+            kinds.simple = NUMBER;
+        } else if kinds.is_empty() || kinds.has(TEXT) {
+            kinds.simple |= FILLED;
+        }
+        kinds
+    }
+}

@@ -1,0 +1,155 @@
+//! Carries the kinds of the tables through the rules.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::{EMPTY, FLOAT, INTEGER, Kinds, NUMBER, TEXT, guess};
+use crate::datalog::{Rule, strata};
+use crate::emit::normal::Normal;
+use crate::emit::{Refusal, refuse};
+use crate::limits::{EMITTED_PARTS, NESTING};
+use crate::logic::{Aggregate, Comparator, Comparison, Expression, Literal, Operator, Signature, Term, Variable};
+use crate::value::Value;
+
+/// The kinds of each column. A relation that can hold no row is left out.
+pub struct Inferred(HashMap<Signature, Vec<Kinds>>);
+
+#[derive(Default)]
+pub struct VariableKinds(BTreeMap<Variable, Kinds>);
+
+pub fn infer(normal: &Normal<'_>) -> Result<Inferred, Refusal> {
+    let mut inferred = Inferred(guess::unknown_tables(normal));
+    for (signature, table) in normal.tables.iter().filter(|(_, table)| table.is_known()) {
+        let column = |values: &Vec<Value>| {
+            let mut kinds = Kinds::default();
+            values.iter().for_each(|value| kinds.add(&Kinds::of(value)));
+            kinds
+        };
+        inferred.0.insert(signature.clone(), table.values.iter().map(column).collect());
+    }
+    for stratum in strata(&normal.program) {
+        loop {
+            let mut has_grown = false;
+            for rule in &stratum.rules {
+                has_grown |= inferred.apply(rule)?;
+            }
+            if !(has_grown && stratum.is_recursive) {
+                break;
+            }
+        }
+    }
+    Ok(inferred)
+}
+
+impl Inferred {
+    pub fn columns(&self, signature: &Signature) -> Option<&[Kinds]> {
+        self.0.get(signature).map(Vec::as_slice)
+    }
+
+    /// What the variables hold after these literals, unless nothing can match them.
+    pub fn variables(&self, body: &[Literal]) -> Option<VariableKinds> {
+        let mut variables = VariableKinds::default();
+        for literal in body {
+            match literal {
+                Literal::Positive(atom) => match atom.signature() {
+                    Some(signature) => {
+                        let mut columns = atom.terms.iter().zip(self.0.get(&signature)?);
+                        columns.try_for_each(|(term, kinds)| variables.narrow(term, kinds))?;
+                    }
+                    // A bad weight is an error, so its rule must not be dropped as one that cannot match.
+                    None => variables.0.extend(
+                        atom.variables()
+                            .map(|weight| (weight.clone(), variables.total(&weight.term())))
+                            .collect::<Vec<_>>(),
+                    ),
+                },
+                Literal::Negative(_) => {}
+                Literal::Comparison(comparison) => variables.compare(comparison)?,
+            }
+        }
+        Some(variables)
+    }
+
+    /// Adds what the rule derives, and tells whether that was new.
+    fn apply(&mut self, rule: &Rule) -> Result<bool, Refusal> {
+        let Some(variables) = self.variables(&rule.body) else { return Ok(false) };
+        let before = self.0.get(&rule.head.signature()).cloned();
+        let columns = self.0.entry(rule.head.signature()).or_insert(vec![Kinds::default(); rule.head.terms.len()]);
+        for (column, term) in columns.iter_mut().zip(&rule.head.terms) {
+            column.add(&match term.aggregate() {
+                Some(Aggregate::Count) => Kinds::simple(INTEGER),
+                Some(Aggregate::Sum) => variables.total(&term.terms()[0]),
+                _ => variables.term(&term.terms()[0]),
+            });
+            if column.depth() > NESTING || column.size() > EMITTED_PARTS {
+                return refuse("terms that grow without bound", rule.span);
+            }
+        }
+        Ok(before.as_ref() != Some(columns))
+    }
+}
+
+impl VariableKinds {
+    pub fn term(&self, term: &Term) -> Kinds {
+        match term {
+            Term::Variable(variable) => self.0.get(variable).cloned().unwrap_or_default(),
+            Term::Anonymous => Kinds::default(),
+            Term::Constant(value) => Kinds::of(value),
+            Term::Compound(name, terms) => Kinds::compound(name, terms.iter().map(|term| self.term(term)).collect()),
+        }
+    }
+
+    pub fn expression(&self, expression: &Expression) -> Kinds {
+        match expression {
+            Expression::Term(term) => self.term(term),
+            Expression::Arithmetic(_, Operator::Divide, _) => Kinds::simple(NUMBER),
+            Expression::Arithmetic(left, _, right) => {
+                Kinds::simple(INTEGER | (self.expression(left).simple | self.expression(right).simple) & FLOAT)
+            }
+        }
+    }
+
+    /// The kinds of a sum of such terms.
+    fn total(&self, term: &Term) -> Kinds {
+        Kinds::simple(INTEGER | self.term(term).simple & FLOAT)
+    }
+
+    /// Takes note that the term matches one of `kinds`, unless it cannot.
+    fn narrow(&mut self, term: &Term, kinds: &Kinds) -> Option<()> {
+        match term {
+            Term::Anonymous => Some(()),
+            Term::Constant(value) => (!Kinds::of(value).common(kinds).is_empty()).then_some(()),
+            Term::Variable(variable) => {
+                let left = self.0.get(variable).map_or_else(|| kinds.clone(), |own| own.common(kinds));
+                (!left.is_empty()).then(|| drop(self.0.insert(variable.clone(), left)))
+            }
+            Term::Compound(name, terms) => {
+                let arguments = kinds.compounds.get(&Signature { name: name.clone(), arity: terms.len() })?;
+                terms.iter().zip(arguments).try_for_each(|(term, kinds)| self.narrow(term, kinds))
+            }
+        }
+    }
+
+    fn compare(&mut self, comparison: &Comparison) -> Option<()> {
+        let sides = [&comparison.left, &comparison.right];
+        for operand in sides.iter().filter(|side| side.as_term().is_none()).flat_map(|side| side.terms()) {
+            self.narrow(operand, &Kinds::simple(NUMBER))?;
+        }
+        for [side, other] in [sides, [sides[1], sides[0]]] {
+            let is_known = |term: &&Term| !term.has_anonymous() && term.variables().all(|v| self.0.contains_key(v));
+            let Some(term) = side.as_term().filter(|_| other.terms().iter().all(is_known)) else { continue };
+            let other = self.expression(other);
+            let mut own = self.term(term);
+            match comparison.comparator {
+                Comparator::Equal => own = other,
+                Comparator::NotEqual if other.is_only(EMPTY) && term.as_variable().is_some() => own.simple &= !EMPTY,
+                Comparator::NotEqual => continue,
+                _ => {
+                    own.simple &= [NUMBER, TEXT].into_iter().filter(|&family| other.has(family)).sum::<u8>();
+                    own.compounds.retain(|signature, _| other.compounds.contains_key(signature));
+                }
+            }
+            self.narrow(term, &own)?;
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,139 @@
+//! Rewrites a program into the small part of Datalog that every target starts from.
+//!
+//! In a normal program:
+//! - a relation is either a table or has rules, and `@node` and `@edge` are ordinary relations;
+//! - the result is held by relations, not by goals;
+//! - a head has at most one aggregate, in every rule of its relation, and that is never `avg`;
+//! - a `count` or a `sum` has one rule, which folds each row of one atom;
+//! - a body can be read from left to right, and a negated atom has no variable of its own.
+
+mod aggregates;
+mod bodies;
+mod tables;
+
+use std::collections::{HashMap, HashSet};
+
+pub use tables::{Table, Tables, over_tables};
+
+use super::{Data, Refusal, SIGNATURE, names, refuse};
+use crate::datalog::{Block, Output, Program, Rule};
+use crate::logic::{Builtin, HeadTerm, Literal, Predicate, Signature, Term, Variable};
+use crate::value::{Name, Value};
+
+pub struct Normal<'d> {
+    /// It has no goals.
+    pub program: Program,
+    pub tables: Tables<'d>,
+    /// Each relation of the result, with the relation that holds its rows.
+    pub answers: Vec<(Output, Signature)>,
+    /// What to say above a relation.
+    pub comments: HashMap<Signature, Vec<String>>,
+    pub data: Data<'d>,
+}
+
+impl<'d> Normal<'d> {
+    pub fn of(program: Program, tables: Tables<'d>, data: Data<'d>) -> Normal<'d> {
+        let mut fresh = Fresh::beside(&program);
+        let mut comments = HashMap::new();
+        for block in &program.blocks {
+            if let Some(first) = block.rules.first() {
+                comments.entry(first.head.signature()).or_insert_with(|| block.comment.clone());
+            }
+        }
+        let mut rules: Vec<Rule> = program.rules().cloned().collect();
+        let mut answers = Vec::new();
+        for output in program.outputs() {
+            let holder = fresh.signature(names::short(&output.signature.name), output.signature.arity);
+            for mut goal in program.goals.iter().filter(|goal| goal.head.signature() == output.signature).cloned() {
+                goal.head.name = holder.name.clone();
+                rules.push(goal);
+            }
+            answers.push((output, holder));
+        }
+        let rules = aggregates::separate(aggregates::settle(rules, &mut fresh), &mut fresh);
+        let rules = rules.into_iter().flat_map(|rule| bodies::arrange(rule, &mut fresh)).collect();
+        let notes = [SIGNATURE.to_owned()].into_iter().chain(program.notes).collect();
+        Normal { program: Program { notes, ..program_of(rules) }, tables, answers, comments, data }
+    }
+
+    pub fn refuse_paths(&self) -> Result<(), Refusal> {
+        let builds_path = |literal: &Literal| {
+            let predicate = literal.atom().map(|atom| &atom.predicate);
+            matches!(predicate, Some(Predicate::Builtin(Builtin::Append | Builtin::Prepend)))
+        };
+        let rule = self.program.rules().find(|rule| rule.body.iter().any(builds_path));
+        rule.map_or(Ok(()), |rule| refuse("the path of `via`", rule.span))
+    }
+
+    /// Refuses a program whose rules or data hold such a value, at any depth.
+    pub fn refuse_values(&self, what: &'static str, is_bad: impl Fn(&Value) -> bool) -> Result<(), Refusal> {
+        let in_rule = self.program.rules().find(|rule| terms(rule).any(|term| term_holds(term, &is_bad)));
+        let in_table = || self.tables.values().find(|table| table.values.iter().flatten().any(|v| holds(v, &is_bad)));
+        let span = in_rule.map(|rule| rule.span).or_else(|| in_table().map(|table| table.span));
+        span.map_or(Ok(()), |span| refuse(what, span))
+    }
+}
+
+/// The characters of a text, of an IRI, or of a compound's name.
+pub fn text_of(value: &Value) -> Option<&str> {
+    match value {
+        Value::Text(text) | Value::Iri(text) => Some(text),
+        Value::Compound(compound) => Some(compound.name.as_str()),
+        Value::Unbound | Value::Number(_) => None,
+    }
+}
+
+/// Whether the value, or one inside it, passes the test.
+pub fn holds(value: &Value, test: &impl Fn(&Value) -> bool) -> bool {
+    test(value) || matches!(value, Value::Compound(compound) if compound.arguments.iter().any(|v| holds(v, test)))
+}
+
+fn term_holds(term: &Term, test: &impl Fn(&Value) -> bool) -> bool {
+    match term {
+        Term::Constant(value) => holds(value, test),
+        Term::Compound(name, terms) => test(&name.clone().into()) || terms.iter().any(|term| term_holds(term, test)),
+        Term::Variable(_) | Term::Anonymous => false,
+    }
+}
+
+fn terms(rule: &Rule) -> impl Iterator<Item = &Term> {
+    let body = rule.body.iter().flat_map(|literal| match literal {
+        Literal::Positive(atom) | Literal::Negative(atom) => atom.terms.iter().collect(),
+        Literal::Comparison(comparison) => comparison.terms().collect::<Vec<_>>(),
+    });
+    rule.head.terms.iter().flat_map(HeadTerm::terms).chain(body)
+}
+
+pub fn program_of(rules: Vec<Rule>) -> Program {
+    Program { blocks: vec![Block { comment: Vec::new(), rules }], ..Program::default() }
+}
+
+/// The variables `X1` to `Xn`.
+pub fn numbered(count: usize) -> Vec<Term> {
+    (1..=count).map(|number| Variable::new(format!("X{number}")).term()).collect()
+}
+
+/// Makes up relations that the program does not have.
+struct Fresh(HashSet<Signature>);
+
+impl Fresh {
+    fn beside(program: &Program) -> Fresh {
+        let heads = program.rules().map(|rule| rule.head.signature());
+        Fresh(heads.chain(program.rules().chain(&program.goals).flat_map(Rule::reads)).collect())
+    }
+
+    fn signature(&mut self, stem: &str, arity: usize) -> Signature {
+        let mut signature = Signature { name: Name::text(stem), arity };
+        let mut number = 1;
+        while !self.0.insert(signature.clone()) {
+            number += 1;
+            signature.name = Name::text(format!("{stem}_{number}"));
+        }
+        signature
+    }
+
+    /// The name of a relation that plays `role` for the relation `owner`.
+    fn helper(&mut self, owner: &Name, role: &str, arity: usize) -> Name {
+        self.signature(&format!("{}_{role}", names::short(owner)), arity).name
+    }
+}

@@ -1,0 +1,168 @@
+//! A Soufflé program. Its `min` and `max` are subsumption rules, which may be recursive.
+
+mod answers;
+mod clause;
+
+use clause::Clause;
+
+use super::flat::{self, Condition, Fault, LARGEST_INTEGER, Mixtures, Program, RelationId, Rule, Scalar, Sort, Stored};
+use super::names::Names;
+use super::normal::{Normal, text_of};
+use super::{Data, Emitted, Refusal, comment, joined, refuse};
+use crate::logic::Aggregate;
+
+/// Soufflé's keywords, and the macros of the C preprocessor that it runs first.
+const RESERVED: &str = "acos acosh as asin asinh atan atanh autoinc band bnot bor brie bshl bshr bshru btree btree_delete
+    bxor cat choice contains cos cosh count debug_delta defined eqrel exp false float frange i386 inline input land linux
+    lnot log lor lxor magic match max mean min nil no_inline no_magic number ord output overridable printsize range
+    recursive_iteration_cnt sin sinh stateful strlen substr sum symbol tan tanh to_float to_number to_string to_unsigned
+    true unix unsigned urange RAM_DOMAIN_SIZE";
+
+const SEPARATORS: [char; 3] = ['\t', '\n', '\r'];
+
+struct Souffle<'n> {
+    program: Program<'n>,
+    names: Vec<String>,
+    taken: Names,
+    text: String,
+    /// The relations that are declared when first needed.
+    failure: Option<String>,
+    quoting: Option<answers::Quoting>,
+}
+
+pub fn write(normal: &Normal<'_>) -> Result<Emitted, Refusal> {
+    let program = flat::lower(normal, Mixtures::Spread)?;
+    let mut taken = Names::avoiding(RESERVED);
+    let outputs: Vec<String> = program.answers.iter().map(|answer| taken.claim_word(&answer.name)).collect();
+    let names = program.relations.iter().map(|relation| taken.claim_word(&relation.name)).collect();
+    let text = comment("//", &normal.program.notes);
+    let mut souffle = Souffle { program, names, taken, text, failure: None, quoting: None };
+    if let Data::Unknown = normal.data {
+        souffle.text += "// No data was given, so the types of the inputs are guesses.\n";
+    }
+
+    let mut emitted = Emitted::default();
+    let mut files = Names::ignoring_case();
+    let mut inputs = String::new();
+    for (id, stored) in souffle.program.tables() {
+        let file = format!("{}.facts", files.claim_word(&stored.table.name));
+        inputs += &souffle.input(id, stored, &file);
+        if normal.data.is_bundled() {
+            let is_quoted = stored.contains(&SEPARATORS);
+            let cell =
+                |text: &str| if is_quoted { format!("\"{}\"", text.replace('"', "\"\"")) } else { text.to_owned() };
+            emitted.files.insert(file, stored.lines("\t", |text, _| cell(text)));
+        }
+    }
+    souffle.text += &inputs;
+    for id in souffle.program.strata.concat() {
+        souffle.relation(id)?;
+    }
+    let has_separator = |value: &_| text_of(value).is_some_and(|text| text.contains(SEPARATORS));
+    let is_quoted = normal.refuse_values("", has_separator).is_err();
+    for (position, name) in outputs.iter().enumerate() {
+        souffle.output(position, name)?;
+        let format = if is_quoted { "(rfc4180=true, delimiter=\"\\t\")" } else { "" };
+        souffle.text += &format!(".output {name}{format}\n");
+    }
+    Ok(Emitted { program: souffle.text, ..emitted })
+}
+
+fn declaration<'a>(name: &str, columns: impl IntoIterator<Item = (&'a str, Sort)>) -> String {
+    let mut names = Names::avoiding(RESERVED);
+    let columns = columns.into_iter().map(|(name, sort)| {
+        let sort = match sort {
+            Sort::Integer => "number",
+            Sort::Float => "float",
+            Sort::Text => "symbol",
+        };
+        format!("{}: {sort}", names.claim_word(name))
+    });
+    format!(".decl {name}({})", joined(columns, ", "))
+}
+
+impl Souffle<'_> {
+    fn input(&self, id: RelationId, stored: &Stored<'_>, file: &str) -> String {
+        let name = &self.names[id];
+        let declaration = declaration(name, stored.fields.iter().map(|field| (field.name.as_str(), field.sort)));
+        let format = if stored.contains(&SEPARATORS) { ", rfc4180=true, delimiter=\"\\t\"" } else { "" };
+        format!("\n{declaration}\n.input {name}(filename=\"{file}\"{format})\n")
+    }
+
+    fn relation(&mut self, id: RelationId) -> Result<(), Refusal> {
+        let relation = &self.program.relations[id];
+        let (fold, rules) = (relation.fold(), relation.rules.clone());
+        let declaration =
+            declaration(&self.names[id], relation.columns.iter().map(|column| (column.name.as_str(), column.sort)));
+        let storage = if fold.is_some_and(Aggregate::is_extremum) { " btree_delete" } else { "" };
+        self.text += &format!("\n{}{declaration}{storage}\n", comment("//", &relation.comment));
+        for rule in &rules {
+            match fold {
+                Some(Aggregate::Count | Aggregate::Sum) => self.total(id, rule)?,
+                _ => self.text += &Clause::of(rule, &self.names).rule(&self.names[id], rule),
+            }
+            for check in &rule.checks {
+                let body = Clause::of(rule, &self.names).failing_body(rule, check);
+                self.fail(check.fault, &body);
+            }
+        }
+        if fold.is_some_and(Aggregate::is_extremum) {
+            self.subsume(id);
+        }
+        Ok(())
+    }
+
+    fn subsume(&mut self, id: RelationId) {
+        let relation = &self.program.relations[id];
+        let (worse, mut better) = (relation.row(0), relation.row(relation.columns.len()));
+        for (position, _) in relation.columns.iter().enumerate().filter(|(_, column)| column.fold.is_none()) {
+            better[position] = worse[position].clone();
+        }
+        let names = relation.columns.iter().map(|column| column.name.clone());
+        let clause = Clause::naming(names.clone().chain(names.map(|name| format!("best_{name}"))), &self.names);
+        let [old, new] = [&worse, &better].map(|row| clause.head(&self.names[id], row));
+        self.text += &format!("{old} <= {new} :- {}.\n", clause.condition(&relation.beats(&better, &worse)));
+    }
+
+    /// A `count` or a `sum`. Its groups are listed first, so that each is folded only once.
+    fn total(&mut self, id: RelationId, rule: &Rule) -> Result<(), Refusal> {
+        let relation = &self.program.relations[id];
+        let folded = relation.columns.iter().position(|column| column.fold.is_some()).expect("it is a total");
+        if relation.columns[folded].sort == Sort::Float {
+            return refuse("an exact sum of fractions", rule.span);
+        }
+        let group = self.taken.claim_word(&format!("{}_group", self.names[id]));
+        let (mut keys, mut columns) = (rule.head.clone(), relation.columns.clone());
+        let (value, is_sum) = (keys.remove(folded), columns.remove(folded).fold == Some(Aggregate::Sum));
+        let listing = Rule { head: keys.clone(), checks: Vec::new(), ..rule.clone() };
+        self.text += &declaration(&group, columns.iter().map(|column| (column.name.as_str(), column.sort)));
+        self.text += &format!("\n{}", Clause::of(&listing, &self.names).rule(&group, &listing));
+
+        let folding = Rule { checks: Vec::new(), ..rule.clone() };
+        let clause = Clause::of(&folding, &self.names);
+        let (group, pool) = (clause.head(&group, &keys), clause.body(&folding, &[]));
+        let mut head: Vec<String> = rule.head.iter().map(|scalar| clause.scalar(scalar)).collect();
+        head[folded] = "Total".to_owned();
+        let fold = if is_sum { format!("sum {}", clause.scalar(&value)) } else { "count".to_owned() };
+        let size = clause.scalar(&value.to(Sort::Float).magnitude());
+        let limit = clause.scalar(&Scalar::Float(LARGEST_INTEGER));
+        self.text += &format!("{}({}) :- {group}, Total = {fold} : {{ {pool} }}.\n", self.names[id], head.join(", "));
+        if is_sum {
+            self.fail(Fault::Overflow, &format!("{group}, Total = sum {size} : {{ {pool} }}, Total >= {limit}"));
+        }
+        Ok(())
+    }
+
+    /// Stops the run if the body matches. Soufflé has no errors, but it prints a text that is no number.
+    fn fail(&mut self, fault: Fault, body: &str) {
+        let failure = self.failure.get_or_insert_with(|| {
+            let (failure, stop) = (self.taken.claim_word("failure"), self.taken.claim_word("stop"));
+            self.text += &format!(
+                ".decl {failure}(message: symbol)\n.decl {stop}(code: number)\n\
+                 {stop}(to_number(Message)) :- {failure}(Message).\n.output {stop}(filename=\"/dev/null\")\n"
+            );
+            failure
+        });
+        self.text += &format!("{failure}(\"{}\") :- {body}.\n", fault.message());
+    }
+}

@@ -1,0 +1,135 @@
+//! The queries that make up one relation: its first rows, and what a round of recursion adds.
+
+use super::select::Scope;
+use super::{Dialect, Sql, parenthesized};
+use crate::emit::flat::{Column, Condition, Fault, RelationId, Rule, Sort};
+use crate::emit::joined;
+use crate::logic::{Aggregate, Comparator};
+
+/// The atoms of the rule that read the relation itself.
+pub fn recursive_atoms(id: RelationId, rule: &Rule) -> Vec<usize> {
+    (0..rule.atoms.len()).filter(|&position| rule.atoms[position].relation == id).collect()
+}
+
+impl Sql<'_> {
+    pub(super) fn is_recursive(&self, id: RelationId) -> bool {
+        self.program.relations[id].reads().contains(&id)
+    }
+
+    /// The rows that the rules without recursion give, each once.
+    pub(super) fn seed(&self, id: RelationId) -> String {
+        let relation = &self.program.relations[id];
+        let rules: Vec<&Rule> = relation.rules.iter().filter(|rule| recursive_atoms(id, rule).is_empty()).collect();
+        let matches = |union| joined(rules.iter().map(|rule| self.select(id, rule, false, |_| None)), union);
+        match (rules.as_slice(), relation.fold()) {
+            ([], _) => {
+                let head = relation.columns.iter().map(|column| column.sort.filler()).collect();
+                let nothing = Rule { head, conditions: vec![Condition::any(Vec::new())], ..Rule::default() };
+                self.select(id, &nothing, false, |_| None)
+            }
+            ([only], None) => self.select(id, only, !only.is_distinct, |_| None),
+            (_, None) => matches("\nUNION\n"),
+            (_, Some(_)) => self.folded(id, &parenthesized(&matches("\nUNION ALL\n"))),
+        }
+    }
+
+    /// The matches that use a row of `delta`. Any other recursive atom of theirs reads `known`.
+    pub(super) fn candidates(&self, id: RelationId, delta: &str, known: &str) -> Vec<String> {
+        let mut selects = Vec::new();
+        for rule in &self.program.relations[id].rules {
+            let recursive = recursive_atoms(id, rule);
+            for &new in &recursive {
+                let stand_in =
+                    |atom| recursive.contains(&atom).then(|| if atom == new { delta } else { known }.to_owned());
+                selects.push(self.select(id, rule, false, stand_in));
+            }
+        }
+        selects
+    }
+
+    /// The best of the candidates, where `known` has nothing as good.
+    pub(super) fn improvements(&self, id: RelationId, candidates: &[String], known: &str) -> String {
+        let relation = &self.program.relations[id];
+        let mut scope = Scope::new(self);
+        let (new, old) = (scope.bind_row(id, "c"), scope.bind_row(id, "k"));
+        let keys = (0..new.len()).filter(|&column| relation.columns[column].fold.is_none());
+        let same_group = keys.map(|column| Condition::compare(&old[column], Comparator::Equal, &new[column]));
+        let mut is_as_good = joined(same_group.map(|condition| scope.condition(&condition)), " AND ");
+        if relation.fold().is_some() {
+            is_as_good += &format!(" AND NOT ({})", scope.condition(&relation.beats(&new, &old)));
+        }
+        let best = parenthesized(&self.folded(id, &parenthesized(&candidates.join("\nUNION ALL\n"))));
+        format!("SELECT * FROM {best} AS c\nWHERE NOT EXISTS (SELECT 1 FROM {known} AS k WHERE {is_as_good})")
+    }
+
+    /// One row for each group of the rows of `source`.
+    pub(super) fn folded(&self, id: RelationId, source: &str) -> String {
+        let columns = &self.program.relations[id].columns;
+        let (all, keys) = (self.column_list(id), self.keys(id));
+        let folded: Vec<&Column> = columns.iter().filter(|column| column.fold.is_some()).collect();
+        let only = match folded.as_slice() {
+            [] => return format!("SELECT DISTINCT {all} FROM {source} AS m"),
+            [only] => only,
+            _ => {
+                let place = format!("row_number() OVER (PARTITION BY {keys} ORDER BY {})", self.best_first(id));
+                return format!(
+                    "SELECT {all} FROM (SELECT *, {place} AS place FROM {source} AS m) AS r WHERE place = 1"
+                );
+            }
+        };
+        let (name, mut source) = (&only.name, source.to_owned());
+        let value = match (only.fold.expect("it is folded"), only.sort) {
+            // The column holds 1, and carries the rule's checks.
+            (Aggregate::Count, _) | (Aggregate::Sum, Sort::Integer) => {
+                self.dialect.cast(&format!("sum({name})"), only.sort)
+            }
+            (Aggregate::Sum, _) => self.exact_sum(name, &mut source),
+            (extremum, Sort::Text) if self.dialect == Dialect::Postgres => {
+                format!("{}({}) COLLATE \"default\"", extremum.name(), self.dialect.ordered(name, Sort::Text))
+            }
+            (extremum, _) => format!("{}({name})", extremum.name()),
+        };
+        let head =
+            columns.iter().map(|column| column.fold.map_or(column.name.clone(), |_| format!("{value} AS {name}")));
+        format!("SELECT {}\nFROM {source} AS m\nGROUP BY {keys}", joined(head, ", "))
+    }
+
+    /// Sums floats exactly, as integers in units of 2^-72, and rounds once by way of text.
+    ///
+    /// Each float is cut into its whole part and two digits of 36 bits, which `source` gains.
+    fn exact_sum(&self, column: &str, source: &mut String) -> String {
+        let dialect = self.dialect;
+        let (digit, unit) = (1_u128 << 36, 1_u128 << 72);
+        for (from, to) in [(column, "high"), ("high", "low")] {
+            *source =
+                parenthesized(&format!("SELECT *, ({from} - round({from})) * {digit} AS {to} FROM {source} AS m"));
+        }
+        let sum = |part: &str| {
+            format!(
+                "sum(CAST({} AS {}))",
+                dialect.cast(&format!("round({part})"), Sort::Integer),
+                dialect.wide_integer()
+            )
+        };
+        let total = format!("{} * {unit} + {} * {digit} + {}", sum(column), sum("high"), sum("low"));
+        let rounded = dialect.cast(&dialect.cast(&total, Sort::Text), Sort::Float);
+        let is_exact = format!("max(abs(low - round(low))) = 0 AND sum(abs({column})) < 9e15");
+        let scaled = format!("{rounded} / {}", dialect.cast(&dialect.text(&unit.to_string()), Sort::Float));
+        dialect.checked(&scaled, Sort::Float, &is_exact, Fault::Inexact)
+    }
+
+    /// The columns that a relation groups by.
+    pub(super) fn keys(&self, id: RelationId) -> String {
+        let keys = self.program.relations[id].columns.iter().filter(|column| column.fold.is_none());
+        joined(keys.map(|column| &column.name), ", ")
+    }
+
+    /// The order that puts the best row of a group first.
+    pub(super) fn best_first(&self, id: RelationId) -> String {
+        let orders = self.program.relations[id].columns.iter().filter_map(|column| {
+            let direction = if column.fold? == Aggregate::Max { " DESC" } else { "" };
+            Some(self.dialect.ordered(&column.name, column.sort) + direction)
+        });
+        joined(orders, ", ")
+    }
+}

@@ -1,0 +1,145 @@
+//! One rule as one SELECT.
+
+use std::collections::HashMap;
+
+use super::Sql;
+use crate::emit::flat::{Atom, Condition, Fault, LARGEST_INTEGER, RelationId, Rule, Scalar, Sort};
+use crate::emit::joined;
+use crate::logic::Comparator;
+
+/// What the variables stand for in one SELECT.
+pub struct Scope<'s> {
+    sql: &'s Sql<'s>,
+    variables: HashMap<usize, Binding>,
+}
+
+struct Binding {
+    text: String,
+    /// Whether it has exactly its sort's type, which a column of the user's need not.
+    is_typed: bool,
+}
+
+impl Sql<'_> {
+    /// The matches of a rule of relation `id`. `stand_in` names what some atoms read instead of their relation.
+    pub(super) fn select(
+        &self,
+        id: RelationId,
+        rule: &Rule,
+        is_distinct: bool,
+        stand_in: impl Fn(usize) -> Option<String>,
+    ) -> String {
+        let mut scope = Scope::new(self);
+        let mut sources = Vec::new();
+        let mut conditions = Vec::new();
+        for (position, atom) in rule.atoms.iter().enumerate() {
+            let alias = format!("a{}", position + 1);
+            let own = || self.source(atom.relation, &alias);
+            sources.push(stand_in(position).map_or_else(own, |name| format!("{name} AS {alias}")));
+            scope.bind(atom, &alias);
+            conditions.extend(scope.equalities(atom, &alias));
+        }
+        conditions.extend(rule.conditions.iter().map(|condition| scope.condition(condition)));
+
+        let columns = &self.program.relations[id].columns;
+        let mut head: Vec<String> = rule.head.iter().map(|scalar| scope.typed(scalar)).collect();
+        // In the head, a check sees only whole matches. In WHERE it could be run before a join.
+        let carrier = columns.iter().rposition(|column| column.fold.is_some()).unwrap_or(columns.len() - 1);
+        for check in rule.checks.iter().rev().filter(|check| check.fault != Fault::Overflow) {
+            let condition = scope.condition(&check.condition);
+            head[carrier] = self.dialect.checked(&head[carrier], columns[carrier].sort, &condition, check.fault);
+        }
+
+        let head = head.iter().zip(columns).map(|(value, column)| format!("{value} AS {}", column.name));
+        let mut select = format!("SELECT {}{}", if is_distinct { "DISTINCT " } else { "" }, joined(head, ", "));
+        if !sources.is_empty() {
+            select += &format!("\nFROM {}", sources.join(", "));
+        }
+        if !conditions.is_empty() {
+            select += &format!("\nWHERE {}", conditions.join(" AND "));
+        }
+        select
+    }
+}
+
+impl<'s> Scope<'s> {
+    pub fn new(sql: &'s Sql<'s>) -> Scope<'s> {
+        Scope { sql, variables: HashMap::new() }
+    }
+
+    /// Gives the next variables the columns of a relation, and returns them.
+    pub fn bind_row(&mut self, relation: RelationId, alias: &str) -> Vec<Scalar> {
+        let row = self.sql.program.relations[relation].row(self.variables.len());
+        self.bind(&Atom { relation, arguments: row.iter().cloned().map(Some).collect() }, alias);
+        row
+    }
+
+    fn bind(&mut self, atom: &Atom, alias: &str) {
+        let is_typed = self.sql.program.relations[atom.relation].stored.is_none();
+        for (argument, text) in atom.arguments.iter().zip(self.sql.columns(atom.relation, alias)) {
+            if let Some(Scalar::Variable(variable, _)) = argument {
+                self.variables.entry(*variable).or_insert(Binding { text, is_typed });
+            }
+        }
+    }
+
+    fn equalities(&self, atom: &Atom, alias: &str) -> Vec<String> {
+        let columns = atom.arguments.iter().zip(self.sql.columns(atom.relation, alias));
+        let pairs = columns.filter_map(|(argument, column)| Some((column, self.scalar(argument.as_ref()?))));
+        pairs.filter(|(column, value)| column != value).map(|(column, value)| format!("{column} = {value}")).collect()
+    }
+
+    pub fn scalar(&self, scalar: &Scalar) -> String {
+        let dialect = self.sql.dialect;
+        match scalar {
+            Scalar::Variable(variable, _) => self.variables[variable].text.clone(),
+            Scalar::Integer(integer) => integer.to_string(),
+            Scalar::Float(float) => format!("{float:e}"),
+            Scalar::Text(text) => dialect.text(text),
+            Scalar::Arithmetic(left, operator, right) => {
+                format!("({} {operator} {})", self.typed(left), self.typed(right))
+            }
+            Scalar::ToFloat(integer) => dialect.cast(&self.scalar(integer), Sort::Float),
+            Scalar::ToInteger(float) => {
+                let clamped =
+                    format!("least(greatest({}, -{LARGEST_INTEGER:e}), {LARGEST_INTEGER:e})", self.scalar(float));
+                dialect.cast(&clamped, Sort::Integer)
+            }
+            Scalar::Magnitude(number) => format!("abs({})", self.scalar(number)),
+        }
+    }
+
+    /// The scalar with exactly the type of its sort.
+    pub fn typed(&self, scalar: &Scalar) -> String {
+        let is_typed = match scalar {
+            Scalar::Variable(variable, _) => self.variables[variable].is_typed,
+            other => other.constant().is_none(),
+        };
+        let text = self.scalar(scalar);
+        if is_typed { text } else { self.sql.dialect.cast(&text, scalar.sort()) }
+    }
+
+    pub fn condition(&self, condition: &Condition) -> String {
+        match condition {
+            Condition::Compare(left, comparator, right) => {
+                let (sort, left, right) = (left.sort(), self.scalar(left), self.scalar(right));
+                match comparator {
+                    Comparator::Equal => format!("{left} = {right}"),
+                    Comparator::NotEqual => format!("{left} <> {right}"),
+                    _ => format!("{} {comparator} {right}", self.sql.dialect.ordered(&left, sort)),
+                }
+            }
+            _ if condition.is_true() => "TRUE".to_owned(),
+            _ if condition.is_false() => "FALSE".to_owned(),
+            Condition::Any(alternatives) => {
+                let all = |all: &Vec<Condition>| joined(all.iter().map(|condition| self.condition(condition)), " AND ");
+                format!("({})", joined(alternatives.iter().map(all), " OR "))
+            }
+            Condition::Absent(atom) => {
+                let equalities = self.equalities(atom, "n");
+                let filter =
+                    if equalities.is_empty() { String::new() } else { format!(" WHERE {}", equalities.join(" AND ")) };
+                format!("NOT EXISTS (SELECT 1 FROM {}{filter})", self.sql.source(atom.relation, "n"))
+            }
+        }
+    }
+}
