@@ -20,6 +20,10 @@ pub enum Syntax {
     GraphLog,
     /// Rules and goals, as in a `.dl` file.
     Datalog,
+    /// A drawing saved by Hy+, as in a `.gxf` file.
+    Gxf,
+    /// EVOQ's list of nodes and edges, as in a `.gdf` file.
+    Gdf,
 }
 
 /// A query that has been read, but not yet checked against any data.
@@ -49,6 +53,8 @@ impl Query {
         let tree = match syntax {
             Syntax::GraphLog => syntax::parse_query(text).map(Tree::GraphLog),
             Syntax::Datalog => syntax::parse_datalog(text).map(Tree::Datalog),
+            Syntax::Gxf => syntax::parse_gxf(text).map(Tree::GraphLog),
+            Syntax::Gdf => syntax::parse_gdf(text).map(Tree::GraphLog),
         };
         Ok(Query { tree: tree.map_err(|error| error.within(&source))?, source, warnings: Vec::new() })
     }
@@ -59,6 +65,8 @@ impl Query {
         let extension = path.extension().map(|extension| extension.to_string_lossy().to_lowercase());
         let syntax = match extension.as_deref() {
             Some("dl" | "pl" | "lp") => Syntax::Datalog,
+            Some("gxf") => Syntax::Gxf,
+            Some("gdf") => Syntax::Gdf,
             _ => Syntax::GraphLog,
         };
         let (text, warnings) = read_text(path)?;

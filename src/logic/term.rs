@@ -139,6 +139,10 @@ impl fmt::Display for Term {
             Term::Anonymous => f.write_str("_"),
             // In a body, `_` would read back as a variable.
             Term::Constant(Value::Unbound) => f.write_str("@unbound"),
+            Term::Constant(Value::Compound(compound)) => {
+                let arguments = compound.arguments.iter().cloned().map(Term::Constant);
+                write!(f, "{}({})", compound.name, Separated(arguments, ", "))
+            }
             Term::Constant(value) => value.fmt(f),
             Term::Compound(name, arguments) => write!(f, "{name}({})", Separated(arguments, ", ")),
         }

@@ -38,7 +38,11 @@ fn known_slip(found: Option<Token<'_>>, before: &str, expected: &[&str], dialect
             "this looks like Datalog, which goes in a .dl file; a query writes `define HEAD { BODY }`"
         }
         (Some(Token::Symbol("-[" | "<-[")), Dialect::Datalog) => "this looks like a query, which goes in a .gl file",
+        (Some(Token::Symbol("!" | "~")), _) if expects("not") => "negation is written `not`",
         (Some(Token::Symbol("=")), _) if before.ends_with('=') => "equality is written with one `=`",
+        (Some(Token::Symbol(">")), _) if before.ends_with('<') => "inequality is written `!=`",
+        (Some(Token::Symbol("<")), _) if before.ends_with('=') => "at most is written `<=`",
+        (Some(Token::Symbol("]" | "]-" | "]->" | "]=" | "]=>")), _) if expects("!") => return None,
         (Some(Token::Symbol("]" | "]-" | "]->" | "]=" | "]=>")), _) if expects(")") => "a `(` is not closed",
         (Some(Token::Symbol("]" | "]-" | "]->" | "]=" | "]=>" | ">")), Dialect::GraphLog)
             if !expects("_") || before.ends_with('-') =>

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use logos::Logos;
+use unicode_ident::is_xid_continue;
 
 use crate::error::{Error, Result};
 use crate::limits::NESTING;
@@ -12,11 +13,12 @@ use crate::source::{Span, quoted};
 #[logos(skip r"[ \t\r\n\f\u{a0}\u{feff}]+")]
 #[logos(skip(r"(%|//)[^\r\n]*", allow_greedy = true))]
 #[logos(skip r"/\*([^*]|\*+[^*/])*\*+/")]
+// Unicode's classes would give the lexer thousands of states, so `Lexer::in_context` sorts out what is a letter.
+#[logos(subpattern letter = r"[A-Za-z_]|[^\x00-\x7f\u{a0}\u{feff}]")]
 pub enum Token<'t> {
-    #[regex(r"[\p{Ll}\p{Lo}][\p{L}\p{M}0-9_]*")]
+    #[regex(r"(?&letter)((?&letter)|[0-9])*")]
     Word(&'t str),
-    #[regex(r"\p{Lu}[\p{L}\p{M}0-9_]*")]
-    #[regex(r"_[\p{L}\p{M}0-9_]+")]
+    /// A word that starts with a capital or `_`.
     Variable(&'t str),
     #[regex(r"[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?")]
     Number(&'t str),
@@ -27,13 +29,13 @@ pub enum Token<'t> {
     Iri(&'t str),
     #[regex(r"([A-Za-z][A-Za-z0-9_]*(-[A-Za-z0-9_]+)*)?:")]
     Namespace(&'t str),
-    #[regex(r"([A-Za-z][A-Za-z0-9_]*(-[A-Za-z0-9_]+)*)?:[\p{L}0-9_]+(-+[\p{L}0-9_]+)*")]
+    #[regex(r"([A-Za-z][A-Za-z0-9_]*(-[A-Za-z0-9_]+)*)?:((?&letter)|[0-9])(-*((?&letter)|[0-9]))*")]
     Prefixed(&'t str),
     #[regex(r"@[a-z]+")]
     Builtin(&'t str),
     /// One of `KEYWORDS`, where it is one.
     Keyword(&'t str),
-    #[regex(r"[-_(){}\[\],.|/*+?^~!=<>]")]
+    #[regex(r"[-(){}\[\],.|/*+?^~!=<>]")]
     #[regex(r"-\[|\]->|<-\[|\]-|=\[|\]=>|<=\[|\]=|!=|<=|>=|:-|\?-")]
     Symbol(&'t str),
 }
@@ -61,6 +63,13 @@ impl<'t> Lexer<'t> {
         Lexer { text, tokens: Token::lexer(text), dialect, after_operand: false, depth: 0 }
     }
 
+    /// Reads only `span` of the text, with offsets into the whole.
+    pub fn within(text: &'t str, span: Span, dialect: Dialect) -> Self {
+        let mut lexer = Lexer::new(&text[..span.end], dialect);
+        lexer.tokens.bump(span.start);
+        lexer
+    }
+
     /// Keeps only the first `length` bytes of the current token, and reads the rest again.
     fn shorten(&mut self, length: usize) -> &'t str {
         let start = self.tokens.span().start;
@@ -80,23 +89,38 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    /// Settles what the longest match alone gets wrong.
-    fn in_context(&mut self, token: Token<'t>) -> Token<'t> {
-        match token {
-            Token::Word(word) if self.is_keyword(word) => Token::Keyword(word),
-            // `X<Y,Y>Z`
-            Token::Iri(iri) if self.after_operand && !iri.contains(':') => Token::Symbol(self.shorten(1)),
-            // `p:-q`
-            Token::Namespace(name) if name.len() > 1 && self.tokens.remainder().starts_with('-') => {
-                let word = self.shorten(name.find(['-', ':']).unwrap_or(name.len()));
-                if word.starts_with(char::is_uppercase) { Token::Variable(word) } else { Token::Word(word) }
-            }
-            other => other,
+    fn word(&self, word: &'t str) -> Token<'t> {
+        match word {
+            "_" => Token::Symbol(word),
+            _ if word.starts_with(|first: char| first == '_' || first.is_uppercase()) => Token::Variable(word),
+            _ if self.is_keyword(word) => Token::Keyword(word),
+            _ => Token::Word(word),
         }
     }
 
-    fn unreadable(&self) -> Error {
-        let start = self.tokens.span().start;
+    /// Settles what the longest match alone gets wrong.
+    fn in_context(&mut self, token: Token<'t>) -> Result<Token<'t>> {
+        if let Token::Word(name) | Token::Prefixed(name) = token
+            && let Some(at) = name.find(|character: char| !character.is_ascii() && !is_xid_continue(character))
+        {
+            return Err(self.unreadable(at));
+        }
+        Ok(match token {
+            Token::Word(word) => self.word(word),
+            // `X<Y,Y>Z`
+            Token::Iri(iri) if self.after_operand && !iri.contains("://") => Token::Symbol(self.shorten(1)),
+            // `p:-q`
+            Token::Namespace(name) if name.len() > 1 && self.tokens.remainder().starts_with('-') => {
+                let word = self.shorten(name.find(['-', ':']).unwrap_or(name.len()));
+                self.word(word)
+            }
+            other => other,
+        })
+    }
+
+    /// The complaint about the character `offset` bytes into the current token.
+    fn unreadable(&self, offset: usize) -> Error {
+        let start = self.tokens.span().start + offset;
         let first = self.text[start..].chars().next().unwrap_or(' ');
         let span = Span::new(start, start + first.len_utf8());
         let unexpected = || Error::query(format!("unexpected character `{first}`"), span);
@@ -104,6 +128,7 @@ impl<'t> Lexer<'t> {
             '"' | '\'' => Error::query("this quoted text does not end on its line", span)
                 .hint(format!("close it with {first}; a line break inside it is written \\n")),
             '“' | '”' | '‘' | '’' => unexpected().hint("quote text with straight quotes: \" or '"),
+            '\\' if self.text[start..].starts_with("\\+") => unexpected().hint("negation is written `not`"),
             '#' | ';' => unexpected().hint("items are separated by `,` and comments start with `%` or `//`"),
             _ => unexpected().hint("text that holds such characters is written in quotes"),
         }
@@ -114,9 +139,17 @@ impl<'t> Lexer<'t> {
         if self.text[start..].starts_with("/*") {
             return Err(Error::query("this comment does not end", Span::new(start, start + 2)).hint("close it with */"));
         }
-        let token = self.in_context(read.map_err(|()| self.unreadable())?);
+        let token = self.in_context(read.map_err(|()| self.unreadable(0))?)?;
         let end = start + token.text().len();
-        self.after_operand = matches!(token, Token::Variable(_) | Token::Number(_) | Token::Symbol(")"));
+        self.after_operand = matches!(
+            token,
+            Token::Word(_)
+                | Token::Variable(_)
+                | Token::Number(_)
+                | Token::Quoted(_)
+                | Token::Prefixed(_)
+                | Token::Symbol(")")
+        );
         match token {
             Token::Symbol("(") => self.depth += 1,
             Token::Symbol(")") => self.depth = self.depth.saturating_sub(1),

@@ -2,15 +2,26 @@
 
 pub mod ast;
 mod complaint;
+mod gdf;
+mod gxf;
+mod hygraph;
 pub mod lexer;
+#[cfg(test)]
+mod tests;
 mod written;
 
-lalrpop_util::lalrpop_mod!(grammar, "/graphlog.rs");
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::type_complexity)]
+    grammar,
+    "/graphlog.rs"
+);
 
 pub use complaint::ENDS_EARLY;
 
 use crate::error::Result;
 use ast::{Clause, Statement};
+pub use gdf::parse_gdf;
+pub use gxf::parse_gxf;
 use lexer::{Dialect, Lexer};
 use written::Prefixes;
 

@@ -10,13 +10,15 @@ use crate::error::{Error, Result};
 use crate::limits::{NESTING, REPETITION};
 use crate::logic::{Aggregate, Atom, Builtin, Comparison, Expression, Head, HeadTerm, Operator, Term, Variable};
 use crate::source::{Span, quoted};
-use crate::value::{Name, Number, Value};
+use crate::value::{Name, Number, Separated, Value};
 
+#[derive(Clone)]
 pub struct Written {
     pub kind: WrittenKind,
     pub span: Span,
 }
 
+#[derive(Clone)]
 pub enum WrittenKind {
     Simple(Term),
     /// The aggregate is the one that the name spells without quotes.
@@ -116,7 +118,9 @@ pub fn builtin(name: &str, arguments: Vec<Written>, span: Span) -> Result<Atom> 
             .hint(format!("there are {known}")));
     };
     if !builtin.arities().contains(&arguments.len()) {
-        let message = format!("`{name}` has {} columns, not {}", builtin.arities()[0], arguments.len());
+        let columns = if builtin.arities() == [1] { "column" } else { "columns" };
+        let message =
+            format!("`{name}` has {} {columns}, not {}", Separated(builtin.arities(), " or "), arguments.len());
         return Err(Error::query(message, span));
     }
     Ok(Atom::builtin(builtin, terms(arguments), span))
@@ -183,11 +187,11 @@ impl Prefixes {
         let (namespace, local) = prefixed.split_at(prefixed.find(':').map_or(0, |colon| colon + 1));
         let Some(iri) = self.0.get(namespace) else {
             let shown = quoted(namespace);
-            return Err(Error::query(
-                format!("the prefix `{shown}` is not declared"),
-                Span::new(start, start + namespace.len()),
-            )
-            .hint(format!("write `prefix {shown} <http://...>` before it, or quote the name if it is text")));
+            let otherwise =
+                if namespace == ":" { "write the name without a colon" } else { "quote the name if it is text" };
+            let span = Span::new(start, start + namespace.len());
+            return Err(Error::query(format!("the prefix `{shown}` is not declared"), span)
+                .hint(format!("write `prefix {shown} <http://...>` before it, or {otherwise}")));
         };
         Ok(Name::iri(format!("{}{local}", iri.as_str())))
     }
