@@ -4,6 +4,7 @@
 #![allow(dead_code, unused_imports)]
 
 mod api;
+mod automaton;
 mod cancel;
 mod database;
 mod datalog;
@@ -15,8 +16,11 @@ mod load;
 mod logic;
 mod options;
 mod output;
+mod plan;
+mod query;
 mod source;
 mod syntax;
+mod translate;
 mod value;
 
 pub use api::{Answer, Answers, Bundle, Definitions, EvaluateOptions, Program, Query, Syntax};

@@ -16,6 +16,9 @@ pub const AUTOMATON_TRANSITIONS: usize = 100_000;
 /// Rules in one translated program.
 pub const RULES: usize = 50_000;
 
+/// Columns of one defined relation that may be unbound. Each set of them is stored apart.
+pub const UNBOUND_COLUMNS: usize = 10;
+
 /// Edges, atoms and comparisons in one body.
 pub const BODY_ITEMS: usize = 500;
 

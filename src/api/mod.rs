@@ -3,8 +3,10 @@
 mod answers;
 mod definitions;
 mod emit;
+mod explain;
 mod program;
 mod query;
+mod translate;
 mod write;
 
 pub use answers::{Answer, Answers};

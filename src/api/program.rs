@@ -4,10 +4,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::Answers;
+use super::explain::{explain_datalog, explain_query};
 use crate::cancel::Cancel;
 use crate::database::Database;
 use crate::error::{Result, Warning};
 use crate::source::Source;
+use crate::translate::Report;
 use crate::{datalog, engine};
 
 /// A Datalog program. `Display` prints exactly what [`evaluate`](Program::evaluate) runs.
@@ -15,6 +17,8 @@ use crate::{datalog, engine};
 pub struct Program {
     pub(crate) source: Arc<Source>,
     pub(crate) datalog: datalog::Program,
+    /// A Datalog file has none.
+    pub(crate) report: Option<Arc<Report>>,
     pub(crate) warnings: Vec<Warning>,
 }
 
@@ -44,8 +48,12 @@ impl Program {
 
     /// Describes the order of the edges, and each rewrite and choice with its reason. With the
     /// answers of a run, it adds the tuples and the time of each edge.
-    pub fn explain(&self, _run: Option<&Answers>) -> String {
-        self.to_string()
+    pub fn explain(&self, run: Option<&Answers>) -> String {
+        let run = run.map(|answers| &answers.evaluation);
+        match &self.report {
+            Some(report) => explain_query(report, run),
+            None => explain_datalog(&self.datalog, run),
+        }
     }
 }
 

@@ -3,14 +3,11 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Program;
-use crate::database::Database;
-use crate::error::{Error, Result, Warning};
-use crate::load::{LoadOptions, read_text};
-use crate::options::TranslateOptions;
+use crate::error::{Result, Warning};
+use crate::load::read_text;
 use crate::source::Source;
+use crate::syntax;
 use crate::syntax::ast::{Clause, Statement};
-use crate::{datalog, syntax};
 
 /// The languages that a query can be written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,24 +68,5 @@ impl Query {
         };
         let (text, warnings) = read_text(path)?;
         Ok(Query { warnings, ..Query::parse_as(&path.to_string_lossy(), &text, syntax)? })
-    }
-
-    /// Checks the query and translates it to Datalog.
-    ///
-    /// The data supplies arities, column names and statistics. The program is then meant for that
-    /// data, or for data with the same relations.
-    pub fn translate(&self, _data: Option<&Database>, _options: &TranslateOptions) -> Result<Program> {
-        let Tree::Datalog(clauses) = &self.tree else { return Err(Error::data("there is no translator yet")) };
-        let datalog = datalog::read(clauses);
-        datalog::check(&datalog).map_err(|error| error.within(&self.source))?;
-        Ok(Program { source: self.source.clone(), datalog, warnings: self.warnings.clone() })
-    }
-}
-
-impl LoadOptions {
-    /// Lets the load skip files that cannot matter to `query`. The database may then give wrong
-    /// answers to any other query.
-    pub fn only_for(&mut self, _query: &Query) {
-        self.only = None;
     }
 }

@@ -11,16 +11,23 @@
 //! pool of `min` and `max`.
 
 mod check;
+mod monotone;
 mod print;
 mod read;
+mod settle;
 mod strata;
+mod tidy;
 
 pub use check::check;
+pub use monotone::check_monotone;
 pub use read::read;
+pub use settle::settle;
 pub use strata::{Stratum, strata};
+pub use tidy::{drop_idle_rules, share_equal_relations};
 
-use crate::logic::{Head, HeadTerm, Literal, Signature, Term};
+use crate::logic::{Dependencies, Head, HeadTerm, Literal, Predicate, Signature, Term, Use};
 use crate::source::Span;
+use crate::value::Name;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Program {
@@ -61,6 +68,14 @@ impl Program {
         self.blocks.iter().flat_map(|block| &block.rules)
     }
 
+    pub fn dependencies(&self) -> Dependencies {
+        let used = |literal: &Literal| {
+            let barrier = matches!(literal, Literal::Negative(_)).then_some("not");
+            Some(Use { relation: literal.atom()?.signature()?, barrier, span: literal.span() })
+        };
+        Dependencies::new(self.rules().map(|rule| (&rule.head, rule.body.iter().filter_map(used).collect())))
+    }
+
     /// The relations of the result, in the order in which they are printed.
     pub fn outputs(&self) -> Vec<Output> {
         let mut signatures: Vec<Signature> = self.goals.iter().map(|goal| goal.head.signature()).collect();
@@ -87,6 +102,17 @@ impl Program {
 }
 
 impl Rule {
+    /// Gives the relations that the body reads other names, where `rename` has one.
+    pub fn rename_reads(&mut self, rename: impl Fn(&Signature) -> Option<Name>) {
+        for literal in &mut self.body {
+            if let Literal::Positive(atom) | Literal::Negative(atom) = literal
+                && let Some(name) = atom.signature().as_ref().and_then(&rename)
+            {
+                atom.predicate = Predicate::Named(name);
+            }
+        }
+    }
+
     /// The named relations that the body reads, negated or not.
     pub fn reads(&self) -> impl Iterator<Item = Signature> {
         self.body.iter().filter_map(|literal| literal.atom()?.signature())

@@ -77,6 +77,18 @@ impl Comparison {
     }
 }
 
+/// Adds to `bound` what the comparisons bind, and returns those that can still not be decided.
+pub fn bind_by_equations<'c>(
+    comparisons: impl IntoIterator<Item = &'c Comparison>,
+    bound: &mut Variables,
+) -> Vec<&'c Comparison> {
+    let mut waiting: Vec<&Comparison> = comparisons.into_iter().collect();
+    while let Some(ready) = waiting.iter().position(|comparison| comparison.is_ready(bound)) {
+        bound.extend(waiting.remove(ready).variables().cloned());
+    }
+    waiting
+}
+
 impl Comparator {
     /// The comparator that says the same with the sides swapped.
     pub fn mirrored(self) -> Comparator {

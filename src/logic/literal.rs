@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Comparison, Term, Variable};
+use super::{Comparison, Term, Variable, Variables};
 use crate::source::Span;
 use crate::value::{Name, Separated, Value, write_quoted};
 
@@ -150,6 +150,15 @@ impl Literal {
         }
     }
 
+    /// Whether it can be decided, and bind its other variables, once `bound` have values.
+    pub fn is_ready(&self, bound: &Variables) -> bool {
+        match self {
+            Literal::Positive(atom) => atom.inputs().iter().all(|term| term.is_bound_by(bound)),
+            Literal::Negative(atom) => atom.variables().all(|variable| bound.contains(variable)),
+            Literal::Comparison(comparison) => comparison.is_ready(bound),
+        }
+    }
+
     pub fn span(&self) -> Span {
         match self {
             Literal::Positive(atom) | Literal::Negative(atom) => atom.span,
@@ -170,6 +179,12 @@ impl Head {
     /// A head without aggregates.
     pub fn plain(name: Name, terms: Vec<Term>, span: Span) -> Head {
         Head { name, terms: terms.into_iter().map(HeadTerm::Plain).collect(), span }
+    }
+
+    /// The head that derives an atom of a named relation.
+    pub fn of(atom: &Atom) -> Head {
+        let Predicate::Named(name) = &atom.predicate else { unreachable!("no rule derives a built-in relation") };
+        Head::plain(name.clone(), atom.terms.clone(), atom.span)
     }
 
     pub fn signature(&self) -> Signature {

@@ -1,9 +1,11 @@
-//! What queries and Datalog have in common: terms, atoms, comparisons and heads.
+//! What queries and Datalog have in common: terms, atoms, comparisons, heads and recursion.
 
 mod comparison;
 mod literal;
+mod recursion;
 mod term;
 
-pub use comparison::{Comparator, Comparison, Expression, Operator};
+pub use comparison::{Comparator, Comparison, Expression, Operator, bind_by_equations};
 pub use literal::{Aggregate, Atom, Builtin, Head, HeadTerm, Literal, Predicate, Signature};
-pub use term::{Term, Variable, Variables};
+pub use recursion::{Dependencies, Use, check_aggregates};
+pub use term::{Term, Variable, Variables, name_anonymous};

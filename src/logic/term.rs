@@ -34,7 +34,8 @@ impl Variable {
     /// A variable named like `stem` that is not in `taken`, and is added to it.
     pub fn fresh(stem: &str, taken: &mut Variables) -> Self {
         let mut variable = Variable::new(stem);
-        let mut number = 1;
+        // Counting from one would make naming many variables quadratic.
+        let mut number = if taken.len() > 100 { taken.len() } else { 1 };
         while !taken.insert(variable.clone()) {
             number += 1;
             variable = Variable::new(format!("{stem}{number}"));
@@ -124,6 +125,11 @@ impl Term {
             leaf => replace(leaf).unwrap_or_else(|| leaf.clone()),
         }
     }
+}
+
+/// A replacement of leaves that turns each `_` into a fresh variable named like `stem`.
+pub fn name_anonymous(stem: &str, taken: &mut Variables) -> impl FnMut(&Term) -> Option<Term> {
+    move |leaf| (*leaf == Term::Anonymous).then(|| Variable::fresh(stem, taken).term())
 }
 
 impl fmt::Display for Variable {

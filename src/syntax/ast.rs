@@ -117,6 +117,11 @@ pub enum Clause {
 }
 
 impl Label {
+    /// `R`, if this is `~R`. As a whole label, that negates its edge.
+    pub fn crossed_out(&self) -> Option<&Label> {
+        if let LabelKind::Complement(label) = &self.kind { Some(label) } else { None }
+    }
+
     /// The labels directly inside this one.
     pub fn parts(&self) -> &[Label] {
         match &self.kind {

@@ -1,0 +1,93 @@
+//! From a parsed query to its program.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::query::Tree;
+use super::{Program, Query};
+use crate::database::Database;
+use crate::datalog::Rule;
+use crate::error::{Result, Warning};
+use crate::load::LoadOptions;
+use crate::logic::{Builtin, Literal, Predicate};
+use crate::options::TranslateOptions;
+use crate::syntax::ast::Clause;
+use crate::value::Name;
+use crate::{datalog, query, translate};
+
+impl Query {
+    /// Checks the query and translates it to Datalog.
+    ///
+    /// The data supplies arities, column names and statistics. The program is then meant for that
+    /// data, or for data with the same relations.
+    pub fn translate(&self, data: Option<&Database>, options: &TranslateOptions) -> Result<Program> {
+        let mut warnings = self.warnings.clone();
+        let select = options.select.as_deref();
+        let translated = match &self.tree {
+            Tree::Datalog(clauses) => {
+                checked_datalog(clauses, data, select, &mut warnings).map(|datalog| (datalog, None))
+            }
+            Tree::GraphLog(statements) => query::check(statements, data, select).and_then(|mut checked| {
+                warnings.append(&mut checked.warnings);
+                let (datalog, report) = translate::translate(checked, data, options)?;
+                Ok((datalog, Some(Arc::new(report))))
+            }),
+        };
+        let (datalog, report) = translated.map_err(|error| error.within(&self.source))?;
+        let warnings = warnings.into_iter().map(|warning| warning.within(&self.source)).collect();
+        Ok(Program { source: self.source.clone(), datalog, report, warnings })
+    }
+}
+
+fn checked_datalog(
+    clauses: &[Clause],
+    data: Option<&Database>,
+    select: Option<&str>,
+    warnings: &mut Vec<Warning>,
+) -> Result<datalog::Program> {
+    let mut program = datalog::read(clauses);
+    if let Some(name) = select {
+        let heads: Vec<_> = program.rules().map(|rule| &rule.head).collect();
+        let selected = query::select_heads(heads.into_iter(), name)?;
+        program.goals = selected.iter().map(|head| Rule::listing(head, head.name.clone())).collect();
+    }
+    let is_loaded = |relation: &_| data.is_some_and(|data| data.relations.contains_key(relation));
+    datalog::check(&program, is_loaded)?;
+    let heads = || program.rules().map(|rule| rule.head.signature());
+    let mut names = query::Names::avoiding(
+        heads()
+            .chain(program.rules().flat_map(Rule::reads))
+            .map(|relation| relation.name)
+            .chain(data.into_iter().flat_map(Database::labels)),
+    );
+    if let Some(data) = data {
+        let mut known: BTreeSet<_> = heads().chain(data.relations.keys().cloned()).collect();
+        let labels: Vec<Name> = heads().map(|relation| relation.name).chain(data.labels()).collect();
+        for atom in program.rules().chain(&program.goals).flat_map(|rule| &rule.body).filter_map(Literal::atom) {
+            if let Some(relation) = atom.signature().filter(|relation| known.insert(relation.clone())) {
+                warnings.push(query::unknown_relation(&relation, &relation.name, &labels, atom.span));
+            }
+        }
+    }
+    datalog::settle(&mut program, |name| names.derived("", name, "_interim"), is_loaded)?;
+    Ok(program)
+}
+
+impl LoadOptions {
+    /// Lets the load skip files that cannot matter to `query`. The database may then give wrong
+    /// answers to any other query.
+    pub fn only_for(&mut self, query: &Query) {
+        self.only = match &query.tree {
+            Tree::GraphLog(statements) => query::relations_read(statements),
+            Tree::Datalog(clauses) => {
+                let program = datalog::read(clauses);
+                let rules = || program.rules().chain(&program.goals);
+                let atoms = || rules().flat_map(|rule| &rule.body).filter_map(Literal::atom);
+                let reads_all =
+                    atoms().any(|atom| matches!(atom.predicate, Predicate::Builtin(Builtin::Node | Builtin::Edge)));
+                let relations = rules().flat_map(|rule| rule.reads().chain([rule.head.signature()]));
+                (!reads_all).then(|| relations.map(|relation| relation.name).collect())
+            }
+        };
+    }
+}

@@ -1,0 +1,49 @@
+//! Finite automata over the steps of one label.
+
+mod compile;
+mod reduce;
+
+use crate::error::Result;
+use crate::options::AutomatonKind;
+use crate::query::{Path, Step};
+
+/// An automaton without empty moves. State 0 is the start, and every state lies on an accepting path.
+#[derive(Clone, Debug)]
+pub struct Automaton {
+    /// The distinct steps of the label.
+    pub steps: Vec<Step>,
+    pub states: Vec<State>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct State {
+    pub accepts: bool,
+    /// In order, without repeats.
+    pub moves: Vec<Move>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Move {
+    /// An index into the automaton's steps.
+    pub step: usize,
+    pub target: usize,
+}
+
+impl Automaton {
+    pub fn of(path: &Path, kind: AutomatonKind) -> Result<Automaton> {
+        let (steps, states) = compile::compile(path, kind)?;
+        Ok(Automaton { steps, states: reduce::reduce(&states) })
+    }
+
+    pub fn transitions(&self) -> usize {
+        self.states.iter().map(|state| state.moves.len()).sum()
+    }
+
+    /// For each state, whether a path from it can take one of the `wanted` steps.
+    pub fn leads_to(&self, wanted: impl Fn(&Step) -> bool) -> Vec<bool> {
+        let takes_one = |state: &State| state.moves.iter().any(|next| wanted(&self.steps[next.step]));
+        reduce::distances(&self.states, takes_one).iter().map(Option::is_some).collect()
+    }
+}
+
+pub use compile::check_size;

@@ -1,0 +1,123 @@
+//! Which relations depend on which, and the cycles that have no meaning.
+
+use std::collections::{HashMap, HashSet};
+
+use petgraph::algo::{astar, kosaraju_scc};
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::{Aggregate, Head, Signature};
+use crate::error::{Error, Result};
+use crate::source::{Span, quoted};
+
+/// One relation's use of another.
+#[derive(Clone, Debug)]
+pub struct Use {
+    pub relation: Signature,
+    /// The construct, such as `not`, that needs the relation to be complete first.
+    pub barrier: Option<&'static str>,
+    pub span: Span,
+}
+
+#[derive(Debug, Default)]
+pub struct Dependencies {
+    graph: DiGraph<Signature, Use>,
+    nodes: HashMap<Signature, NodeIndex>,
+    /// For each node, the number of its strongly connected component.
+    components: Vec<usize>,
+}
+
+impl Dependencies {
+    /// From the head of each rule, and what its body uses.
+    pub fn new<'h>(rules: impl IntoIterator<Item = (&'h Head, Vec<Use>)>) -> Self {
+        let mut this = Dependencies::default();
+        for (head, uses) in rules {
+            let user = this.node(&head.signature());
+            let tally = head.aggregates().into_iter().flatten().find(|aggregate| !aggregate.is_extremum());
+            for used in uses {
+                let node = this.node(&used.relation);
+                this.graph.add_edge(user, node, Use { barrier: used.barrier.or(tally.map(Aggregate::name)), ..used });
+            }
+        }
+        this.components = vec![0; this.graph.node_count()];
+        for (number, members) in kosaraju_scc(&this.graph).into_iter().enumerate() {
+            members.into_iter().for_each(|node| this.components[node.index()] = number);
+        }
+        this
+    }
+
+    fn node(&mut self, relation: &Signature) -> NodeIndex {
+        *self.nodes.entry(relation.clone()).or_insert_with(|| self.graph.add_node(relation.clone()))
+    }
+
+    /// A number that is shared within a cycle, and otherwise larger than those of the relations used.
+    pub fn level(&self, relation: &Signature) -> Option<usize> {
+        self.nodes.get(relation).map(|node| self.components[node.index()])
+    }
+
+    pub fn is_recursive(&self, relation: &Signature) -> bool {
+        self.nodes.get(relation).is_some_and(|&node| {
+            self.graph.neighbors(node).any(|used| self.components[used.index()] == self.components[node.index()])
+        })
+    }
+
+    /// `roots`, and all that they use, directly or not.
+    pub fn reached_from(&self, roots: impl IntoIterator<Item = Signature>) -> HashSet<Signature> {
+        let mut reached = HashSet::new();
+        let mut waiting: Vec<Signature> = roots.into_iter().collect();
+        while let Some(relation) = waiting.pop() {
+            let node = self.nodes.get(&relation);
+            if reached.insert(relation) {
+                waiting.extend(
+                    node.into_iter().flat_map(|&node| self.graph.neighbors(node)).map(|n| self.graph[n].clone()),
+                );
+            }
+        }
+        reached
+    }
+
+    /// Refuses a cycle through a barrier. The message lists those of its relations that are `shown`.
+    pub fn check_stratified(&self, shown: impl Fn(&Signature) -> bool) -> Result<()> {
+        for edge in self.graph.raw_edges() {
+            let (user, used) = (edge.source(), edge.target());
+            let Some(barrier) = edge.weight.barrier else { continue };
+            if self.components[user.index()] != self.components[used.index()] {
+                continue;
+            }
+            let (_, back) = astar(&self.graph, used, |node| node == user, |_| 1, |_| 0).unwrap_or_default();
+            let relations = back.iter().map(|&node| &self.graph[node]).filter(|relation| shown(relation));
+            let mut cycle: Vec<String> = relations.map(|relation| relation.name.to_string()).collect();
+            cycle.splice(0..0, cycle.last().cloned());
+            let message = format!("recursion through `{barrier}`: {}", quoted(&cycle.join(" -> ")));
+            return Err(Error::query(message, edge.weight.span)
+                .hint(format!("what `{barrier}` reads must be complete first; define that part under another name")));
+        }
+        Ok(())
+    }
+}
+
+/// Checks that the heads of one relation aggregate alike. Each comes with whether it is a plain
+/// fact, which may join the pool of `min` and `max`. `is_loaded` tells which relations have more.
+pub fn check_aggregates<'h>(
+    heads: impl Iterator<Item = (&'h Head, bool)> + Clone,
+    is_loaded: impl Fn(&Signature) -> bool,
+) -> Result<()> {
+    let mut models: HashMap<Signature, &Head> = HashMap::new();
+    for (head, _) in heads.clone().filter(|(head, _)| head.has_aggregate(|_| true)) {
+        models.entry(head.signature()).or_insert(head);
+    }
+    let widths = |head: &Head| head.terms.iter().map(|term| term.terms().len()).collect::<Vec<_>>();
+    for (head, is_fact) in heads {
+        let Some(model) = models.get(&head.signature()) else { continue };
+        let name = quoted(&head.name.to_string());
+        let tally = model.aggregates().into_iter().flatten().find(|aggregate| !aggregate.is_extremum());
+        if let Some(tally) = tally.filter(|_| is_fact || is_loaded(&head.signature())) {
+            let message = format!("`{name}` has plain facts, which cannot join a `{}`", tally.name());
+            return Err(Error::query(message, head.span).hint("give the aggregate another name"));
+        }
+        if !is_fact && (head.aggregates() != model.aggregates() || widths(head) != widths(model)) {
+            return Err(Error::query(format!("`{name}` is aggregated in two ways"), head.span)
+                .hint(format!("aggregate the same columns as `{}` does", quoted(&model.to_string()))));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,123 @@
+//! Chooses the end at which each search starts, and the translation that it gets.
+
+use super::cost::Known;
+use super::item::starts_anchored;
+use super::{Item, Method, Planner, Row};
+use crate::database::Database;
+use crate::logic::{Signature, Term, Variable, Variables};
+use crate::options::Translation;
+use crate::query::{Body, Direction, Edge, Path, Query, Reads, Step};
+use crate::value::View;
+
+/// A search is reversed only if that looks this much cheaper, since answers sort best by their source.
+const REVERSAL_GAIN: f64 = 1.5;
+
+/// Why an end is a good one to start from, the best first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Start {
+    Constant,
+    Anchored,
+    Unneeded,
+    Constrained,
+    Filtered,
+    Free,
+}
+
+impl Planner<'_> {
+    /// `known` is what the rows before this one tell.
+    pub(super) fn choose_direction(&self, row: &mut Row<'_>, known: &Known) {
+        let Some(edge) = row.item.edge().filter(|_| row.method != Method::Subgoal) else { return };
+        let mut known = known.clone();
+        known.sizes.retain(|variable, _| row.constrained.iter().any(|(constrained, _)| constrained == variable));
+        let reversed = edge.reversed();
+        let [source, sink] = [edge, &reversed].map(|edge| self.start(edge, &known, &row.kept));
+        let reason = if let Some(direction) = edge.pinned {
+            row.reversed = direction == Direction::Backward;
+            "a sum of weights that may be fractions is rounded, so it is always added up from this end".to_owned()
+        } else if let Some(statistics) = self.statistics.as_ref().filter(|_| source.min(sink) != Start::Constant) {
+            let [forward, backward] = [edge, &reversed].map(|edge| self.work(statistics, edge, &known, &row.kept));
+            row.reversed = backward * REVERSAL_GAIN < forward;
+            format!("an estimated {forward:.0} steps from the source, against {backward:.0} from the sink")
+        } else {
+            row.reversed = sink < source;
+            match source.min(sink) {
+                Start::Constant => "it is a constant",
+                Start::Anchored => "its values follow from a constant",
+                Start::Unneeded => "nothing needs its values, so one search serves them all",
+                Start::Constrained => "an earlier edge constrains it",
+                Start::Filtered => "a comparison restricts it",
+                Start::Free => "neither end is bound",
+            }
+            .to_owned()
+        };
+        row.reasons.push(format!("starts at the {}: {reason}", if row.reversed { "sink" } else { "source" }));
+    }
+
+    fn start(&self, edge: &Edge, known: &Known, kept: &Variables) -> Start {
+        let any = |holds: &dyn Fn(&Variable) -> bool| edge.from.variables().any(holds);
+        let is_constrained = any(&|variable| known.sizes.contains_key(variable));
+        match () {
+            () if edge.from.as_constant().is_some() => Start::Constant,
+            () if !self.options.optimize && !is_constrained => Start::Free,
+            () if !self.options.optimize => Start::Constrained,
+            () if is_constrained && any(&|variable| known.anchored.contains(variable)) => Start::Anchored,
+            () if starts_anchored(&edge.from, &edge.path, &self.selective) => Start::Anchored,
+            () if !any(&|variable| kept.contains(variable)) => Start::Unneeded,
+            () if is_constrained => Start::Constrained,
+            () if any(&|variable| known.filtered.contains(variable)) => Start::Filtered,
+            () => Start::Free,
+        }
+    }
+
+    /// Only the automaton can tell paths apart, as `show`, `shortest` and a sum over facts need.
+    pub(super) fn method(&self, item: Item<'_>, counts_matches: bool) -> (Method, &'static str) {
+        let Some(edge) = item.edge() else { return (Method::Subgoal, "it is an atom") };
+        let is_one_step = matches!(&edge.path, Path::Step(step) if step.direction != Direction::Stay);
+        match self.options.translation {
+            _ if !edge.is_plain() => (Method::Automaton, "its paths matter, and not only their ends"),
+            _ if self.options.optimize && is_one_step => (Method::Subgoal, "it has one step"),
+            _ if counts_matches && edge.path.is_one_edge() => (Method::Automaton, "a sum must tell its facts apart"),
+            Translation::Re => (Method::Expression, "it was asked for"),
+            Translation::Mnfa => (Method::Automaton, "it was asked for"),
+            Translation::Auto => (Method::Automaton, "it follows only the paths from its start"),
+        }
+    }
+}
+
+/// Fixes the direction of each weighted edge whose weights may be floats, because their sum depends
+/// on its order. The choice looks only at the query as written, so no option can change an answer.
+pub fn pin_directions(query: &mut Query, data: Option<&Database>) {
+    let defined: Vec<Signature> = query.defines().map(|define| define.head.signature()).collect();
+    let is_whole = |step: &Step, weight: &Variable| {
+        let relation = step.relation().filter(|relation| !defined.contains(relation));
+        let position = step.arguments.iter().position(|argument| argument.as_variable() == Some(weight));
+        let (Some(data), Some(relation), Some(position)) = (data, relation, position) else { return false };
+        let mut rows = data.relations.get(&relation).into_iter().flat_map(|relation| relation.rows());
+        let column = step.direction.ends() + position;
+        !rows.any(|row| matches!(data.dictionary.view(row[column]), View::Number(weight) if weight.as_i64().is_none()))
+    };
+    for definition in &mut query.definitions {
+        let anchored = beside_constants(&definition.body);
+        let is_anchored = |end: &Term| end.is_bound_by(&anchored);
+        definition.body.for_each_edge(&mut |edge| {
+            let Some(weight) = edge.shortest.as_ref().and_then(|shortest| shortest.weight.as_ref()) else { return };
+            let mut weighted = edge.path.steps();
+            weighted
+                .retain(|step| matches!(step.reads, Reads::Relation { .. }) && step.mentions().any(|v| v == weight));
+            // From a constant source the search runs forward anyway, so the weights need not be read.
+            if edge.from.as_constant().is_some() || weighted.iter().all(|step| is_whole(step, weight)) {
+                return;
+            }
+            let is_backward = edge.to.as_constant().is_some() || (is_anchored(&edge.to) && !is_anchored(&edge.from));
+            edge.pinned = Some(if is_backward { Direction::Backward } else { Direction::Forward });
+        });
+    }
+}
+
+/// The variables that share an item with a constant.
+fn beside_constants(body: &Body) -> Variables {
+    let items = Item::all(body).filter(|item| item.is_anchored(&Default::default())).flat_map(Item::variables);
+    let compared =
+        body.comparisons.iter().filter(|comparison| comparison.terms().any(|term| term.as_constant().is_some()));
+    items.chain(compared.flat_map(|comparison| comparison.variables().cloned())).collect()
+}

@@ -1,0 +1,94 @@
+//! Rewrites within one edge.
+
+use super::Rewriter;
+use crate::logic::Term;
+use crate::query::{Body, Definition, Direction, Edge, Lookup, Path, Step};
+
+impl Rewriter {
+    pub(super) fn shorten_labels(&mut self, definition: &mut Definition) {
+        definition.body.for_each_edge(&mut |edge| {
+            let mut path = simplified(&edge.path);
+            if path != edge.path {
+                self.note(format!("wrote {} as {path}", edge.path), "it has the same paths and fewer states");
+                edge.path = path.clone();
+            }
+            if edge.to == Term::Anonymous {
+                path = first_match(&path);
+            }
+            if edge.from == Term::Anonymous {
+                path = first_match(&path.reversed()).reversed();
+            }
+            if edge.is_plain() && path != edge.path {
+                self.note(format!("cut {} to {path}", edge.path), "an end is not needed, so the first match is enough");
+                edge.path = path;
+            }
+        });
+    }
+}
+
+/// Writes atoms as edges of one step, so that the rewrites of edges apply to them. One with a
+/// constant after its ends stays, since it is a good place to start.
+pub fn atoms_to_edges(body: &mut Body) {
+    let is_edge = |lookup: &mut Lookup| {
+        let arguments = lookup.written().terms.get(2..);
+        lookup.alternatives.len() == 1
+            && arguments.is_some_and(|terms| terms.iter().all(|term| term.as_constant().is_none()))
+    };
+    for lookup in body.lookups.extract_if(.., is_edge) {
+        let (terms, span) = (&lookup.written().terms, lookup.written().span);
+        let step = Step::over(&lookup.relation.name, Direction::Forward, terms[2..].to_vec(), span);
+        body.edges.push(Edge::new(terms[0].clone(), Path::Step(step), terms[1].clone(), span));
+    }
+    body.negations.iter_mut().for_each(atoms_to_edges);
+}
+
+/// Unites closures of one label that are nested or stand side by side, as in `(p+)*` or `p* . p`.
+pub fn simplified(path: &Path) -> Path {
+    match path.map_parts(simplified) {
+        Path::Repeat { path, min: outer @ (0 | 1), max } => match (repetition(&path), max) {
+            ((base, inner @ (0 | 1), None), None | Some(1)) | ((base, inner @ (0 | 1), Some(1)), None) => {
+                base.clone().repeat(outer * inner, None)
+            }
+            _ => path.repeat(outer, max),
+        },
+        Path::Sequence(parts) => {
+            let mut united: Vec<Path> = Vec::new();
+            for part in parts {
+                let (base, min, max) = repetition(&part);
+                match united.last().map(repetition) {
+                    Some((same, earlier, open)) if same == base && (max.is_none() || open.is_none()) => {
+                        let both = base.clone().repeat(earlier + min, None);
+                        united.splice(united.len() - 1.., [both]);
+                    }
+                    _ => united.push(part),
+                }
+            }
+            Path::sequence(united)
+        }
+        other => other,
+    }
+}
+
+fn repetition(path: &Path) -> (&Path, u32, Option<u32>) {
+    match path {
+        Path::Repeat { path, min, max } => (path, *min, *max),
+        once => (once, 1, Some(1)),
+    }
+}
+
+/// A label that has a path from the same starts, with the same variables, and stops as soon as it can.
+fn first_match(path: &Path) -> Path {
+    let is_silent = path.variables().is_empty();
+    match path {
+        _ if is_silent && path.is_nullable() => Path::EMPTY,
+        Path::Choice(_) => path.map_parts(first_match),
+        Path::Sequence(parts) => {
+            let needed =
+                parts.iter().rposition(|part| !part.is_nullable() || !part.variables().is_empty()).unwrap_or(0);
+            Path::sequence(parts[..needed].iter().cloned().chain([first_match(&parts[needed])]))
+        }
+        Path::Repeat { path, min: 1, .. } if is_silent => first_match(path),
+        Path::Repeat { path, min, .. } if is_silent => (**path).clone().repeat(*min, Some(*min)),
+        _ => path.clone(),
+    }
+}

@@ -1,0 +1,111 @@
+//! Rewrites a query into one with the same answers that is cheaper to evaluate.
+//!
+//! Relations are rewritten before those that read them, so that a define which turns out to be one
+//! label can be written into its readers' labels.
+
+mod closed;
+mod equalities;
+mod inline;
+mod labels;
+mod merge;
+mod unfold;
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use crate::database::Database;
+use crate::logic::{Dependencies, Signature};
+use crate::query::{Definition, Edge, Path, Query, Role};
+use closed::Closed;
+
+/// The most steps that a rewrite may put in one label.
+const LABEL_STEPS: usize = 256;
+
+/// A change to the query, for `explain`.
+#[derive(Clone, Debug)]
+pub struct Rewrite {
+    pub change: String,
+    pub reason: &'static str,
+}
+
+struct Rewriter {
+    dependencies: Dependencies,
+    closed: Closed,
+    /// The defined relations that hold only what their defines derive, with no unbound column.
+    transparent: BTreeSet<Signature>,
+    /// The relations that are the paths of one label.
+    labels: HashMap<Signature, Path>,
+    /// The relations whose defines were taken to be all there is to them.
+    opened: BTreeSet<Signature>,
+    log: Vec<Rewrite>,
+}
+
+/// Returns the changes, and the defined relations that they assume to have no loaded facts.
+pub fn rewrite(query: &mut Query, data: Option<&Database>) -> (Vec<Rewrite>, BTreeSet<Signature>) {
+    let is_loaded = |relation: &Signature| data.is_some_and(|data| data.relations.contains_key(relation));
+    let defined = query.defines().map(|define| define.head.signature());
+    let mut rewriter = Rewriter {
+        dependencies: query.dependencies(),
+        closed: Closed::new(query, data),
+        transparent: defined
+            .filter(|relation| !is_loaded(relation) && !query.variants.contains_key(relation))
+            .collect(),
+        labels: HashMap::new(),
+        opened: BTreeSet::new(),
+        log: Vec::new(),
+    };
+    for unused in drop_unused(query) {
+        rewriter.note(format!("left out {unused}"), "the result does not use it");
+    }
+    for definition in &mut query.definitions {
+        definition.body.for_each_edge(&mut |edge| edge.domain.retain(|column| !rewriter.closed.holds(column)));
+    }
+    rewriter.unfold(query);
+
+    let mut groups: BTreeMap<_, Vec<Definition>> = BTreeMap::new();
+    for definition in std::mem::take(&mut query.definitions) {
+        let (relation, is_result) = (definition.head.signature(), definition.role != Role::Define);
+        groups.entry((is_result, rewriter.dependencies.level(&relation), relation)).or_default().push(definition);
+    }
+    for mut group in groups.into_values() {
+        group.iter_mut().for_each(|definition| rewriter.simplify(definition));
+        rewriter.find_label(&mut group);
+        group.iter_mut().for_each(|definition| rewriter.split_recursive_steps(definition));
+        query.definitions.extend(group);
+    }
+    drop_unused(query);
+    (rewriter.log, rewriter.opened)
+}
+
+impl Rewriter {
+    fn simplify(&mut self, definition: &mut Definition) {
+        self.push_equalities(definition);
+        // A sum tells matches apart by their variables and facts, so it needs all of them.
+        if definition.counts_matches() {
+            return;
+        }
+        labels::atoms_to_edges(&mut definition.body);
+        self.inline_labels(definition);
+        self.drop_lone_variables(definition);
+        self.merge_edges(definition, false);
+        self.shorten_labels(definition);
+    }
+
+    /// Whether the edge reads a relation that recurses through the one being defined.
+    fn reads_cycle(&self, edge: &Edge, defined: &Signature) -> bool {
+        let level = self.dependencies.level(defined);
+        self.dependencies.is_recursive(defined)
+            && edge.uses().iter().any(|used| self.dependencies.level(&used.relation) == level)
+    }
+
+    fn note(&mut self, change: String, reason: &'static str) {
+        self.log.push(Rewrite { change, reason });
+    }
+}
+
+/// Drops the defines that the result does not depend on, and returns their relations.
+fn drop_unused(query: &mut Query) -> BTreeSet<Signature> {
+    let used = query.dependencies().reached_from(query.roots());
+    let is_unused =
+        |definition: &mut Definition| definition.role == Role::Define && !used.contains(&definition.head.signature());
+    query.definitions.extract_if(.., is_unused).map(|definition| definition.head.signature()).collect()
+}

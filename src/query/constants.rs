@@ -1,0 +1,128 @@
+//! Warns of constants that can match nothing, because the data lacks them.
+
+use std::collections::HashSet;
+
+use crate::database::Database;
+use crate::error::Warning;
+use crate::logic::{Comparator, HeadTerm, Term};
+use crate::source::{Span, nearest, quoted};
+use crate::syntax::ast::{Arguments, Item, Label, LabelKind, Pattern, Statement, StatementKind};
+use crate::value::{Id, Name, Value, View};
+
+/// How many of the data's values are compared with a missing constant to find the nearest.
+const CANDIDATES: usize = 200_000;
+
+/// How many missing constants are worth that search.
+const WARNINGS: usize = 5;
+
+pub fn missing_constants(statements: &[Statement], data: &Database) -> Vec<Warning> {
+    let mut search = Search::default();
+    statements.iter().for_each(|statement| search.statement(statement));
+    let can_be_made = |value: &Value| match value {
+        Value::Number(_) => search.makes_numbers,
+        Value::Compound(compound) => search.made_compounds.contains(&compound.name),
+        _ => false,
+    };
+    let mut seen = search.made.clone();
+    let unmade = search.wanted.iter().filter(|(value, _)| !can_be_made(value) && seen.insert(value));
+    let missing = unmade.filter(|(value, _)| !holds(data, value)).take(WARNINGS);
+    let warning = |(value, span): &(&Value, Span)| {
+        let warning = Warning::new(format!("`{}` is not in the data", quoted(&value.to_string()))).at(*span);
+        match nearest_value(value, data) {
+            Some(closest) => warning.hint(format!("the nearest value is `{}`", quoted(&closest.to_string()))),
+            None => warning,
+        }
+    };
+    missing.map(warning).collect()
+}
+
+#[derive(Default)]
+struct Search<'s> {
+    /// The constants that edges and atoms are matched against.
+    wanted: Vec<(&'s Value, Span)>,
+    /// What the query itself can put in a relation.
+    made: HashSet<&'s Value>,
+    made_compounds: HashSet<Name>,
+    makes_numbers: bool,
+}
+
+impl<'s> Search<'s> {
+    fn statement(&mut self, statement: &'s Statement) {
+        let heads = if let StatementKind::Define(heads) = &statement.kind { heads.as_slice() } else { &[] };
+        for term in heads.iter().flat_map(|head| &head.terms) {
+            self.makes_numbers |= term.aggregate().is_some();
+            HeadTerm::terms(term).iter().for_each(|term| self.make(term));
+        }
+        for item in &statement.body {
+            match item {
+                Item::Comparison(comparison) if comparison.comparator == Comparator::Equal && !heads.is_empty() => {
+                    self.makes_numbers |= comparison.terms().count() > 2;
+                    comparison.terms().for_each(|term| self.make(term));
+                }
+                Item::Comparison(_) => {}
+                Item::Positive(Pattern::Atom(atom)) | Item::Negated(Pattern::Atom(atom)) => {
+                    self.want(&atom.terms, atom.span);
+                }
+                Item::Positive(Pattern::Chain(chain)) | Item::Negated(Pattern::Chain(chain)) => {
+                    self.makes_numbers |= chain.shortest.is_some() && !heads.is_empty();
+                    chain.nodes.iter().for_each(|node| self.want([&node.term], node.span));
+                    chain.links.iter().for_each(|link| self.label(&link.label));
+                }
+            }
+        }
+    }
+
+    fn label(&mut self, label: &'s Label) {
+        if let LabelKind::Step(step) | LabelKind::Test(step) = &label.kind {
+            match &step.arguments {
+                Arguments::Any => {}
+                Arguments::Positional(terms) => self.want(terms, label.span),
+                Arguments::Named(columns) => self.want(columns.iter().map(|(_, term)| term), label.span),
+            }
+        }
+        label.parts().iter().for_each(|part| self.label(part));
+    }
+
+    fn want(&mut self, terms: impl IntoIterator<Item = &'s Term>, span: Span) {
+        self.wanted.extend(terms.into_iter().filter_map(Term::as_constant).map(|value| (value, span)));
+    }
+
+    fn make(&mut self, term: &'s Term) {
+        match term {
+            Term::Compound(name, _) => drop(self.made_compounds.insert(name.clone())),
+            _ => self.made.extend(term.as_constant()),
+        }
+    }
+}
+
+fn holds(data: &Database, value: &Value) -> bool {
+    let Some(id) = data.dictionary.find(value) else { return false };
+    // A small integer has an id whether or not it occurs.
+    let tables = data.relations.values().flat_map(|relation| [&relation.edges, &relation.properties]);
+    id >= data.dictionary.integers()
+        || tables.flat_map(|rows| rows.chunks()).chain([&data.listed_nodes]).any(|cells| cells.contains(&id))
+}
+
+/// The same spelling in another kind of value, or else the nearest text or IRI.
+fn nearest_value(value: &Value, data: &Database) -> Option<Value> {
+    let spelling = match value {
+        Value::Text(text) | Value::Iri(text) => text.to_string(),
+        other => other.to_string(),
+    };
+    let mut other_kinds = spelling.parse::<i64>().map(Value::from).into_iter().chain([Value::from(spelling.as_str())]);
+    if let Some(twin) = other_kinds.find(|twin| holds(data, twin)) {
+        return Some(twin);
+    }
+    let dictionary = &data.dictionary;
+    let is_alike = |id: &Id| match (value, dictionary.view(*id)) {
+        (Value::Text(_), View::Text(text)) | (Value::Iri(_), View::Iri(text)) => {
+            text.len().abs_diff(spelling.len()) < 3
+        }
+        (Value::Compound(_), View::Compound { .. }) => true,
+        _ => false,
+    };
+    let ids = (dictionary.integers()..dictionary.len() as Id).take(CANDIDATES).filter(is_alike);
+    let candidates: Vec<(String, Id)> = ids.map(|id| (dictionary.value(id).to_string(), id)).collect();
+    let closest = nearest(&value.to_string(), candidates.iter().map(|(spelled, _)| spelled.as_str()))?;
+    candidates.iter().find(|(spelled, _)| spelled == closest).map(|(_, id)| dictionary.value(*id))
+}

@@ -1,0 +1,113 @@
+//! From a label as written to a [`Path`].
+
+use super::build::Builder;
+use super::catalog::by_store;
+use super::{Body, Column, Definition, Direction, Edge, Path, Reads, Role, Step, common};
+use crate::error::{Error, Result};
+use crate::logic::{Head, Signature, Term, Variable, Variables, bind_by_equations};
+use crate::source::{Span, quoted};
+use crate::syntax::ast::{self, Label, LabelKind};
+
+impl Builder<'_> {
+    /// The edge with this label, with the domain of its empty path.
+    pub(super) fn edge(&mut self, from: Term, label: &Label, to: Term) -> Result<Edge> {
+        let mut domain = Vec::new();
+        let path = self.path(label, &mut Variables::new(), &mut domain)?;
+        domain.retain(|column| self.catalog.may_leave_nodes(column));
+        domain.sort();
+        domain.dedup();
+        Ok(Edge { domain, ..Edge::new(from, path, to, label.span) })
+    }
+
+    /// `bound` holds what the steps written so far always bind. `ends` collects the end columns of
+    /// the relations that the label names.
+    fn path(&mut self, label: &Label, bound: &mut Variables, ends: &mut Vec<Column>) -> Result<Path> {
+        Ok(match &label.kind {
+            LabelKind::Step(step) => self.step(step, Direction::Forward, label.span, bound, ends)?,
+            LabelKind::Test(step) => self.step(step, Direction::Stay, label.span, bound, ends)?,
+            LabelKind::Any { except } => {
+                self.warnings.extend(except.iter().filter_map(|name| self.catalog.unknown(name, label.span)));
+                Path::Step(Step::new(Reads::AnyEdge { except: except.clone() }, Direction::Forward, label.span))
+            }
+            LabelKind::Empty => Path::EMPTY,
+            LabelKind::Repeat { label, min: 0, max } => self.path(label, &mut bound.clone(), ends)?.repeat(0, *max),
+            LabelKind::Repeat { label, min, max } => self.path(label, bound, ends)?.repeat(*min, *max),
+            LabelKind::Inverse(label) => self.path(label, bound, ends)?.reversed(),
+            LabelKind::Complement(inner) => self.complement(inner, label.span, ends)?,
+            LabelKind::Sequence(parts) => {
+                Path::sequence(parts.iter().map(|part| self.path(part, bound, ends)).collect::<Result<Vec<_>>>()?)
+            }
+            LabelKind::Choice(parts) => {
+                let mut branches = vec![bound.clone(); parts.len()];
+                let paths = parts.iter().zip(&mut branches).map(|(part, bound)| self.path(part, bound, ends));
+                let path = Path::choice(paths.collect::<Result<Vec<_>>>()?);
+                *bound = common(branches);
+                path
+            }
+        })
+    }
+
+    fn step(
+        &mut self,
+        written: &ast::Step,
+        direction: Direction,
+        span: Span,
+        bound: &mut Variables,
+        ends: &mut Vec<Column>,
+    ) -> Result<Path> {
+        let name = &written.name;
+        self.warnings.extend(self.catalog.unknown(name, span));
+        let mut steps = Vec::new();
+        for arguments in self.catalog.resolve(name, direction.ends(), &written.arguments, span)? {
+            let relation = Signature { name: name.clone(), arity: direction.ends() + arguments.len() };
+            ends.extend((0..direction.ends()).map(|position| Column { relation: relation.clone(), position }));
+            for (store, arguments) in by_store(&self.variants, &relation, &arguments) {
+                let reads = Reads::Relation { name: name.clone(), store };
+                let step = Step { reads, direction, arguments, conditions: written.conditions.clone(), span };
+                check_conditions(&step, bound)?;
+                steps.push(Path::Step(step));
+            }
+        }
+        let path = Path::choice(steps);
+        bound.extend(path.always_bound());
+        Ok(path)
+    }
+
+    /// `~R` inside a label reads a relation of its own, which holds the pairs that R joins.
+    fn complement(&mut self, label: &Label, span: Span, ends: &mut Vec<Column>) -> Result<Path> {
+        let [from, to] = ["From", "To"].map(|name| Variable::new(name).term());
+        let edge = self.edge(from.clone(), label, to.clone())?;
+        if let Some(variable) = edge.path.variables().first() {
+            let message = format!("`{}` stands under a `~` inside a label", quoted(&variable.name));
+            return Err(Error::query(message, variable.span).hint("use `_` or a step variable, or a `not` item"));
+        }
+        ends.extend(edge.domain.iter().cloned());
+        let joined = self.names.fresh("joined");
+        let reads = Reads::Apart { joined: joined.clone(), written: quoted(&edge.path.to_string()) };
+        self.definitions.push(Definition {
+            role: Role::Define,
+            head: Head::plain(joined, vec![from, to], span),
+            body: Body { edges: vec![edge], ..Body::default() },
+        });
+        Ok(Path::Step(Step::new(reads, Direction::Forward, span)))
+    }
+}
+
+/// A condition reads the step's own variables and those bound `earlier`. `=` may bind step variables.
+fn check_conditions(step: &Step, earlier: &Variables) -> Result<()> {
+    let mut bound: Variables = step.arguments.iter().flat_map(Term::variables).chain(earlier).cloned().collect();
+    let unbound = |variable: &Variable| {
+        Error::query(format!("`{}` may have no value in this condition", quoted(&variable.name)), variable.span)
+            .hint("a condition can read what its own step binds, and what earlier steps of the label always bind")
+    };
+    if let Some(variable) = step.mentions().find(|variable| !variable.is_step() && !bound.contains(variable)) {
+        return Err(unbound(variable));
+    }
+    match bind_by_equations(&step.conditions, &mut bound).first() {
+        Some(condition) => Err(match condition.variables().find(|variable| !bound.contains(variable)) {
+            Some(variable) => unbound(variable),
+            None => Error::query("`_` has no value to compare", condition.span),
+        }),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,195 @@
+//! From a checked query to a Datalog program.
+
+mod demand;
+mod edge;
+mod join;
+mod mnfa;
+mod output;
+mod re;
+mod report;
+mod rows;
+mod show;
+mod step;
+mod trace;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+pub use report::{EdgeReport, Report};
+
+use crate::database::Database;
+use crate::datalog::{self, Program, Rule};
+use crate::error::Result;
+use crate::logic::{Head, Signature, Term, name_anonymous};
+use crate::options::{Constrain, TranslateOptions, Translation};
+use crate::plan::{self, Planner, Rewrite};
+use crate::query::{Definition, Query, Role};
+use crate::source::Span;
+use crate::value::{Name, Separated};
+use demand::{Demand, Eligible, Part};
+use output::Output;
+
+pub fn translate(mut query: Query, data: Option<&Database>, options: &TranslateOptions) -> Result<(Program, Report)> {
+    plan::pin_directions(&mut query, data);
+    check_improving_values(&query, data)?;
+    let rewritten = if options.optimize { plan::rewrite(&mut query, data) } else { Default::default() };
+    let (mut rewrites, mut assumed): (Vec<Rewrite>, BTreeSet<Signature>) = rewritten;
+    query.definitions.iter_mut().for_each(name_counted_ends);
+
+    let translator = Translator::new(&query, data, options);
+    let (eligible, parts) = if options.optimize { translator.choose_parts()? } else { translator.everything() };
+    let Output { mut program, mut names, statements, edges, .. } = translator.output(&eligible, &parts)?.0;
+    for part in parts.iter().filter(|part| !part.given.is_empty()) {
+        let columns = Separated(part.given.iter().map(|column| column + 1), " and ");
+        rewrites.push(Rewrite {
+            change: format!("computed {} only for the values that are asked of column {columns}", part.relation),
+            reason: "a constant restricts them",
+        });
+        assumed.insert(part.relation.clone());
+    }
+    assumed.retain(|relation| data.is_none() && !names.is_generated(&relation.name));
+    if !assumed.is_empty() {
+        program
+            .notes
+            .push(format!("This program assumes that the data has no facts of {}.", Separated(&assumed, ", ")));
+    }
+    datalog::settle(&mut program, |name| names.derived("", name, "_interim"), |relation| is_loaded(data, relation))?;
+    datalog::drop_idle_rules(&mut program, |name| names.is_generated(name));
+    if options.optimize {
+        rewrites.extend(datalog::share_equal_relations(&mut program, |name| names.is_generated(name)).iter().map(
+            |(dropped, kept)| Rewrite {
+                change: format!("used {kept} in place of {dropped}"),
+                reason: "they have the same rules",
+            },
+        ));
+    }
+    program.blocks.retain(|block| !block.rules.is_empty());
+    Ok((program, Report { rewrites, statements, edges }))
+}
+
+struct Translator<'a> {
+    query: &'a Query,
+    data: Option<&'a Database>,
+    options: &'a TranslateOptions,
+    defines: BTreeMap<Signature, Vec<&'a Definition>>,
+}
+
+impl<'a> Translator<'a> {
+    fn new(query: &'a Query, data: Option<&'a Database>, options: &'a TranslateOptions) -> Self {
+        let mut defines: BTreeMap<Signature, Vec<&Definition>> = BTreeMap::new();
+        query.defines().for_each(|define| defines.entry(define.head.signature()).or_default().push(define));
+        Translator { query, data, options, defines }
+    }
+
+    /// Every defined relation, whole, in the order written.
+    fn everything(&self) -> (Eligible, Vec<Part>) {
+        let mut seen = BTreeSet::new();
+        let relations = self.query.defines().map(|define| define.head.signature());
+        (Eligible::new(), relations.filter(|relation| seen.insert(relation.clone())).map(Part::whole).collect())
+    }
+
+    /// The relations to compute on demand, and the parts that the result then needs, each after those
+    /// that it reads.
+    fn choose_parts(&self) -> Result<(Eligible, Vec<Part>)> {
+        let is_eligible =
+            |relation: &Signature| !self.query.variants.contains_key(relation) && !is_loaded(self.data, relation);
+        let plain_columns =
+            |head: &Head| (0..head.terms.len()).filter(|&column| head.terms[column].aggregate().is_none()).collect();
+        let eligible = self.defines.iter().filter(|(relation, _)| is_eligible(relation));
+        let mut eligible: Eligible =
+            eligible.map(|(relation, defines)| (relation.clone(), plain_columns(&defines[0].head))).collect();
+        self.query.listed.iter().for_each(|head| drop(eligible.remove(&head.signature())));
+        while !eligible.is_empty() {
+            let (output, mut parts) = self.output(&eligible, &[])?;
+            // A relation that someone needs whole serves the others too.
+            let needed_whole =
+                |part: &&Part| !part.given.is_empty() && parts.contains(&Part::whole(part.relation.clone()));
+            let mut unfit: Vec<Signature> =
+                parts.iter().filter(needed_whole).map(|part| part.relation.clone()).collect();
+            if unfit.is_empty() {
+                unfit = output.demand.unsound(&output.program);
+            }
+            if unfit.is_empty() {
+                let dependencies = self.query.dependencies();
+                parts.sort_by_key(|part| dependencies.level(&part.relation));
+                return Ok((eligible, parts));
+            }
+            unfit.iter().for_each(|relation| drop(eligible.remove(relation)));
+        }
+        Ok(self.everything())
+    }
+
+    /// Translates `parts`, then the result, and then any other parts that turn out to be read.
+    fn output<'o>(&'o self, eligible: &'o Eligible, parts: &[Part]) -> Result<(Output<'o>, Vec<Part>)> {
+        let mut planner = Planner::new(self.query, self.data, self.options);
+        let mut output = Output::new(self.query, self.data, self.options, Demand::new(eligible));
+        let mut result = self.query.definitions.iter().find(|definition| definition.role != Role::Define);
+        let mut waiting: Vec<Part> = parts.to_vec();
+        let mut read: BTreeSet<Signature> = self.query.listed.iter().map(Head::signature).collect();
+        let (mut seen, mut done): (BTreeSet<Part>, usize) = (parts.iter().cloned().collect(), 0);
+        loop {
+            let whole = std::mem::take(&mut read).into_iter().filter(|relation| self.defines.contains_key(relation));
+            waiting.extend(
+                whole.map(Part::whole).chain(output.demand.parts().cloned()).filter(|part| seen.insert(part.clone())),
+            );
+            if let Some(part) = waiting.get(done) {
+                for define in &self.defines[&part.relation] {
+                    read.extend(output.definition(
+                        define,
+                        Some(part).filter(|part| !part.given.is_empty()),
+                        &mut planner,
+                    )?);
+                }
+                done += 1;
+            } else if let Some(result) = result.take() {
+                read = output.definition(result, None, &mut planner)?;
+            } else {
+                break;
+            }
+        }
+        for head in &self.query.listed {
+            output
+                .program
+                .goals
+                .extend(self.query.stores(&head.signature()).into_iter().map(|store| Rule::listing(head, store)));
+        }
+        Ok((output, waiting))
+    }
+}
+
+/// Uses of a recursive `min` or `max` are checked on the plainest translation, so that the verdict
+/// does not depend on the options.
+fn check_improving_values(query: &Query, data: Option<&Database>) -> Result<()> {
+    let dependencies = query.dependencies();
+    let is_recursive = |head: &Head| head.has_aggregate(|_| true) && dependencies.is_recursive(&head.signature());
+    if !query.defines().any(|define| is_recursive(&define.head)) {
+        return Ok(());
+    }
+    let options = TranslateOptions {
+        translation: Translation::Mnfa,
+        constrain: Constrain::None,
+        optimize: false,
+        ..Default::default()
+    };
+    let translator = Translator::new(query, data, &options);
+    let (eligible, parts) = translator.everything();
+    datalog::check_monotone(&translator.output(&eligible, &parts)?.0.program)
+}
+
+/// Under a sum, two matches differ if an edge's ends do, so each `_` there needs a name.
+fn name_counted_ends(definition: &mut Definition) {
+    let (mut taken, counts_matches) = (definition.variables(), definition.counts_matches());
+    let mut name = name_anonymous("Node", &mut taken);
+    for edge in definition.body.edges.iter_mut().filter(|edge| counts_matches && edge.is_plain()) {
+        (edge.from, edge.to) = (edge.from.replace_leaves(&mut name), edge.to.replace_leaves(&mut name));
+    }
+}
+
+fn is_loaded(data: Option<&Database>, relation: &Signature) -> bool {
+    data.is_some_and(|data| data.relations.contains_key(relation))
+}
+
+/// A goal that never holds. Without a goal, a program's result would be that of its last rule.
+fn no_answers(span: Span) -> Rule {
+    let never = step::equation(Term::Constant(0.into()), Term::Constant(1.into()), span);
+    Rule { head: Head::plain(Name::text("answer"), Vec::new(), span), body: vec![never], span }
+}
