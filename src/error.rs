@@ -160,7 +160,11 @@ impl Report {
             group = group.element(Level::HELP.message(hint));
         }
         let renderer = if color { Renderer::styled() } else { Renderer::plain() };
-        renderer.render(&[group])
+        // Under a place of our own, the renderer leaves a line for the excerpt's place, which is empty.
+        let is_empty_place = |line: &str| line.contains(":::") && !line.contains(['|', '=']);
+        let rendered = renderer.render(&[group]);
+        let lines = rendered.lines().enumerate().filter(|&(number, line)| number < 2 || !is_empty_place(line));
+        lines.map(|(_, line)| line).collect::<Vec<_>>().join("\n")
     }
 }
 

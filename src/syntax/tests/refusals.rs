@@ -74,6 +74,19 @@ fn faults_in_datalog_have_a_place_and_a_hint() {
     }
 }
 
+#[test]
+fn a_rendered_fault_marks_its_text() {
+    let expected = "\
+error: unexpected `]->`
+ --> q:2:7
+  |
+2 | A -[(p]-> B % :::
+  |       ^^^
+  |
+  = help: a `(` is not closed";
+    assert_eq!(fault(parse_query, "\nA -[(p]-> B % :::").render(false), expected);
+}
+
 /// Each way to nest, `depth` levels deep.
 fn nested(depth: usize) -> [String; 8] {
     let around = |open: &str, middle: &str, close: &str| [&open.repeat(depth), middle, &close.repeat(depth)].concat();
