@@ -1,0 +1,1 @@
+"""Measures graphlog beside other engines. `run.py` is the command."""

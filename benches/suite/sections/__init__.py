@@ -1,0 +1,15 @@
+"""The parts of the benchmark. Each measures on its own, and fills its own blocks of docs/performance.md."""
+
+from collections.abc import Callable
+
+from ..report import Report
+from ..settings import Settings
+from .beside_peers import core, general
+from .checks import Checks
+from .pairs import export, floor, threads
+from .sizes import scale, tiny
+from .translations import translations
+
+SECTIONS: dict[str, Callable[[Settings, Checks], Report]] = {
+    section.__name__: section for section in (core, floor, export, threads, tiny, general, translations, scale)
+}
