@@ -68,7 +68,8 @@ impl Translate {
                 let text = job.phase("translating", || program.emit(target, data.as_deref()))?;
                 return destination.write_text(job, &text);
             };
-            let bundle = job.phase("bundling", || program.bundle(target, data.as_deref().unwrap_or(&Database::default())))?;
+            let bundle =
+                job.phase("bundling", || program.bundle(target, data.as_deref().unwrap_or(&Database::default())))?;
             self.write_bundle(job, &bundle, folder)?;
             destination.write_text(job, &format!("cd {} && {}", shell_word(folder), bundle.command))
         })
@@ -76,7 +77,8 @@ impl Translate {
 
     /// Replaces only the files of an earlier bundle, which is known by the first line of its program.
     fn write_bundle(&self, job: &Job, bundle: &Bundle, folder: &Path) -> Outcome {
-        fs::create_dir_all(folder).map_err(|cause| Failure::io(format_args!("cannot create {}", folder.display()), &cause))?;
+        fs::create_dir_all(folder)
+            .map_err(|cause| Failure::io(format_args!("cannot create {}", folder.display()), &cause))?;
         let old = fs::read_to_string(folder.join(&bundle.program_file)).unwrap_or_default();
         let is_bundle = old.lines().next() == bundle.files[&bundle.program_file].lines().next();
         let mut destinations = Vec::new();

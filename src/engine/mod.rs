@@ -1,14 +1,35 @@
 //! Semi-naive evaluation of Datalog. The engine knows nothing of GraphLog.
+//!
+//! [`rules`] numbers the program. Its strata are then computed in order, each into a table of the
+//! [`catalog`]: by a [`search`] where the rules walk a graph, and otherwise by the [`join`]s of a
+//! [`fixpoint`]. `docs/engine.md` describes the methods and when each is chosen.
 
-use std::ops::Range;
+mod answered;
+mod arithmetic;
+mod best;
+mod catalog;
+mod context;
+mod fixpoint;
+mod join;
+mod merged;
+mod parallel;
+mod rules;
+mod schedule;
+mod scratch;
+mod store;
+mod stored;
+mod summary;
+#[cfg(test)]
+mod tests;
+
 use std::time::Duration;
 
-use crate::cancel::Cancel;
-use crate::database::Database;
-use crate::datalog::{Output, Program};
-use crate::error::{Error, Result, Warning};
+pub use answered::{Answered, Sorted};
+pub use schedule::evaluate;
+
+use crate::error::Warning;
 use crate::logic::Signature;
-use crate::value::{Dictionary, Id};
+use crate::value::Dictionary;
 
 /// What a run of a program gave.
 #[derive(Debug)]
@@ -33,41 +54,4 @@ pub struct Derived {
     pub time: Duration,
     /// How the engine computed it, in a few words.
     pub method: &'static str,
-}
-
-/// One relation of the result, in the compact form that the engine left it in.
-#[derive(Debug)]
-pub struct Answered {
-    pub output: Output,
-    rows: Vec<Vec<Id>>,
-}
-
-/// The rows of an [`Answered`] in the order of values. Threads may read ranges of it at once.
-pub struct Sorted<'a> {
-    rows: Vec<&'a Vec<Id>>,
-}
-
-impl Answered {
-    pub fn len(&self) -> usize {
-        self.rows.len()
-    }
-
-    pub fn sorted(&self, dictionary: &Dictionary) -> Sorted<'_> {
-        let mut rows: Vec<_> = self.rows.iter().collect();
-        rows.sort_by_key(|row| row.iter().map(|&id| dictionary.value(id)).collect::<Vec<_>>());
-        Sorted { rows }
-    }
-}
-
-impl Sorted<'_> {
-    /// Visits the rows at these positions, in order.
-    pub fn for_each(&self, positions: Range<usize>, mut visit: impl FnMut(&[Id])) {
-        self.rows[positions].iter().for_each(|row| visit(row));
-    }
-}
-
-/// Runs a checked program on the current rayon pool. If it is cancelled, the error marks the rule
-/// whose relation was growing.
-pub fn evaluate(_program: &Program, _database: &Database, _cancel: &Cancel) -> Result<Evaluation> {
-    Err(Error::data("there is no engine yet"))
 }

@@ -1,0 +1,64 @@
+//! What all parts of one evaluation share.
+
+use std::collections::BTreeMap;
+
+use super::catalog::Catalog;
+use super::rules::{RelationId, Rules};
+use super::store::Table;
+use crate::cancel::Cancel;
+use crate::error::Warning;
+use crate::source::Span;
+use crate::value::Dictionary;
+
+pub struct Context<'a> {
+    pub rules: &'a Rules,
+    pub cancel: &'a Cancel,
+    pub dictionary: Dictionary,
+    pub catalog: Catalog<'a>,
+    pub failures: Failures,
+}
+
+/// Why a comparison could not be decided.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Failure {
+    NotANumber,
+    DivisionByZero,
+    Incomparable,
+}
+
+/// One failure for each place in the text, whichever thread met it first.
+#[derive(Debug, Default)]
+pub struct Failures(BTreeMap<(usize, usize), Failure>);
+
+impl Failures {
+    pub fn note(&mut self, span: Span, failure: Failure) {
+        let noted = self.0.entry((span.start, span.end)).or_insert(failure);
+        *noted = failure.min(*noted);
+    }
+
+    pub fn take_from(&mut self, other: &mut Failures) {
+        while let Some(((start, end), failure)) = other.0.pop_first() {
+            self.note(Span::new(start, end), failure);
+        }
+    }
+
+    pub fn warnings(&self) -> impl Iterator<Item = Warning> {
+        self.0.iter().map(|(&(start, end), failure)| {
+            let (cause, hint) = match failure {
+                Failure::NotANumber => ("arithmetic on a value that is not a number", "an empty cell is a text"),
+                Failure::DivisionByZero => ("division by zero", "rule it out with `!= 0`"),
+                Failure::Incomparable => (
+                    "a comparison of values that cannot be compared",
+                    "`<` and its kin compare two numbers, two texts, or two literals of one datatype",
+                ),
+            };
+            Warning::new(format!("some matches were dropped for {cause}")).at(Span::new(start, end)).hint(hint)
+        })
+    }
+}
+
+impl Context<'_> {
+    pub fn put(&mut self, relation: RelationId, table: Table) {
+        self.catalog.put(relation, table, self.dictionary.len());
+    }
+}

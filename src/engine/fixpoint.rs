@@ -1,0 +1,213 @@
+//! Semi-naive evaluation of any stratum: each round joins what the round before found new.
+
+use std::collections::BTreeMap;
+
+use super::best::Best;
+use super::context::Context;
+use super::join::{self, Growing, Job, Plan, Target, Team};
+use super::rules::{Condition, Expr, Relation, RelationId, Rule, Stratum};
+use super::store::{Groups, Table};
+use crate::error::{Error, Result};
+use crate::source::Span;
+
+/// Without a cycle, values stop improving within as many rounds as there are of them. A bound such
+/// as `D < 900` can start a new chain of improvements, so this many rounds more are allowed.
+const SPARE_ROUNDS: usize = 1000;
+
+/// Computes the relations of the stratum into the catalog, and says how.
+pub fn compute(stratum: &Stratum, context: &mut Context<'_>) -> Result<&'static str> {
+    if !stratum.is_recursive {
+        let relation = stratum.relations[0];
+        let table = compute_once(&context.rules.relations[relation], context)?;
+        context.put(relation, table);
+        return Ok("join");
+    }
+    let has_extrema = |&relation: &RelationId| context.rules.relations[relation].extrema().is_some();
+    let (extremal, plain): (Vec<_>, Vec<_>) = stratum.relations.iter().partition(|relation| has_extrema(relation));
+    Fixpoint::new(stratum, context)?.run(context)?;
+    if !extremal.is_empty() && !plain.is_empty() {
+        // They have passed on values that were later beaten. Only the best ones belong in them.
+        Fixpoint::new(&Stratum { relations: plain, is_recursive: true }, context)?.run(context)?;
+    }
+    Ok("semi-naive rounds")
+}
+
+fn compute_once(relation: &Relation, context: &mut Context<'_>) -> Result<Table> {
+    let rules: Vec<&Rule> = relation.rules().iter().collect();
+    let table = derive(&rules, relation.arity, set_column(relation, context), context)?;
+    let Some(extrema) = relation.extrema() else { return context.catalog.distinct(table, context.dictionary.len()) };
+    let mut best = Best::new(extrema);
+    best.improve(&table, &context.dictionary);
+    Ok(best.finish())
+}
+
+/// The heads of rules that read only finished relations, perhaps with repeats.
+pub fn derive(rules: &[&Rule], arity: usize, set_column: usize, context: &mut Context<'_>) -> Result<Table> {
+    let (mut growing, mut plans) = (Growing::default(), Vec::new());
+    for rule in rules {
+        if !reads_nothing(rule, context) {
+            plans.push(join::plan(rule, Target { set_column, delta: None }, &mut context.catalog, &mut growing)?);
+        }
+    }
+    let tables: Vec<_> = plans.iter().map(|plan| Some(context.catalog.table(plan.scanned()?).clone())).collect();
+    let jobs: Vec<_> =
+        plans.iter().zip(&tables).map(|(plan, table)| Job { plan, scanned: table.as_ref(), head: 0 }).collect();
+    if arity > 1 && plans.iter().all(Plan::only_filters) {
+        return Team::default().collect_rows(&jobs, arity, context);
+    }
+    let mut found = BTreeMap::new();
+    Team::default().collect_groups(&jobs, &growing, &mut found, context)?;
+    Ok(Table::of_groups(found.remove(&0).unwrap_or_else(|| Groups::new(arity - 1)), set_column))
+}
+
+fn reads_nothing(rule: &Rule, context: &Context<'_>) -> bool {
+    rule.atoms.iter().any(|atom| context.catalog.has(atom.relation) && context.catalog.table(atom.relation).is_empty())
+}
+
+/// The column whose values the rules can most often pass on as whole sets; of equals, the last.
+fn set_column(relation: &Relation, context: &Context<'_>) -> usize {
+    if let Some(column) = relation.extrema().and_then(|extrema| extrema.iter().rposition(Option::is_some)) {
+        return column;
+    }
+    let mut scores = vec![0; relation.arity];
+    for rule in relation.rules() {
+        let uses = rule.uses();
+        let is_recursive = rule.atoms.iter().any(|atom| !context.catalog.has(atom.relation));
+        let is_set_already = |var| {
+            let mut finished = rule.atoms.iter().filter(|atom| context.catalog.has(atom.relation));
+            finished.any(|atom| {
+                context.catalog.table(atom.relation).set_column().is_some_and(|at| atom.args[at].var() == Some(var))
+            })
+        };
+        for (score, var) in scores.iter_mut().zip(&rule.head).filter_map(|(score, arg)| Some((score, arg.var()?))) {
+            let passes_whole = usize::from(uses[var] == 1);
+            *score += if is_recursive {
+                16 + 16 * passes_whole
+            } else {
+                1 + passes_whole + 2 * usize::from(is_set_already(var))
+            };
+        }
+    }
+    (0..relation.arity).max_by_key(|&column| scores[column]).unwrap_or_default()
+}
+
+struct Fixpoint<'s> {
+    stratum: &'s Stratum,
+    growing: Growing,
+    bests: BTreeMap<RelationId, Best>,
+    /// The plans, with their heads, that read the new tuples of each relation; under `None`, of none.
+    plans: BTreeMap<Option<RelationId>, Vec<(RelationId, Plan)>>,
+    /// A rule that computes new values from those of the stratum.
+    computing_rule: Option<Span>,
+}
+
+impl<'s> Fixpoint<'s> {
+    fn new(stratum: &'s Stratum, context: &mut Context<'_>) -> Result<Self> {
+        let (growing, bests, plans) = Default::default();
+        let mut fixpoint = Fixpoint { stratum, growing, bests, plans, computing_rule: None };
+        let members = stratum.relations.iter().map(|&id| (id, &context.rules.relations[id]));
+        let members: Vec<(RelationId, &Relation)> = members.collect();
+        stratum.relations.iter().for_each(|&id| context.catalog.release(id));
+        for &(id, relation) in &members {
+            fixpoint.growing.add(id, relation.arity, set_column(relation, context), relation.extrema().is_none());
+            fixpoint.bests.extend(relation.extrema().map(|extrema| (id, Best::new(extrema))));
+        }
+        for (id, relation) in members {
+            for rule in relation.rules() {
+                if !reads_nothing(rule, context) {
+                    fixpoint.plan(id, rule, context)?;
+                }
+            }
+        }
+        Ok(fixpoint)
+    }
+
+    fn plan(&mut self, head: RelationId, rule: &Rule, context: &mut Context<'_>) -> Result<()> {
+        let recursive = (0..rule.atoms.len()).filter(|&at| self.stratum.contains(rule.atoms[at].relation));
+        let mut deltas: Vec<Option<usize>> = recursive.map(Some).collect();
+        let computes = |condition: &Condition| {
+            let is_computed = |side: &Expr| !matches!(side, Expr::Arg(_));
+            matches!(condition, Condition::Compare(left, _, right, _) if is_computed(left) || is_computed(right))
+        };
+        if deltas.is_empty() {
+            deltas.push(None);
+        } else if rule.conditions.iter().any(computes) {
+            self.computing_rule = Some(rule.span);
+        }
+        for delta in deltas {
+            let target = Target { set_column: self.growing.set_column(head).unwrap_or_default(), delta };
+            let plan = join::plan(rule, target, &mut context.catalog, &mut self.growing)?;
+            self.plans.entry(delta.map(|at| rule.atoms[at].relation)).or_default().push((head, plan));
+        }
+        Ok(())
+    }
+
+    fn run(mut self, context: &mut Context<'_>) -> Result<()> {
+        let (mut team, mut found) = (Team::default(), BTreeMap::new());
+        let first = self.plans.remove(&None).unwrap_or_default();
+        let tables: Vec<_> =
+            first.iter().map(|(_, plan)| Some(context.catalog.table(plan.scanned()?).clone())).collect();
+        let jobs =
+            first.iter().zip(&tables).map(|((head, plan), table)| Job { plan, scanned: table.as_ref(), head: *head });
+        team.collect_groups(&jobs.collect::<Vec<_>>(), &self.growing, &mut found, context)?;
+        let mut rounds_without_new_group = 0;
+        while !found.is_empty() {
+            let mut new = self.admit_plain(&mut found);
+            if new.is_empty() {
+                let before = self.best_cells();
+                new = self.admit_best(&mut found, context);
+                rounds_without_new_group = if self.best_cells() == before { rounds_without_new_group + 1 } else { 0 };
+                if let Some(span) = self.computing_rule.filter(|_| rounds_without_new_group > before + SPARE_ROUNDS) {
+                    return Err(endless_improvement(span));
+                }
+            }
+            new.iter().for_each(|(relation, table)| self.growing.extend(*relation, table));
+            let jobs = new.iter().flat_map(|(relation, table)| {
+                let readers = self.plans.get(&Some(*relation)).into_iter().flatten();
+                readers.map(move |(head, plan)| Job { plan, scanned: Some(table), head: *head })
+            });
+            team.collect_groups(&jobs.collect::<Vec<_>>(), &self.growing, &mut found, context)?;
+        }
+        for &relation in &self.stratum.relations {
+            let table = self.bests.remove(&relation).map_or_else(|| self.growing.finish(relation), Best::finish);
+            context.put(relation, table);
+        }
+        Ok(())
+    }
+
+    fn best_cells(&self) -> usize {
+        self.bests.values().map(Best::cells).sum()
+    }
+
+    fn table(&self, relation: RelationId, groups: Groups) -> (RelationId, Table) {
+        (relation, Table::of_groups(groups, self.growing.set_column(relation).unwrap_or_default()))
+    }
+
+    /// Candidates for `min` and `max` wait until the plain relations are at rest, so that each of
+    /// their rounds takes a value one group further.
+    fn admit_plain(&self, found: &mut BTreeMap<RelationId, Groups>) -> Vec<(RelationId, Table)> {
+        let plain = found.extract_if(.., |relation, _| !self.bests.contains_key(relation));
+        plain.map(|(relation, groups)| self.table(relation, groups)).collect()
+    }
+
+    fn admit_best(
+        &mut self,
+        found: &mut BTreeMap<RelationId, Groups>,
+        context: &Context<'_>,
+    ) -> Vec<(RelationId, Table)> {
+        let mut new = Vec::new();
+        while let Some((relation, groups)) = found.pop_first() {
+            let (_, candidates) = self.table(relation, groups);
+            let Some(best) = self.bests.get_mut(&relation) else { continue };
+            let improved = best.improve(&candidates, &context.dictionary);
+            let groups = best.rows_of(&improved, candidates.set_column().unwrap_or_default());
+            new.push(self.table(relation, groups));
+        }
+        new
+    }
+}
+
+pub fn endless_improvement(span: Span) -> Error {
+    Error::query("this recursive `min` or `max` never settles: a cycle improves its value each time round", span)
+        .hint("look for a cycle with a negative total under `min`, or a positive total under `max`")
+}

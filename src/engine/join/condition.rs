@@ -1,0 +1,239 @@
+//! Decides comparisons, matches patterns and computes values.
+
+use std::cmp::Ordering;
+
+use smallvec::SmallVec;
+
+use crate::engine::arithmetic;
+use crate::engine::context::{Failure, Failures};
+use crate::engine::rules::{Arg, Condition, Expr, Var};
+use crate::engine::scratch::Scratch;
+use crate::error::{Error, Result};
+use crate::logic::Comparator;
+use crate::source::Span;
+use crate::value::{Id, Number, View};
+
+/// A condition at its place in a plan, where it is known which variables have values.
+#[derive(Debug)]
+pub enum Test {
+    /// `=` or `!=` of two variables or constants that have values.
+    Same(Arg, Arg, bool),
+    Order(Expr, Comparator, Expr, Span),
+    Match {
+        pattern: Pattern,
+        value: Expr,
+        wanted: bool,
+        span: Span,
+    },
+    Weight(Expr, Span),
+}
+
+#[derive(Debug)]
+pub enum Pattern {
+    Any,
+    Bind(Var),
+    Equal(Expr),
+    Compound(Id, Vec<Pattern>),
+}
+
+/// A computed number needs no id until a variable takes it.
+#[derive(Clone, Copy)]
+enum Computed {
+    Id(Id),
+    Number(Number),
+}
+
+/// Why an expression has no value.
+enum Fault {
+    Failure(Failure),
+    Error(Error),
+}
+
+pub struct Machine<'a> {
+    pub registers: Vec<Id>,
+    pub scratch: Scratch<'a>,
+    pub failures: &'a mut Failures,
+}
+
+impl Test {
+    pub fn of(condition: &Condition, is_bound: &impl Fn(Var) -> bool) -> Test {
+        let (left, comparator, right, span) = match condition {
+            Condition::Weight(value, span) => return Test::Weight(value.clone(), *span),
+            Condition::Compare(left, comparator, right, span) => (left, *comparator, right, *span),
+        };
+        if !matches!(comparator, Comparator::Equal | Comparator::NotEqual) {
+            return Test::Order(left.clone(), comparator, right.clone(), span);
+        }
+        let wanted = comparator == Comparator::Equal;
+        let (pattern, value) = condition.pattern_and_value(is_bound).unwrap_or((left, right));
+        match (Pattern::of(pattern, is_bound, &mut Vec::new()), value) {
+            (Pattern::Equal(Expr::Arg(a)), Expr::Arg(b)) => Test::Same(a, *b, wanted),
+            (pattern, _) => Test::Match { pattern, value: value.clone(), wanted, span },
+        }
+    }
+}
+
+impl Pattern {
+    fn of(pattern: &Expr, is_bound: &impl Fn(Var) -> bool, seen: &mut Vec<Var>) -> Pattern {
+        match pattern {
+            Expr::Arg(Arg::Any) => Pattern::Any,
+            Expr::Arg(Arg::Var(var)) if !is_bound(*var) && !seen.contains(var) => {
+                seen.push(*var);
+                Pattern::Bind(*var)
+            }
+            Expr::Compound(name, parts) => {
+                Pattern::Compound(*name, parts.iter().map(|part| Pattern::of(part, is_bound, seen)).collect())
+            }
+            known => Pattern::Equal(known.clone()),
+        }
+    }
+}
+
+impl Machine<'_> {
+    #[inline]
+    pub fn passes(&mut self, test: &Test) -> Result<bool> {
+        let (outcome, span) = match test {
+            Test::Same(a, b, wanted) => return Ok((self.id(*a) == self.id(*b)) == *wanted),
+            Test::Order(left, comparator, right, span) => (self.is_ordered(left, *comparator, right, *span), span),
+            Test::Match { pattern, value, wanted, span } => {
+                let matches = self.compute(value, *span).and_then(|value| self.matches(pattern, value, *span));
+                (matches.map(|matches| matches == *wanted), span)
+            }
+            Test::Weight(value, span) => (self.is_weight(value, *span), span),
+        };
+        match outcome {
+            Ok(passes) => Ok(passes),
+            Err(Fault::Error(error)) => Err(error),
+            Err(Fault::Failure(failure)) => {
+                self.failures.note(*span, failure);
+                Ok(false)
+            }
+        }
+    }
+
+    #[inline]
+    fn id(&self, arg: Arg) -> Id {
+        match arg {
+            Arg::Var(var) => self.registers[var],
+            Arg::Constant(id) => id,
+            Arg::Any => unreachable!("a checked rule never reads `_`"),
+        }
+    }
+
+    #[inline]
+    fn view(&self, value: Computed) -> View<'_> {
+        match value {
+            Computed::Id(id) => self.scratch.view(id),
+            Computed::Number(number) => View::Number(number),
+        }
+    }
+
+    fn intern(&mut self, value: Computed) -> Id {
+        match value {
+            Computed::Id(id) => id,
+            Computed::Number(number) => self.scratch.number(number),
+        }
+    }
+
+    #[inline]
+    fn compute(&mut self, expr: &Expr, span: Span) -> Result<Computed, Fault> {
+        if let Expr::Arg(arg) = expr { Ok(Computed::Id(self.id(*arg))) } else { self.compute_parts(expr, span) }
+    }
+
+    fn compute_parts(&mut self, expr: &Expr, span: Span) -> Result<Computed, Fault> {
+        if let Expr::Arithmetic(operator, operands) = expr {
+            let (left, right) = (self.compute(&operands[0], span)?, self.compute(&operands[1], span)?);
+            let (View::Number(left), View::Number(right)) = (self.view(left), self.view(right)) else {
+                return Err(Fault::Failure(Failure::NotANumber));
+            };
+            let result = arithmetic::apply(left, *operator, right, span).map_err(Fault::Error)?;
+            return result.map(Computed::Number).ok_or(Fault::Failure(Failure::DivisionByZero));
+        }
+        let mut parts: SmallVec<[Id; 4]> = SmallVec::new();
+        for part in expr.parts() {
+            let part = self.compute(part, span)?;
+            parts.push(self.intern(part));
+        }
+        let at_end = match *expr {
+            Expr::Compound(name, _) => return Ok(Computed::Id(self.scratch.compound(name, &parts))),
+            _ => matches!(expr, Expr::Extended { at_end: true, .. }),
+        };
+        let View::Compound { name, arguments } = self.scratch.view(parts[0]) else {
+            let message =
+                format!("`{}` is not a compound, so no step can be added to it", self.scratch.spelling(parts[0]));
+            return Err(Fault::Error(Error::query(message, span)));
+        };
+        let longer =
+            if at_end { [arguments, &parts[1..]].concat() } else { [&[parts[2], parts[1]], arguments].concat() };
+        Ok(Computed::Id(self.scratch.compound(name, &longer)))
+    }
+
+    fn matches(&mut self, pattern: &Pattern, value: Computed, span: Span) -> Result<bool, Fault> {
+        match pattern {
+            Pattern::Any => {}
+            Pattern::Bind(var) => self.registers[*var] = self.intern(value),
+            Pattern::Equal(expr) => {
+                return Ok(match (self.compute(expr, span)?, value) {
+                    (Computed::Id(a), Computed::Id(b)) => a == b,
+                    (a, b) => self.view(a) == self.view(b),
+                });
+            }
+            Pattern::Compound(wanted, parts) => {
+                let View::Compound { name, arguments } = self.view(value) else { return Ok(false) };
+                if name != *wanted || arguments.len() != parts.len() {
+                    return Ok(false);
+                }
+                for (part, id) in parts.iter().zip(SmallVec::<[Id; 4]>::from_slice(arguments)) {
+                    if !self.matches(part, Computed::Id(id), span)? {
+                        return Ok(false);
+                    }
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    #[inline]
+    fn is_ordered(&mut self, left: &Expr, comparator: Comparator, right: &Expr, span: Span) -> Result<bool, Fault> {
+        let order = match (self.compute(left, span)?, self.compute(right, span)?) {
+            (Computed::Id(a), Computed::Id(b)) if a.max(b) < self.scratch.dictionary.integers() => a.cmp(&b),
+            (a, b) => self.compare(self.view(a), self.view(b)).ok_or(Fault::Failure(Failure::Incomparable))?,
+        };
+        Ok(match comparator {
+            Comparator::Less => order.is_lt(),
+            Comparator::LessOrEqual => order.is_le(),
+            Comparator::Greater => order.is_gt(),
+            Comparator::GreaterOrEqual => order.is_ge(),
+            Comparator::Equal => order.is_eq(),
+            Comparator::NotEqual => order.is_ne(),
+        })
+    }
+
+    fn compare(&self, left: View<'_>, right: View<'_>) -> Option<Ordering> {
+        match (left, right) {
+            (View::Number(a), View::Number(b)) => Some(a.cmp(&b)),
+            (View::Text(a), View::Text(b)) => Some(a.cmp(b)),
+            (View::Compound { name, arguments: &[a, kind] }, View::Compound { name: other, arguments: &[b, same] })
+                if name == other && kind == same && self.scratch.view(name) == View::Text("literal") =>
+            {
+                match (self.scratch.view(a), self.scratch.view(b)) {
+                    (View::Compound { .. }, _) => None,
+                    (a, b) => self.compare(a, b),
+                }
+            }
+            _ => None,
+        }
+    }
+
+    fn is_weight(&mut self, value: &Expr, span: Span) -> Result<bool, Fault> {
+        let value = self.compute(value, span)?;
+        let fault = match self.view(value) {
+            View::Number(number) if number >= Number::from(0) => return Ok(true),
+            View::Number(_) => "is negative",
+            _ => "is not a number",
+        };
+        let id = self.intern(value);
+        let error = Error::query(format!("the weight {} {fault}", self.scratch.spelling(id)), span);
+        Err(Fault::Error(error.hint("a condition on the step, such as `{_W >= 0}`, leaves such edges out")))
+    }
+}

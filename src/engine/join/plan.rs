@@ -1,0 +1,97 @@
+//! The steps of a join. They run nested, each once for every way through those before it.
+
+use std::sync::Arc;
+
+use super::condition::Test;
+use crate::engine::rules::{Arg, RelationId, Var};
+use crate::engine::store::{Groups, Index};
+use crate::source::Span;
+use crate::value::Id;
+
+#[derive(Debug)]
+pub struct Plan {
+    pub(super) driver: Driver,
+    pub(super) steps: Vec<Step>,
+    /// The steps from here on cannot change the head, so their first match is enough.
+    pub(super) first_match_from: usize,
+    /// Without one, the first match of the driver is enough too.
+    pub(super) has_variable_head: bool,
+    /// The register of each column of the head but the set column.
+    pub(super) key: Vec<Var>,
+    pub(super) set_column: usize,
+    pub(super) last: Var,
+    pub(super) last_is_held: bool,
+    /// The rule's variables, then its constants.
+    pub(super) registers: Vec<Id>,
+    pub(super) span: Span,
+}
+
+/// The outermost loop, which threads share.
+#[derive(Debug)]
+pub(super) enum Driver {
+    /// For a body without atoms.
+    Once,
+    /// Scans a relation, or the new tuples of a growing one. It holds the variable of a set column.
+    Scan { relation: RelationId, args: Vec<Arg> },
+    /// Scans an index, so that equal keys of the head come together.
+    Clustered { index: Arc<Index>, key: Var, held: Var },
+}
+
+#[derive(Debug)]
+pub(super) enum Step {
+    /// Gives a held variable each of its values.
+    Each(Var),
+    Hold(Probe, Var),
+    /// Gives several variables their values, row by row.
+    Rows(Probe, Vec<Var>),
+    /// Whether the set has the member, or without one any member, must be as `wanted`.
+    Check {
+        probe: Probe,
+        member: Option<Var>,
+        wanted: bool,
+    },
+    /// Keeps those values of a held variable that are in the set, or else those that are not.
+    Narrow {
+        probe: Probe,
+        var: Var,
+        wanted: bool,
+    },
+    /// Holds `to` as the union of the sets that the values of `from` lead to.
+    Image {
+        probe: Probe,
+        from: Var,
+        to: Var,
+    },
+    Test(Test),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Probe {
+    pub lookup: Lookup,
+    pub key: Vec<Var>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Lookup {
+    Index(Arc<Index>),
+    Groups(Arc<Groups>),
+    /// An arrangement of a relation that still grows.
+    Growing(usize),
+}
+
+impl Plan {
+    /// Whether it gives at most one row for each row that it scans, and no sets.
+    pub fn only_filters(&self) -> bool {
+        !self.last_is_held && self.loops() == 0
+    }
+
+    /// The number of steps that may multiply the work of a scanned row.
+    pub(super) fn loops(&self) -> usize {
+        self.steps.iter().filter(|step| !matches!(step, Step::Check { .. } | Step::Test(_))).count()
+    }
+
+    /// The relation that it scans.
+    pub fn scanned(&self) -> Option<RelationId> {
+        if let Driver::Scan { relation, .. } = self.driver { Some(relation) } else { None }
+    }
+}

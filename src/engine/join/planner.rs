@@ -1,0 +1,287 @@
+//! Turns a rule into the steps of a join, and builds the indexes that they probe.
+
+use super::condition::Test;
+use super::growing::Growing;
+use super::order::order;
+use super::plan::{Driver, Lookup, Plan, Probe, Step};
+use crate::engine::catalog::Catalog;
+use crate::engine::rules::{Arg, Atom, Condition, Rule, Var};
+use crate::engine::store::Shape;
+use crate::error::Result;
+use crate::value::Id;
+
+/// What a rule is planned for.
+#[derive(Clone, Copy, Debug)]
+pub struct Target {
+    /// The column of the head whose values are collected as sets.
+    pub set_column: usize,
+    /// The atom that reads the new tuples of a growing relation.
+    pub delta: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum State {
+    Open,
+    Held,
+    /// By the step before this position.
+    Bound(usize),
+}
+
+struct Planner<'p, 'c> {
+    rule: &'p Rule,
+    catalog: &'p mut Catalog<'c>,
+    growing: &'p mut Growing,
+    /// What is yet to be placed. An atom comes with whether it must hold.
+    atoms: Vec<(&'p Atom, bool)>,
+    conditions: Vec<&'p Condition>,
+    states: Vec<State>,
+    registers: Vec<Id>,
+    steps: Vec<Step>,
+    first_match_from: usize,
+}
+
+pub fn plan(rule: &Rule, target: Target, catalog: &mut Catalog<'_>, growing: &mut Growing) -> Result<Plan> {
+    let positives =
+        order(rule, target.set_column, target.delta, catalog)?.into_iter().map(|at| (&rule.atoms[at], true));
+    let mut planner = Planner {
+        rule,
+        catalog,
+        growing,
+        atoms: positives.chain(rule.negated.iter().map(|atom| (atom, false))).collect(),
+        conditions: rule.conditions.iter().collect(),
+        states: vec![State::Open; rule.variables],
+        registers: vec![0; rule.variables],
+        steps: Vec::new(),
+        first_match_from: 0,
+    };
+    let mut key: Vec<Var> = rule.head.iter().map(|&arg| planner.register(arg)).collect();
+    let last = key.remove(target.set_column);
+    let driver = planner.driver(&key, target)?;
+    loop {
+        planner.place_filters()?;
+        if rule.head.iter().filter_map(Arg::var).all(|var| planner.states[var] != State::Open) {
+            let last_if_needed = planner.is_mentioned(last).then_some(last);
+            key.iter().copied().chain(last_if_needed).for_each(|var| planner.enumerate(var));
+            planner.place_filters()?;
+        }
+        let Some(next) = planner.atoms.iter().position(|&(_, holds)| holds) else { break };
+        let (atom, _) = planner.atoms.remove(next);
+        planner.expand(atom)?;
+    }
+    let last_is_held = planner.states.get(last) == Some(&State::Held);
+    let Planner { steps, first_match_from, registers, .. } = planner;
+    let has_variable_head = rule.head.iter().any(|arg| arg.var().is_some());
+    Ok(Plan {
+        driver,
+        steps,
+        first_match_from,
+        has_variable_head,
+        key,
+        set_column: target.set_column,
+        last,
+        last_is_held,
+        registers,
+        span: rule.span,
+    })
+}
+
+impl Planner<'_, '_> {
+    fn register(&mut self, arg: Arg) -> Var {
+        match arg {
+            Arg::Var(var) => var,
+            Arg::Constant(id) => {
+                self.registers.push(id);
+                self.registers.len() - 1
+            }
+            Arg::Any => unreachable!("`_` has no value"),
+        }
+    }
+
+    fn is_bound(&self, var: Var) -> bool {
+        matches!(self.states[var], State::Bound(_))
+    }
+
+    fn is_mentioned(&self, var: Var) -> bool {
+        self.atoms.iter().any(|(atom, _)| atom.column_of(var).is_some())
+            || self.conditions.iter().any(|condition| condition.vars().contains(&var))
+    }
+
+    fn set_column(&self, atom: &Atom) -> Option<usize> {
+        self.growing.set_column(atom.relation).or_else(|| self.catalog.table(atom.relation).set_column())
+    }
+
+    /// Adds a step that gives these variables their values, or their sets.
+    fn push(&mut self, step: Step, vars: &[Var], holds: bool) {
+        self.steps.push(step);
+        vars.iter()
+            .for_each(|&var| self.states[var] = if holds { State::Held } else { State::Bound(self.steps.len()) });
+        if vars.iter().any(|&var| self.rule.head.contains(&Arg::Var(var))) {
+            self.first_match_from = self.steps.len();
+        }
+    }
+
+    fn enumerate(&mut self, var: Var) {
+        if self.states.get(var) == Some(&State::Held) {
+            self.push(Step::Each(var), &[var], false);
+        }
+    }
+
+    fn driver(&mut self, key: &[Var], target: Target) -> Result<Driver> {
+        if self.rule.atoms.is_empty() {
+            return Ok(Driver::Once);
+        }
+        let (atom, _) = self.atoms.remove(0);
+        atom.vars().for_each(|var| self.states[var] = State::Bound(0));
+        let set_column = self.set_column(atom);
+        let expands = self.rule.atoms.iter().flat_map(Atom::vars).any(|var| self.states[var] == State::Open);
+        if let (None, None, true, &[a, b]) = (target.delta, set_column, expands, &atom.vars().collect::<Vec<_>>()[..])
+            && let Some((key, held)) = [(a, b), (b, a)].into_iter().find(|(var, _)| key.contains(var))
+        {
+            let columns = |var| Vec::from_iter(atom.column_of(var));
+            let shape = Shape { constants: atom.constants(), key: columns(key), values: columns(held) };
+            self.states[held] = State::Held;
+            return Ok(Driver::Clustered { index: self.catalog.index(atom.relation, &shape, true)?, key, held });
+        }
+        if let Some(var) = set_column.and_then(|column| atom.args[column].var()) {
+            self.states[var] = State::Held;
+        }
+        Ok(Driver::Scan { relation: atom.relation, args: atom.args.clone() })
+    }
+
+    /// Places all that can only drop matches, with as few loops as possible before it.
+    fn place_filters(&mut self) -> Result<()> {
+        loop {
+            let unbound = |atom: &Atom| atom.vars().filter(|&var| !self.is_bound(var)).collect::<Vec<_>>();
+            let is_closed = |atom: &Atom| atom.vars().all(|var| self.states[var] != State::Open);
+            let closed = self.atoms.iter().enumerate().filter(|(_, (atom, _))| is_closed(atom));
+            let atom = closed.map(|(at, (atom, _))| (at, unbound(atom))).min_by_key(|(_, held)| held.len());
+            match (atom, self.ready_condition(&|var| self.is_bound(var))) {
+                (Some((at, held)), condition) if held.is_empty() || held.len() == 1 && condition.is_none() => {
+                    let (atom, wanted) = self.atoms.remove(at);
+                    self.filter(atom, held.first().copied(), wanted)?;
+                }
+                (_, Some(at)) => {
+                    let condition = self.conditions.remove(at);
+                    let new: Vec<Var> = condition.vars().into_iter().filter(|&var| !self.is_bound(var)).collect();
+                    new.iter().for_each(|&var| self.enumerate(var));
+                    let new: Vec<Var> = new.into_iter().filter(|&var| !self.is_bound(var)).collect();
+                    self.push(Step::Test(Test::of(condition, &|var| self.is_bound(var))), &new, false);
+                }
+                (Some((_, held)), None) => self.enumerate(held[0]),
+                (None, None) => {
+                    let Some(at) = self.ready_condition(&|var| self.states[var] != State::Open) else { return Ok(()) };
+                    self.conditions[at].vars().into_iter().for_each(|var| self.enumerate(var));
+                }
+            }
+        }
+    }
+
+    /// Tests come first, then `@weight`, then bindings. `@weight` stops the run, so it and the
+    /// bindings wait until the match is otherwise complete.
+    fn ready_condition(&self, is_bound: &impl Fn(Var) -> bool) -> Option<usize> {
+        let is_weight = |condition: &Condition| matches!(condition, Condition::Weight(..));
+        let must_wait = self.conditions.iter().any(|condition| is_weight(condition))
+            && self.atoms.iter().any(|(atom, holds)| *holds || atom.vars().all(|var| self.states[var] != State::Open));
+        let rank = |condition: &Condition| match is_weight(condition) {
+            true => 1,
+            false if condition.vars().into_iter().all(|var| self.states[var] != State::Open) => 0,
+            false => 2,
+        };
+        let ready = (0..self.conditions.len()).filter(|&at| self.conditions[at].is_ready(is_bound));
+        let first = ready.min_by_key(|&at| rank(self.conditions[at]))?;
+        let weight_is_near =
+            |condition: &&Condition| is_weight(condition) && condition.is_ready(&|var| self.states[var] != State::Open);
+        let rank = rank(self.conditions[first]);
+        (rank == 0 || !must_wait && (rank == 1 || !self.conditions.iter().any(weight_is_near))).then_some(first)
+    }
+
+    /// Places an atom whose variables are all bound, but for one that may be held.
+    fn filter(&mut self, atom: &Atom, held: Option<Var>, wanted: bool) -> Result<()> {
+        if let Some(var) = held {
+            let probe = self.probe(atom, &Vec::from_iter(atom.column_of(var)), true)?;
+            let probe = if wanted { self.steadier(probe, var) } else { probe };
+            self.push(Step::Narrow { probe, var, wanted }, &[var], true);
+            return Ok(());
+        }
+        let own =
+            self.set_column(atom).filter(|&column| atom.args[column].var().is_some() || !atom.args.contains(&Arg::Any));
+        let column = own.or_else(|| atom.args.iter().rposition(|arg| arg.var().is_some()));
+        let column = self.set_column(atom).filter(|&column| atom.args[column] == Arg::Any).or(column).unwrap_or(0);
+        let probe = self.probe(atom, &[column], true)?;
+        let member = (atom.args[column] != Arg::Any).then(|| self.register(atom.args[column]));
+        self.push(Step::Check { probe, member, wanted }, &[], false);
+        Ok(())
+    }
+
+    /// Of two sets to intersect, the one to narrow by should be the one whose key changes less
+    /// often, because it can stay marked. If that is the held one, this holds the other instead.
+    fn steadier(&mut self, probe: Probe, var: Var) -> Probe {
+        let depth = |probe: &Probe| {
+            let depth = |&var: &Var| if let Some(State::Bound(depth)) = self.states.get(var) { *depth } else { 0 };
+            probe.key.iter().map(depth).max()
+        };
+        let source = self.steps.iter().rfind(|step| {
+            matches!(step, Step::Hold(_, held) | Step::Narrow { var: held, .. } | Step::Image { to: held, .. } if *held == var)
+        });
+        match source {
+            Some(Step::Hold(earlier @ Probe { lookup: Lookup::Index(_), .. }, _)) if depth(earlier) < depth(&probe) => {
+                let earlier = earlier.clone();
+                self.push(Step::Hold(probe, var), &[var], true);
+                earlier
+            }
+            _ => probe,
+        }
+    }
+
+    /// Places an atom that has a new variable.
+    fn expand(&mut self, atom: &Atom) -> Result<()> {
+        let with = |state| atom.vars().filter(|&var| self.states[var] == state).collect::<Vec<_>>();
+        let (new, held) = (with(State::Open), with(State::Held));
+        let columns: Vec<usize> = new.iter().filter_map(|&var| atom.column_of(var)).collect();
+        if let (&[to], &[from]) = (&new[..], &held[..])
+            && !self.is_mentioned(from)
+            && !self.rule.head.contains(&Arg::Var(from))
+        {
+            let probe = self.probe(atom, &columns, false)?;
+            self.push(Step::Image { probe, from, to }, &[to], true);
+            return Ok(());
+        }
+        held.into_iter().for_each(|var| self.enumerate(var));
+        let probe = self.probe(atom, &columns, true)?;
+        match new[..] {
+            [var] => self.push(Step::Hold(probe, var), &new, true),
+            _ => self.push(Step::Rows(probe, new.clone()), &new, false),
+        }
+        Ok(())
+    }
+
+    /// Looks up the `values` columns by all the other columns that are not `_`.
+    fn probe(&mut self, atom: &Atom, values: &[usize], sorted: bool) -> Result<Probe> {
+        let others = || (0..atom.args.len()).filter(|column| !values.contains(column));
+        let is_native = self.set_column(atom).is_some_and(|column| values == [column])
+            && others().all(|column| atom.args[column] != Arg::Any);
+        let shape = match is_native {
+            true => Shape::grouped(atom.args.len(), values[0]),
+            false => Shape {
+                constants: atom.constants().into_iter().filter(|(column, _)| !values.contains(column)).collect(),
+                key: others().filter(|&column| atom.args[column].var().is_some()).collect(),
+                values: values.to_vec(),
+            },
+        };
+        let key = shape.key.iter().map(|&column| self.register(atom.args[column])).collect();
+        let is_searched = values.iter().any(|&column| match atom.args[column] {
+            Arg::Var(var) => self.states[var] != State::Open,
+            other => other != Arg::Any,
+        });
+        let lookup = if self.growing.set_column(atom.relation).is_some() {
+            Lookup::Growing(self.growing.arrange(atom.relation, shape))
+        } else if is_native && let Some(groups) = self.catalog.groups(atom.relation, is_searched) {
+            Lookup::Groups(groups)
+        } else if shape.key.is_empty() && values.len() == 1 {
+            Lookup::Groups(self.catalog.column(atom.relation, &shape)?)
+        } else {
+            Lookup::Index(self.catalog.index(atom.relation, &shape, sorted)?)
+        };
+        Ok(Probe { lookup, key })
+    }
+}

@@ -1,0 +1,264 @@
+//! The program as the engine runs it: relations and variables are numbers, constants are ids, and
+//! an atom holds only constants and distinct variables.
+//!
+//! Every relation has a column: one without any gets the unbound mark as its only value.
+
+mod body;
+mod lower;
+mod rename;
+mod strata;
+
+pub use lower::lower;
+pub use strata::{Stratum, strata};
+
+use crate::logic::{Aggregate, Comparator, Operator, Signature};
+use crate::source::Span;
+use crate::value::Id;
+
+/// A position in [`Rules::relations`].
+pub type RelationId = usize;
+
+/// A variable of one rule, and the register that holds its value.
+pub type Var = usize;
+
+#[derive(Debug)]
+pub struct Rules {
+    pub relations: Vec<Relation>,
+    /// One for each of the program's outputs.
+    pub outputs: Vec<Renamed>,
+    /// The relations that have rules in the program.
+    pub defined: Vec<(Signature, RelationId)>,
+}
+
+#[derive(Debug)]
+pub struct Relation {
+    pub arity: usize,
+    pub definition: Definition,
+    /// Whether its tuples count as derived. Those of the engine's own helpers do not.
+    pub is_counted: bool,
+}
+
+#[derive(Debug)]
+pub enum Definition {
+    Stored(Stored),
+    /// The union of the rules. Of a column with `min` or `max`, only each group's best value.
+    Rules {
+        rules: Vec<Rule>,
+        extrema: Vec<Option<Aggregate>>,
+    },
+    Summary(Summary),
+    /// Nothing reads such a relation: its readers read the other one.
+    Renamed(Renamed),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Stored {
+    Loaded(Signature),
+    Nodes,
+    /// `@edge`, with three or four columns.
+    Edges,
+    /// Facts written in the program.
+    Facts(Vec<Id>),
+}
+
+/// A relation whose column `i` is column `columns[i]` of another.
+#[derive(Clone, Debug)]
+pub struct Renamed {
+    pub relation: RelationId,
+    pub columns: Vec<usize>,
+}
+
+/// A relation with `count`, `sum` or `avg`.
+#[derive(Debug)]
+pub struct Summary {
+    /// `None` for a column to group by.
+    pub columns: Vec<Option<Pooled>>,
+    /// The groups that give zeros if nothing matches.
+    pub constant_groups: Vec<Vec<Id>>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Pooled {
+    pub aggregate: Aggregate,
+    /// Each row has the group, then the aggregated terms, then whatever tells two matches apart.
+    pub pools: Vec<Renamed>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Rule {
+    /// Never `Any`.
+    pub head: Vec<Arg>,
+    pub atoms: Vec<Atom>,
+    pub negated: Vec<Atom>,
+    pub conditions: Vec<Condition>,
+    /// One more than the largest variable.
+    pub variables: usize,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Atom {
+    pub relation: RelationId,
+    pub args: Vec<Arg>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Arg {
+    Var(Var),
+    Constant(Id),
+    /// Also stands for a variable that occurs nowhere else.
+    Any,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Condition {
+    Compare(Expr, Comparator, Expr, Span),
+    /// `@weight`.
+    Weight(Expr, Span),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Expr {
+    Arg(Arg),
+    /// The name and the arguments.
+    Compound(Id, Vec<Expr>),
+    Arithmetic(Operator, Box<[Expr; 2]>),
+    /// A path, a step and a node, as for `@append` or else `@prepend`.
+    Extended {
+        at_end: bool,
+        parts: Box<[Expr; 3]>,
+    },
+}
+
+impl Relation {
+    pub fn rules(&self) -> &[Rule] {
+        match &self.definition {
+            Definition::Rules { rules, .. } => rules,
+            _ => &[],
+        }
+    }
+
+    /// The aggregate of each column, if any column has `min` or `max`.
+    pub fn extrema(&self) -> Option<&[Option<Aggregate>]> {
+        match &self.definition {
+            Definition::Rules { extrema, .. } if extrema.iter().any(Option::is_some) => Some(extrema),
+            _ => None,
+        }
+    }
+
+    /// The relations that it is computed from, with repeats.
+    pub fn reads(&self) -> Vec<RelationId> {
+        match &self.definition {
+            Definition::Summary(summary) => {
+                summary.columns.iter().flatten().flat_map(|column| &column.pools).map(|pool| pool.relation).collect()
+            }
+            _ => self.rules().iter().flat_map(Rule::all_atoms).map(|atom| atom.relation).collect(),
+        }
+    }
+
+    /// The part of the user's text to blame for it.
+    pub fn span(&self) -> Option<Span> {
+        match &self.definition {
+            Definition::Summary(summary) => Some(summary.span),
+            _ => self.rules().last().map(|rule| rule.span),
+        }
+    }
+}
+
+impl Rule {
+    pub fn all_atoms(&self) -> impl Iterator<Item = &Atom> {
+        self.atoms.iter().chain(&self.negated)
+    }
+
+    /// How often each variable occurs in the body.
+    pub fn uses(&self) -> Vec<usize> {
+        let mut uses = vec![0; self.variables];
+        let in_atoms = self.all_atoms().flat_map(Atom::vars);
+        in_atoms.chain(self.conditions.iter().flat_map(Condition::vars)).for_each(|var| uses[var] += 1);
+        uses
+    }
+
+    /// Replaces each variable that occurs just once, and in an atom, with `Any`.
+    pub fn blank_lone_variables(&mut self) {
+        let mut uses = self.uses();
+        self.head.iter().filter_map(Arg::var).for_each(|var| uses[var] += 1);
+        let args = self.atoms.iter_mut().chain(&mut self.negated).flat_map(|atom| &mut atom.args);
+        args.filter(|arg| arg.var().is_some_and(|var| uses[var] == 1)).for_each(|arg| *arg = Arg::Any);
+    }
+}
+
+impl Atom {
+    pub fn vars(&self) -> impl Iterator<Item = Var> {
+        self.args.iter().filter_map(Arg::var)
+    }
+
+    pub fn column_of(&self, var: Var) -> Option<usize> {
+        self.args.iter().position(|&arg| arg == Arg::Var(var))
+    }
+
+    pub fn constants(&self) -> Vec<(usize, Id)> {
+        self.args.iter().enumerate().filter_map(|(column, arg)| Some((column, arg.constant()?))).collect()
+    }
+}
+
+impl Arg {
+    pub fn constant(&self) -> Option<Id> {
+        if let Arg::Constant(id) = *self { Some(id) } else { None }
+    }
+
+    pub fn var(&self) -> Option<Var> {
+        if let Arg::Var(var) = *self { Some(var) } else { None }
+    }
+}
+
+impl Condition {
+    /// With repeats.
+    pub fn vars(&self) -> Vec<Var> {
+        match self {
+            Condition::Compare(left, _, right, _) => left.vars().chain(right.vars()).collect(),
+            Condition::Weight(value, _) => value.vars().collect(),
+        }
+    }
+
+    /// For `=` and `!=`: a side that is a pattern, and the other side, which has a value.
+    pub fn pattern_and_value(&self, is_bound: &impl Fn(Var) -> bool) -> Option<(&Expr, &Expr)> {
+        let Condition::Compare(left, Comparator::Equal | Comparator::NotEqual, right, _) = self else { return None };
+        let is_pattern = |side: &Expr| matches!(side, Expr::Arg(_) | Expr::Compound(..));
+        [(left, right), (right, left)]
+            .into_iter()
+            .find(|(pattern, value)| is_pattern(pattern) && value.is_known(is_bound))
+    }
+
+    /// Whether it can be decided. All its variables have a value afterwards.
+    pub fn is_ready(&self, is_bound: &impl Fn(Var) -> bool) -> bool {
+        let binds = matches!(self, Condition::Compare(_, Comparator::Equal, ..));
+        self.vars().into_iter().all(is_bound) || binds && self.pattern_and_value(is_bound).is_some()
+    }
+}
+
+impl Expr {
+    pub fn parts(&self) -> &[Expr] {
+        match self {
+            Expr::Arg(_) => &[],
+            Expr::Compound(_, parts) => parts,
+            Expr::Arithmetic(_, parts) => &parts[..],
+            Expr::Extended { parts, .. } => &parts[..],
+        }
+    }
+
+    fn leaves(&self) -> Vec<Arg> {
+        match self {
+            Expr::Arg(arg) => vec![*arg],
+            _ => self.parts().iter().flat_map(Expr::leaves).collect(),
+        }
+    }
+
+    pub fn vars(&self) -> impl Iterator<Item = Var> {
+        self.leaves().into_iter().filter_map(|arg| arg.var())
+    }
+
+    fn is_known(&self, is_bound: &impl Fn(Var) -> bool) -> bool {
+        self.leaves().iter().all(|arg| *arg != Arg::Any && arg.var().is_none_or(is_bound))
+    }
+}

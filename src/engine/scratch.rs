@@ -1,0 +1,125 @@
+//! Values that one thread computes while the shared dictionary is only read.
+//!
+//! They get ids past the dictionary's. No table holds such an id, so looking one up finds nothing,
+//! as it should. Before a thread's tuples are stored, [`Made::publish`] gives the lasting ids.
+
+use std::hash::BuildHasher;
+
+use foldhash::fast::FixedState;
+use hashbrown::HashTable;
+
+use crate::value::{Dictionary, Id, Number, View};
+
+#[derive(Debug, Default)]
+pub struct Made {
+    values: Vec<Value>,
+    positions: HashTable<u32>,
+}
+
+#[derive(Debug)]
+enum Value {
+    Number(Number),
+    Compound(Id, Box<[Id]>),
+}
+
+/// A dictionary, with one thread's values on top.
+pub struct Scratch<'a> {
+    pub dictionary: &'a Dictionary,
+    first: Id,
+    made: &'a mut Made,
+}
+
+/// The lasting id of each id that one thread used.
+pub struct Published {
+    first: Id,
+    ids: Vec<Id>,
+}
+
+impl Value {
+    fn view(&self) -> View<'_> {
+        match self {
+            Value::Number(number) => View::Number(*number),
+            Value::Compound(name, arguments) => View::Compound { name: *name, arguments },
+        }
+    }
+}
+
+impl<'a> Scratch<'a> {
+    pub fn new(dictionary: &'a Dictionary, made: &'a mut Made) -> Self {
+        Scratch { dictionary, first: dictionary.len() as Id, made }
+    }
+
+    #[inline]
+    pub fn view(&self, id: Id) -> View<'_> {
+        if id < self.first { self.dictionary.view(id) } else { self.made.values[(id - self.first) as usize].view() }
+    }
+
+    #[inline]
+    pub fn number(&mut self, number: Number) -> Id {
+        self.find(View::Number(number)).unwrap_or_else(|| self.add(Value::Number(number)))
+    }
+
+    pub fn compound(&mut self, name: Id, arguments: &[Id]) -> Id {
+        self.find(View::Compound { name, arguments })
+            .unwrap_or_else(|| self.add(Value::Compound(name, arguments.into())))
+    }
+
+    /// The value as a message shows it.
+    pub fn spelling(&self, id: Id) -> String {
+        let whole = match self.view(id) {
+            _ if id < self.first => self.dictionary.value(id).to_string(),
+            View::Compound { name, .. } => format!("{}(...)", self.dictionary.value(name)),
+            View::Number(number) => number.to_string(),
+            other => unreachable!("{other:?} cannot be computed"),
+        };
+        whole.chars().take(crate::limits::QUOTED_CHARACTERS).collect()
+    }
+
+    #[inline]
+    fn find(&self, view: View<'_>) -> Option<Id> {
+        self.dictionary.find_view(view).or_else(|| {
+            let Made { values, positions } = &*self.made;
+            positions.find(hash(view), |&at| values[at as usize].view() == view).map(|at| self.first + at)
+        })
+    }
+
+    fn add(&mut self, value: Value) -> Id {
+        let Made { values, positions } = &mut *self.made;
+        let position = values.len() as u32;
+        positions.insert_unique(hash(value.view()), position, |&at| hash(values[at as usize].view()));
+        values.push(value);
+        self.first + position
+    }
+}
+
+fn hash(view: View<'_>) -> u64 {
+    FixedState::default().hash_one(view)
+}
+
+impl Made {
+    /// Moves the values, if there are any, to the dictionary, whose length was `first` when they were made.
+    pub fn publish(&mut self, first: usize, dictionary: &mut Dictionary) -> Option<Published> {
+        if self.values.is_empty() {
+            return None;
+        }
+        let mut published = Published { first: first as Id, ids: Vec::new() };
+        for mut value in std::mem::take(self).values {
+            if let Value::Compound(_, arguments) = &mut value {
+                published.rename(arguments);
+            }
+            published.ids.push(dictionary.intern_view(value.view()));
+        }
+        Some(published)
+    }
+}
+
+impl Published {
+    #[inline]
+    pub fn id(&self, id: Id) -> Id {
+        id.checked_sub(self.first).map_or(id, |position| self.ids[position as usize])
+    }
+
+    pub fn rename(&self, ids: &mut [Id]) {
+        ids.iter_mut().for_each(|id| *id = self.id(*id));
+    }
+}

@@ -1,0 +1,15 @@
+//! How tuples are held: sets of ids, sets grouped under keys, finished tables and their indexes.
+
+mod gather;
+mod groups;
+mod index;
+mod keys;
+mod set;
+mod table;
+
+pub use gather::{Gather, Marks};
+pub use groups::Groups;
+pub use index::{Index, Shape};
+pub use keys::Keys;
+pub use set::{IdSet, Set};
+pub use table::{Form, Piece, Table};

@@ -1,0 +1,153 @@
+//! A finished relation. It never changes, so a clone shares its tuples.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+use smallvec::{SmallVec, smallvec};
+
+use super::{Groups, Set};
+use crate::database::Rows;
+use crate::engine::parallel;
+use crate::value::Id;
+
+/// It has at least one column.
+#[derive(Clone, Debug)]
+pub struct Table {
+    arity: usize,
+    form: Form,
+    weight: usize,
+    len: OnceLock<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Form {
+    Rows {
+        parts: Vec<Arc<Rows>>,
+        is_distinct: bool,
+    },
+    /// The keys are the other columns, in their order.
+    Groups {
+        groups: Arc<Groups>,
+        set_column: usize,
+    },
+}
+
+/// A share of a table's tuples, for one thread.
+#[derive(Clone, Debug)]
+pub enum Piece<'a> {
+    Rows(&'a [Id]),
+    Groups(&'a Groups, Range<usize>),
+    /// A key with a part of its set.
+    Part(&'a [Id], Set<'a>),
+}
+
+impl Table {
+    pub fn of_rows(arity: usize, parts: Vec<Arc<Rows>>, is_distinct: bool) -> Table {
+        let weight = parts.iter().map(|rows| rows.len()).sum();
+        Table { arity, form: Form::Rows { parts, is_distinct }, weight, len: weight.into() }
+    }
+
+    pub fn of_chunks(arity: usize, chunks: impl IntoIterator<Item = Vec<Id>>, is_distinct: bool) -> Table {
+        let mut rows = Rows::new(arity);
+        chunks.into_iter().for_each(|chunk| rows.push_chunk(chunk));
+        Table::of_rows(arity, vec![Arc::new(rows)], is_distinct)
+    }
+
+    pub fn of_groups(groups: Groups, set_column: usize) -> Table {
+        let (arity, weight) = (groups.keys().width() + 1, groups.iter().map(|(_, set)| set.weight()).sum());
+        Table { arity, form: Form::Groups { groups: Arc::new(groups), set_column }, weight, len: OnceLock::new() }
+    }
+
+    pub fn arity(&self) -> usize {
+        self.arity
+    }
+
+    pub fn form(&self) -> &Form {
+        &self.form
+    }
+
+    pub fn set_column(&self) -> Option<usize> {
+        match self.form {
+            Form::Rows { .. } => None,
+            Form::Groups { set_column, .. } => Some(set_column),
+        }
+    }
+
+    pub fn is_distinct(&self) -> bool {
+        !matches!(self.form, Form::Rows { is_distinct: false, .. })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.weight == 0
+    }
+
+    /// A guess at `len` that costs nothing.
+    pub fn weight(&self) -> usize {
+        self.weight
+    }
+
+    /// The number of rows, with any repeats.
+    pub fn len(&self) -> usize {
+        *self.len.get_or_init(|| match &self.form {
+            Form::Groups { groups, .. } if parallel::pays(self.weight / 64) => {
+                (0..groups.keys().len()).into_par_iter().map(|slot| groups.set(slot).len()).sum()
+            }
+            Form::Groups { groups, .. } => groups.iter().map(|(_, set)| set.len()).sum(),
+            Form::Rows { .. } => self.weight,
+        })
+    }
+
+    /// Cuts the table into pieces of about this weight.
+    pub fn pieces(&self, weight: usize) -> Vec<Piece<'_>> {
+        let groups = match &self.form {
+            Form::Groups { groups, .. } => groups,
+            Form::Rows { parts, .. } => {
+                let chunks = parts.iter().flat_map(|rows| rows.chunks());
+                return chunks.flat_map(|chunk| chunk.chunks(weight * self.arity)).map(Piece::Rows).collect();
+            }
+        };
+        let mut pieces = Vec::new();
+        let (mut start, mut gathered) = (0, 0);
+        for (slot, (key, set)) in groups.iter().enumerate() {
+            gathered += set.weight();
+            if set.weight() > weight {
+                pieces.extend((start < slot).then(|| Piece::Groups(groups, start..slot)));
+                pieces.extend(set.split(weight).into_iter().map(|part| Piece::Part(key, part)));
+                (start, gathered) = (slot + 1, 0);
+            } else if gathered >= weight || slot + 1 == groups.keys().len() {
+                pieces.push(Piece::Groups(groups, start..slot + 1));
+                (start, gathered) = (slot + 1, 0);
+            }
+        }
+        pieces
+    }
+
+    #[inline]
+    pub fn for_each_row_of(&self, piece: &Piece<'_>, mut visit: impl FnMut(&[Id])) {
+        if let Piece::Rows(cells) = piece {
+            return cells.chunks_exact(self.arity).for_each(visit);
+        }
+        let column = self.set_column().unwrap_or_default();
+        let mut row: SmallVec<[Id; 8]> = smallvec![0; self.arity];
+        let row = row.as_mut_slice();
+        let mut visit_group = |key: &[Id], set: Set<'_>| {
+            key.iter().enumerate().for_each(|(at, &id)| row[at + usize::from(at >= column)] = id);
+            set.for_each(|id| {
+                row[column] = id;
+                visit(row);
+            });
+        };
+        match piece {
+            Piece::Groups(groups, slots) => {
+                slots.clone().for_each(|slot| visit_group(groups.keys().key(slot), groups.set(slot)));
+            }
+            Piece::Part(key, set) => visit_group(key, *set),
+            Piece::Rows(_) => {}
+        }
+    }
+
+    pub fn for_each_row(&self, mut visit: impl FnMut(&[Id])) {
+        self.pieces(self.weight + 1).iter().for_each(|piece| self.for_each_row_of(piece, &mut visit));
+    }
+}

@@ -1,0 +1,172 @@
+//! Seeded graphs and programs, as text.
+
+use super::Random;
+
+const VARIABLES: [&str; 4] = ["X", "Y", "Z", "W"];
+
+/// Facts of `e/2`, `f/2`, `w/3` and `u/1`, some of them repeated. Nodes are numbers, texts and compounds.
+pub fn graph(random: &mut Random, most_nodes: usize) -> String {
+    let (nodes, stride, is_mixed) = (3 + random.below(most_nodes), random.pick(&[1, 1, 40]), random.one_in(2));
+    let node = |random: &mut Random| match random.below(nodes) {
+        number if is_mixed && number % 4 == 3 => format!("n{number}"),
+        number if is_mixed && number % 7 == 2 => format!("k({})", number % 5),
+        number => (number * stride).to_string(),
+    };
+    let weights = if random.one_in(4) { ["0", "1", "2.5", "0.5"] } else { ["0", "1", "2", "7"] };
+    let mut facts = String::new();
+    for relation in ["e", "f", "w"] {
+        for _ in 0..1 + random.below(3 * nodes) {
+            let weight = if relation == "w" { format!(", {}", random.pick(&weights)) } else { String::new() };
+            facts += &format!("{relation}({}, {}{weight}). ", node(random), node(random));
+        }
+    }
+    (0..1 + nodes / 2).for_each(|_| facts += &format!("u({}). ", node(random)));
+    facts
+}
+
+/// Layers of relations that read each other freely, and earlier layers also under `not`.
+pub fn any_program(random: &mut Random) -> String {
+    let mut earlier: Vec<(String, usize)> = [("e", 2), ("f", 2), ("w", 3), ("u", 1), ("@node", 1), ("@edge", 3)]
+        .map(|(name, arity)| (name.into(), arity))
+        .into();
+    let mut text = String::new();
+    for layer in 0..1 + random.below(2) {
+        let own: Vec<_> =
+            (0..1 + random.below(2)).map(|at| (format!("p{layer}{at}"), random.pick(&[0, 1, 2, 2, 2, 3]))).collect();
+        let readable = [&earlier[..], &own, &own].concat();
+        for (name, arity) in &own {
+            for number in 0..1 + random.below(3) {
+                let (body, bound) = body(random, if number == 0 { &earlier } else { &readable }, &earlier, number == 0);
+                let terms: Vec<String> = (0..*arity).map(|_| bound_term(random, &bound)).collect();
+                text += &format!("{} :- {body}.\n", call(name, &terms));
+            }
+        }
+        earlier.extend(own.iter().chain(&own).cloned());
+    }
+    let (name, arity) = earlier[earlier.len() - 1].clone();
+    let (body, bound) = body(random, &earlier, &earlier, true);
+    let mut term = || bound_term(random, &bound);
+    let (a, b, c) = (term(), term(), term());
+    text + &match random.below(8) {
+        0 => format!("g({a}, count({b}), min({c}), count({b}, {c})) :- {body}.\n?- g(A, B, C, D)."),
+        1 => format!("g(max({b}), {a}, min({c})) :- {body}.\n?- g(A, B, C)."),
+        2 => format!("g({a}, sum(V), avg(V)) :- {body}, w({b}, _, V).\n?- g(A, B, C)."),
+        3 => format!("?- answer({a}, {b}, {c}) :- {body}."),
+        _ => format!("?- {}.", call(&name, &Vec::from_iter(VARIABLES[..arity].iter().map(|name| name.to_string())))),
+    }
+}
+
+fn call(name: &str, terms: &[String]) -> String {
+    if terms.is_empty() { name.into() } else { format!("{name}({})", terms.join(", ")) }
+}
+
+fn bound_term(random: &mut Random, bound: &[String]) -> String {
+    if bound.is_empty() || random.one_in(12) { random.below(3).to_string() } else { random.pick(bound) }
+}
+
+/// A body and the variables that it binds. Only one that `may_compute` makes new values.
+fn body(
+    random: &mut Random,
+    readable: &[(String, usize)],
+    negatable: &[(String, usize)],
+    may_compute: bool,
+) -> (String, Vec<String>) {
+    let (mut literals, mut bound) = (Vec::new(), Vec::new());
+    for _ in 0..random.pick(&[1, 2, 2, 3, 3]) {
+        let (name, arity) = random.pick(readable);
+        let first = random.below(4);
+        let term = |column| {
+            let variable = VARIABLES[if random.one_in(4) { random.below(4) } else { (first + column) % 4 }].to_string();
+            match random.below(24) {
+                0..3 => return "_".into(),
+                3 => return random.below(3).to_string(),
+                _ => bound.push(variable.clone()),
+            }
+            if random.one_in(25) { format!("k({variable})") } else { variable }
+        };
+        literals.push(call(&name, &(0..arity).map(term).collect::<Vec<_>>()));
+    }
+    for _ in 0..random.pick(&[0, 0, 1, 1, 2]) {
+        let (a, b, new) = (bound_term(random, &bound), bound_term(random, &bound), format!("N{}", literals.len()));
+        let literal = match random.below(7) {
+            0 | 1 => format!("{a} {} {b}", random.pick(&["<", "<=", ">", ">=", "!=", "!=", "="])),
+            2 => format!("{a} != k(_)"),
+            3 if may_compute => {
+                bound.push(new.clone());
+                random.pick(&[format!("{new} = {a} + {b}"), format!("k({a}) = {new}"), format!("{a} = k({new})")])
+            }
+            _ => {
+                let (name, arity) = random.pick(negatable);
+                let choices =
+                    [a.clone(), a.clone(), b.clone(), b, "_".into(), format!("L{}", literals.len()), format!("k({a})")];
+                format!("not {}", call(&name, &(0..arity).map(|_| random.pick(&choices)).collect::<Vec<_>>()))
+            }
+        };
+        literals.insert(random.below(literals.len() + 1), literal);
+    }
+    (literals.join(", "), bound)
+}
+
+/// The rules of an automaton whose states carry these variables. With `has_costs`, each keeps a least cost.
+pub fn automaton(random: &mut Random, has_costs: bool) -> String {
+    let carried = random.pick(&[&[][..], &["X"], &["X"], &["X", "U"]]);
+    let node_first = random.one_in(3);
+    let atom = |name: &str, node: &str, cost: &str| {
+        let mut terms: Vec<String> = carried.iter().map(|name| name.to_string()).collect();
+        terms.insert(if node_first { 0 } else { terms.len() }, node.into());
+        terms.extend(has_costs.then(|| cost.into()));
+        call(name, &terms)
+    };
+    let start = match carried.len() {
+        0 => random.pick(&["e(1, Y)", "u(Y)", "Y = 0", "w(0, Y, _)"]),
+        1 => random.pick(&["e(X, Y)", "e(Y, X)", "@node(X), Y = X", "u(X), f(X, Y)"]),
+        _ => random.pick(&["w(X, Y, U)", "w(Y, X, U), u(X)"]),
+    };
+    let first_cost = if has_costs { random.pick(&["0", "1", "min(Y)", "2.5"]) } else { "" };
+    let mut text = format!("{} :- {start}.\n", atom("t0", "Y", first_cost));
+    let states = 1 + random.below(3);
+    for number in 0..states + random.below(4) {
+        let (from, to) =
+            if number + 1 < states { (number, number + 1) } else { (random.below(states), random.below(states)) };
+        let mut steps =
+            vec!["e(T, Y)", "e(T, Y)", "e(Y, T)", "f(T, Y)", "w(T, Y, 1)", "w(Y, T, V), V < 2", "u(T), Y = T"];
+        steps.extend([
+            "@edge(T, Y, _)",
+            "e(T, Y), not u(Y)",
+            "e(T, k(Y))",
+            "f(T, Y), e(Y, _)",
+            "e(T, M), f(M, Y)",
+            "Y = T",
+        ]);
+        steps.extend(carried.last().map(|_| "e(T, Y), Y != X"));
+        if carried.len() == 2 {
+            steps.extend(["w(T, Y, U)"; 8]);
+        }
+        let mut step = random.pick(&steps).to_string();
+        if has_costs {
+            let weighted =
+                ["w(T, Y, W), D = D0 + W", "w(Y, T, W), @weight(W), D = W + D0", "w(T, Y, W), D = D0 + W, D < 9"];
+            step = match random.below(4) {
+                0 => step + ", D = D0",
+                1 => step + ", D = D0 + 1",
+                _ => random.pick(&weighted).into(),
+            };
+        }
+        text += &format!(
+            "{} :- {}, {step}.\n",
+            atom(&format!("t{to}"), "Y", "min(D)"),
+            atom(&format!("t{from}"), "T", "D0")
+        );
+    }
+    for _ in 0..1 + random.below(2) {
+        text +=
+            &format!("{} :- {}.\n", atom("tie", "Y", "min(D)"), atom(&format!("t{}", random.below(states)), "Y", "D"));
+    }
+    let answer = call("answer", &carried.iter().map(|name| name.to_string()).collect::<Vec<_>>());
+    text + &match random.below(8) {
+        0 => format!("?- {answer} :- {}.", atom("tie", "1", "_")),
+        1 => format!("?- {answer} :- {}, u(Y).", atom("tie", "Y", "_")),
+        2 => format!("?- answer(Y) :- {}, not {}.", atom("tie", "Y", "_"), atom("t0", "Y", "_")),
+        _ => format!("?- {}.", atom("tie", "Y", "D")),
+    }
+}

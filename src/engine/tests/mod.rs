@@ -1,0 +1,83 @@
+//! The engine against a naive evaluator, on seeded programs, with one and with several threads.
+//!
+//! In test builds the engine's size thresholds are tiny, so that small graphs reach every method.
+
+mod examples;
+mod generate;
+mod naive;
+mod properties;
+
+use std::collections::BTreeSet;
+use std::sync::LazyLock;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::{Evaluation, evaluate};
+use crate::cancel::Cancel;
+use crate::database::Database;
+use crate::datalog::{self, Program};
+use crate::error::Result;
+use crate::syntax::parse_datalog;
+use crate::value::Value;
+
+static POOLS: LazyLock<[ThreadPool; 2]> =
+    LazyLock::new(|| [1, 3].map(|threads| ThreadPoolBuilder::new().num_threads(threads).build().unwrap()));
+
+/// SplitMix64.
+pub struct Random(u64);
+
+impl Random {
+    pub fn new(seed: u64) -> Self {
+        Random(seed)
+    }
+
+    pub fn below(&mut self, end: usize) -> usize {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        (mixed ^ mixed >> 31) as usize % end
+    }
+
+    pub fn one_in(&mut self, odds: usize) -> bool {
+        self.below(odds) == 0
+    }
+
+    pub fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
+        choices[self.below(choices.len())].clone()
+    }
+}
+
+fn program(text: &str) -> Program {
+    datalog::read(&parse_datalog(text).unwrap_or_else(|error| panic!("{error}\n{text}")))
+}
+
+fn run(rules: &str, facts: &str) -> Result<Evaluation> {
+    POOLS[1].install(|| evaluate(&program(rules), &Database::from_facts(facts).unwrap(), &Cancel::new()))
+}
+
+/// The rows of the first result, read in ranges of a few rows.
+fn rows(evaluation: &Evaluation) -> Vec<Vec<Value>> {
+    let result = &evaluation.results[0];
+    let (sorted, mut rows) = (result.sorted(&evaluation.dictionary), Vec::new());
+    for start in (0..result.len()).step_by(7) {
+        sorted.for_each(start..result.len().min(start + 7), |row| {
+            rows.push(row.iter().map(|&id| evaluation.dictionary.value(id)).collect());
+        });
+    }
+    rows
+}
+
+/// Checks the answers and the count of tuples, and gives the methods that were used.
+fn check_against_naive(rules: &str, facts: &str) -> BTreeSet<&'static str> {
+    let (query, database) = (program(rules), Database::from_facts(facts).unwrap());
+    let expected = naive::answers(&query, &database);
+    let evaluations = POOLS.each_ref().map(|pool| {
+        let evaluation = pool.install(|| evaluate(&query, &database, &Cancel::new()));
+        let evaluation = evaluation.unwrap_or_else(|error| panic!("{error}\n{rules}\n{facts}"));
+        let found = pool.install(|| rows(&evaluation));
+        assert!(found == expected, "{rules}\n{facts}\nfound {found:?}\nexpected {expected:?}");
+        evaluation
+    });
+    assert_eq!(evaluations[0].derived_tuples, evaluations[1].derived_tuples, "{rules}\n{facts}");
+    evaluations.iter().flat_map(|evaluation| &evaluation.profile).map(|derived| derived.method).collect()
+}

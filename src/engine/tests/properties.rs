@@ -1,0 +1,48 @@
+//! Each family of programs must agree with the naive evaluator, and must reach the methods meant for it.
+
+use std::collections::BTreeSet;
+
+use super::{Random, check_against_naive, generate};
+
+/// `GRAPHLOG_ENGINE_ROUNDS=50` runs fifty times as many seeds.
+fn check_family(seeds: u64, most_nodes: usize, expected: &[&str], program: impl Fn(&mut Random) -> String) {
+    let rounds = std::env::var("GRAPHLOG_ENGINE_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap());
+    let mut methods = BTreeSet::new();
+    for seed in 0..seeds * rounds {
+        let mut random = Random::new(seed);
+        methods.extend(check_against_naive(&program(&mut random), &generate::graph(&mut random, most_nodes)));
+    }
+    assert!(expected.iter().all(|method| methods.contains(method)), "only {methods:?} were reached");
+}
+
+#[test]
+fn any_program() {
+    check_family(300, 5, &["join", "semi-naive rounds", "aggregate", "renamed"], generate::any_program);
+}
+
+#[test]
+fn automata() {
+    check_family(150, 14, &[], |random| generate::automaton(random, false));
+}
+
+#[test]
+fn automata_with_costs() {
+    check_family(100, 10, &[], |random| generate::automaton(random, true));
+}
+
+#[test]
+fn programs_that_are_no_search() {
+    let programs = [
+        "t(X, Y) :- e(X, Y). t(X, Z) :- t(X, Y), t(Y, Z).",
+        "t(X, Y, Z) :- e(X, Y), e(Y, Z), e(Z, X).",
+        "t(X, Y, Z) :- e(X, Y), f(X, Z), e(Y, Z), not f(Z, Y).",
+        "sg(X, Y) :- e(X, P), e(Y, P), X != Y. sg(X, Y) :- e(X, A), sg(A, B), e(Y, B).",
+        "p(X, Y) :- w(X, Y, 1). p(X, Y) :- w(X, Z, 2), p(Z, Y). p(Y, W) :- e(Y, X), p(X, Z), p(Z, W).
+         p(Z, W) :- f(Y, X), p(Y, Z), p(X, W).",
+        "d(X, Y, min(D)) :- w(X, Y, D). d(X, Z, min(D)) :- d(X, Y, A), d(Y, Z, B), D = A + B.",
+        "c(X, max(X)) :- @node(X). c(Y, max(C)) :- b(Y, C). b(Y, C) :- c(X, C), e(X, Y).",
+        "r(Y, min(p(Y))) :- u(Y). r(Y, min(Q)) :- r(X, P), e(X, Y), @append(P, e, Y, Q).",
+        "r(Y, min(p(Y))) :- u(Y). r(Y, min(Q)) :- r(X, P), e(Y, X), @prepend(P, e, Y, Q).",
+    ];
+    check_family(45, 12, &["join", "semi-naive rounds"], |random| random.pick(&programs).into());
+}
