@@ -82,6 +82,13 @@ impl Error {
         self.kind
     }
 
+    /// The same place under other words, for a caller that knows more, such as why it cancelled the work.
+    pub fn reworded(mut self, message: &str, hint: Option<&str>) -> Self {
+        self.report.message = printable(message);
+        self.report.hint = hint.map(printable);
+        self
+    }
+
     /// The whole message for a terminal, with the marked text and the hint.
     pub fn render(&self, color: bool) -> String {
         self.report.render(Level::ERROR, color)

@@ -20,14 +20,12 @@ pub enum Status {
 /// Why a command ends early.
 #[derive(Debug)]
 pub enum Failure {
-    Library(graphlog::Error),
+    Library(Status, graphlog::Error),
     Own {
         status: Status,
         message: String,
         hint: Option<String>,
     },
-    /// A failure, and the error that marks how far the work had come.
-    Stopped(Box<Failure>, graphlog::Error),
     /// Whoever read the output has seen enough, which is no error.
     ClosedPipe,
 }
@@ -56,30 +54,28 @@ impl Failure {
         self
     }
 
+    /// Moves the failure to the place that `error` marks.
+    pub fn at(self, error: graphlog::Error) -> Failure {
+        match self {
+            Failure::Own { status, message, hint } => {
+                Failure::Library(status, error.reworded(&message, hint.as_deref()))
+            }
+            other => other,
+        }
+    }
+
     /// Prints the failure, and gives the exit status.
     pub fn report(&self) -> u8 {
         match self {
-            Failure::Library(error) => {
+            Failure::Library(status, error) => {
                 say(error.render(use_color()));
-                (match error.kind() {
-                    ErrorKind::Usage => Status::Usage,
-                    ErrorKind::Limit | ErrorKind::Cancelled => Status::Limit,
-                    _ => Status::Fault,
-                }) as u8
+                *status as u8
             }
             Failure::Own { status, message, hint } => {
                 let style = if use_color() { AnsiColor::BrightRed.on_default().bold() } else { Style::new() };
                 say(format_args!("{style}error{style:#}: {}", harmless(message)));
                 hint.iter().for_each(|hint| say(format_args!("  = help: {}", harmless(hint))));
                 *status as u8
-            }
-            Failure::Stopped(failure, place) => {
-                let status = failure.report();
-                // Without a place, the error only repeats that the work was stopped.
-                if place.to_string() != place.message() {
-                    say(place.render(use_color()).replacen("error", "note", 1));
-                }
-                status
             }
             Failure::ClosedPipe => 0,
         }
@@ -88,7 +84,12 @@ impl Failure {
 
 impl From<graphlog::Error> for Failure {
     fn from(error: graphlog::Error) -> Failure {
-        Failure::Library(error)
+        let status = match error.kind() {
+            ErrorKind::Usage => Status::Usage,
+            ErrorKind::Limit | ErrorKind::Cancelled => Status::Limit,
+            _ => Status::Fault,
+        };
+        Failure::Library(status, error)
     }
 }
 

@@ -156,8 +156,8 @@ impl<'a> Supervisor<'a> {
             }
         });
         match (outcome.expect("the scope passes on a panic of the work"), stopped) {
-            (Err(Failure::Library(error)), Some((reason, _, phase))) if error.kind() == ErrorKind::Cancelled => {
-                Err(Failure::Stopped(Box::new(self.failure(reason, phase)), error))
+            (Err(Failure::Library(_, error)), Some((reason, _, phase))) if error.kind() == ErrorKind::Cancelled => {
+                Err(self.failure(reason, phase).at(error))
             }
             (Err(_), Some((reason, _, phase))) => Err(self.failure(reason, phase)),
             (outcome, _) => outcome,

@@ -54,7 +54,8 @@ pub fn written() -> Vec<Case> {
 }
 
 pub fn examples() -> Vec<Case> {
-    let entries = |folder: &Path| -> Vec<PathBuf> { folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect() };
+    let entries =
+        |folder: &Path| -> Vec<PathBuf> { folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect() };
     let folders = entries(&Path::new(env!("CARGO_MANIFEST_DIR")).join("queries"));
     let files = folders.iter().filter(|folder| folder.is_dir()).flat_map(|folder| entries(folder));
     let case = |file: PathBuf| {
@@ -86,7 +87,10 @@ pub fn random(count: usize) -> Vec<Case> {
             _ => {}
         }
         let program = case.query.translate(Some(&case.data), &case.options);
-        if program.and_then(|program| program.evaluate(&case.data, &Default::default())).is_ok_and(|own| !own.is_empty()) {
+        if program
+            .and_then(|program| program.evaluate(&case.data, &Default::default()))
+            .is_ok_and(|own| !own.is_empty())
+        {
             cases.push(case);
         }
     }
@@ -113,8 +117,10 @@ fn graph() -> impl Strategy<Value = String> {
 fn label(steps: &'static [&'static str]) -> impl Strategy<Value = String> {
     select(steps).prop_map(str::to_owned).prop_recursive(3, 6, 2, |inner| {
         prop_oneof![
-            (inner.clone(), select(&[" . ", " | "][..]), inner.clone()).prop_map(|(a, between, b)| format!("({a}{between}{b})")),
-            (inner.clone(), select(&["*", "+", "+", "?", "{1,2}"][..])).prop_map(|(a, repeat)| format!("({a}){repeat}")),
+            (inner.clone(), select(&[" . ", " | "][..]), inner.clone())
+                .prop_map(|(a, between, b)| format!("({a}{between}{b})")),
+            (inner.clone(), select(&["*", "+", "+", "?", "{1,2}"][..]))
+                .prop_map(|(a, repeat)| format!("({a}){repeat}")),
             inner.prop_map(|a| format!("-({a})")),
         ]
     })

@@ -55,7 +55,12 @@ impl Trial {
         let legs = Database::load([&file], &LoadOptions::default()).unwrap();
         fs::remove_file(file).unwrap();
         let links = Database::from_facts("link(1, 2). link(2, 3). link(3, 2).").unwrap();
-        let by_name = Case::new("tables by name", "a -[leg(price = _P){_P > 0}+]-> Y shortest Fare by _P", Syntax::GraphLog, legs);
+        let by_name = Case::new(
+            "tables by name",
+            "a -[leg(price = _P){_P > 0}+]-> Y shortest Fare by _P",
+            Syntax::GraphLog,
+            legs,
+        );
         let by_position = Case::new("tables by position", "1 -[link*]-> Y", Syntax::GraphLog, links);
         for (case, sample) in [(&by_name, Some(&by_name.data)), (&by_position, None)] {
             let script = case.query.translate(sample, &case.options).unwrap().emit(self.target, sample).unwrap();
@@ -67,7 +72,8 @@ impl Trial {
         let python = std::env::var_os("GRAPHLOG_PYTHON").unwrap_or("python3".into());
         let driver = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/engines/run.py");
         let mut command = Command::new(python);
-        let status = command.arg("-B").arg(driver).arg(self.target.to_string()).arg(self.folder.path()).status().unwrap();
+        let status =
+            command.arg("-B").arg(driver).arg(self.target.to_string()).arg(self.folder.path()).status().unwrap();
         assert!(status.success(), "the bundles are kept in {}", self.folder.keep().display());
     }
 }

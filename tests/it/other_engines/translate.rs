@@ -18,7 +18,8 @@ fn targets_refuse_just_what_they_cannot_express() {
     for case in cases::written().into_iter().chain(cases::examples()) {
         let program = case.query.translate(Some(&case.data), &case.options).unwrap();
         let refused = TARGETS.iter().filter(|&&target| program.bundle(target, &case.data).is_err());
-        let (mut refused, mut expected): (Vec<_>, _) = (refused.map(Target::to_string).collect(), case.refused.unwrap());
+        let (mut refused, mut expected): (Vec<_>, _) =
+            (refused.map(Target::to_string).collect(), case.refused.unwrap());
         refused.sort();
         expected.sort();
         assert_eq!(refused, expected, "{}", case.name);

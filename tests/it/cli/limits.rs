@@ -1,0 +1,52 @@
+//! Work that is stopped, and queries that are refused.
+
+use super::{BINARY, CALLS, Folder, chain};
+
+/// A relation that never stops growing, on its second line.
+const ENDLESS: &str = "define n(X) { X = 0 }\ndefine n(Y) { n(X), Y = X + 1 }";
+
+#[test]
+fn a_timeout_stops_an_endless_query_and_marks_it() {
+    Folder::with(&[]).run(&["run", "-e", ENDLESS, "--timeout=0.5"]).fails(3, &["time limit of 0.5 s", "query:2:"]);
+}
+
+#[test]
+fn a_timeout_stops_a_load_that_waits_for_its_input() {
+    let folder = Folder::with(&[]);
+    let mut child = folder.command(BINARY, &["schema", "-", "--input-format=csv", "--timeout=0.1"]).spawn().unwrap();
+    let _held_open = child.stdin.take();
+    let done = child.wait_with_output().unwrap();
+    assert_eq!(done.status.code(), Some(3));
+    assert!(String::from_utf8_lossy(&done.stderr).contains("while loading"));
+}
+
+#[test]
+fn the_memory_limit_marks_the_growing_edge() {
+    let query = "define far(X, Y, N) {\n  X -[next+]-> Y shortest N\n}";
+    let done = Folder::with(&[("next.csv", &chain(30_000))]).run(&["run", "-e", query, "next.csv", "--max-memory=80M"]);
+    done.fails(3, &["memory limit of 80 MiB", "query:2:", "--max-memory"]);
+}
+
+#[test]
+fn the_deepest_query_fits_the_stack_and_a_deeper_one_is_refused() {
+    let folder = Folder::with(&[CALLS]);
+    let run = |depth: usize| {
+        let query = format!("init -[{}calls{}]-> F", "(".repeat(depth), ")?".repeat(depth));
+        folder.run(&["run", "-e", &query, "calls.csv", "--count", "--translation=re"])
+    };
+    assert_eq!(run(198).quiet(), "2\n");
+    run(10_000).fails(3, &["nested more than"]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn refusals_stay_clean_in_a_small_address_space() {
+    let nested = format!("A -[{}calls]-> B", "(".repeat(1_000_000));
+    let folder = Folder::with(&[CALLS, ("nested.gl", &nested), ("repeated.gl", "A -[((calls{999}){999}){999}]-> B")]);
+    for query in ["nested.gl", "repeated.gl"] {
+        let script = r#"ulimit -v 1000000 && exec "$0" run "$1" calls.csv"#;
+        let done = super::Done::of(folder.command("sh", &["-c", script, BINARY, query]), "");
+        done.fails(3, &[query]);
+        assert!(done.err.len() < 1000 && !done.err.contains("memory"), "{}", done.err);
+    }
+}

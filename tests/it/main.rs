@@ -1,0 +1,3 @@
+//! Integration tests, in one binary to save link time.
+
+mod cli;
