@@ -1,13 +1,27 @@
 //! Stopping work from another thread.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::source::{Source, Span};
 
 /// A switch that stops loading or evaluation soon after it is thrown. Clones share the switch.
 #[derive(Clone, Debug, Default)]
-pub struct Cancel(Arc<AtomicBool>);
+pub struct Cancel(Arc<Shared>);
+
+#[derive(Debug, Default)]
+struct Shared {
+    is_thrown: AtomicBool,
+    position: Mutex<Position>,
+}
+
+/// The query that is being evaluated, and the part of it.
+#[derive(Debug, Default)]
+struct Position {
+    source: Option<Arc<Source>>,
+    span: Option<Span>,
+}
 
 impl Cancel {
     /// A switch that has not been thrown.
@@ -17,18 +31,44 @@ impl Cancel {
 
     /// Asks the work to stop. It then fails with [`ErrorKind::Cancelled`].
     pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.0.is_thrown.store(true, Ordering::Relaxed);
     }
 
     /// Whether [`cancel`](Cancel::cancel) was called.
     pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.0.is_thrown.load(Ordering::Relaxed)
+    }
+
+    /// The error that the work would fail with if it stopped now, for a caller that cannot wait for
+    /// that. During an evaluation, it marks the part of the query that is being computed.
+    pub fn error(&self) -> Error {
+        match &*self.position() {
+            Position { source: Some(source), span: Some(span) } => stopped().at(*span).within(source),
+            _ => stopped(),
+        }
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        if self.is_cancelled() {
-            return Err(Error::new(ErrorKind::Cancelled, "the work was stopped"));
-        }
-        Ok(())
+        if self.is_cancelled() { Err(stopped()) } else { Ok(()) }
     }
+
+    /// Runs `work`, whose spans lie in `source`.
+    pub(crate) fn within<T>(&self, source: &Arc<Source>, work: impl FnOnce() -> T) -> T {
+        *self.position() = Position { source: Some(source.clone()), span: None };
+        let result = work();
+        *self.position() = Position::default();
+        result
+    }
+
+    pub(crate) fn working_on(&self, span: Option<Span>) {
+        self.position().span = span;
+    }
+
+    fn position(&self) -> MutexGuard<'_, Position> {
+        self.0.position.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn stopped() -> Error {
+    Error::new(ErrorKind::Cancelled, "the work was stopped")
 }

@@ -40,8 +40,8 @@ impl Program {
 
     /// Runs the program on the built-in engine.
     pub fn evaluate(&self, data: &Database, options: &EvaluateOptions) -> Result<Answers> {
-        let mut evaluation =
-            engine::evaluate(&self.datalog, data, &options.cancel).map_err(|error| error.within(&self.source))?;
+        let evaluated = options.cancel.within(&self.source, || engine::evaluate(&self.datalog, data, &options.cancel));
+        let mut evaluation = evaluated.map_err(|error| error.within(&self.source))?;
         evaluation.warnings = evaluation.warnings.into_iter().map(|warning| warning.within(&self.source)).collect();
         Ok(Answers { evaluation })
     }

@@ -5,6 +5,7 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use super::report::Status;
 
@@ -98,18 +99,20 @@ fn granted(block: *mut u8) -> *mut u8 {
     if block.is_null() { end_without_allocating() } else { block }
 }
 
+static REFUSED: AtomicBool = AtomicBool::new(false);
+
+/// Whether a thread was refused memory, and waits for the process to end.
+pub fn was_refused() -> bool {
+    REFUSED.load(Ordering::Relaxed)
+}
+
 #[cold]
 fn end_without_allocating() -> ! {
-    static ENDING: AtomicBool = AtomicBool::new(false);
-    if ENDING.swap(true, Ordering::Relaxed) {
-        // Lets the thread that was refused first finish its message.
-        std::thread::sleep(std::time::Duration::from_secs(1));
-    } else {
-        let message = "error: the system refused to give more memory\n  \
-            = help: narrow the query; a lower --max-memory stops it earlier and shows which edge grows\n";
-        let _ = io::stderr().write_all(message.as_bytes());
-        super::supervisor::remove_draft();
-    }
+    let is_first = !REFUSED.swap(true, Ordering::Relaxed);
+    // Small requests usually still succeed, so the supervisor gets time for a better message.
+    std::thread::sleep(Duration::from_secs(if is_first { 1 } else { 2 }));
+    let _ = io::stderr().write_all(b"error: the system's memory limit was reached\n");
+    super::supervisor::remove_draft();
     std::process::exit(Status::Limit as i32)
 }
 

@@ -81,6 +81,8 @@ enum Reason {
     Time(Duration),
     Memory(u64),
     AddressSpace(u64),
+    /// The system gave no more memory.
+    Refused,
     Interrupt,
 }
 
@@ -141,16 +143,21 @@ impl<'a> Supervisor<'a> {
                 if shows_progress && started.elapsed() > QUIET {
                     job.show_progress(started.elapsed(), resident);
                 }
-                if let Some((reason, since, phase)) = stopped {
+                let end_now = |reason, phase| -> ! {
+                    job.set_phase(None);
+                    remove_draft();
+                    std::process::exit(self.failure(reason, phase).at(job.cancel.error()).report().into())
+                };
+                if memory::was_refused() {
+                    end_now(self.address_space.map_or(Reason::Refused, Reason::AddressSpace), job.phase_name());
+                } else if let Some((reason, since, phase)) = stopped {
                     let runs_away = self.limits.max_memory.is_none() && cap.is_some_and(|cap| resident > cap + cap / 8);
                     let insists = INTERRUPTED.swap(false, Ordering::Relaxed) && since.elapsed() > GRACE;
                     if since.elapsed() > grace || runs_away || insists {
-                        job.set_phase(None);
-                        remove_draft();
-                        std::process::exit(self.failure(reason, phase).report().into());
+                        end_now(reason, phase);
                     }
                 } else if let Some(reason) = self.reason_to_stop(started.elapsed(), *cap, resident, reserved) {
-                    stopped = Some((reason, Instant::now(), lock(&job.phase).as_ref().map(|phase| phase.name)));
+                    stopped = Some((reason, Instant::now(), job.phase_name()));
                     job.cancel.cancel();
                 }
             }
@@ -186,6 +193,7 @@ impl<'a> Supervisor<'a> {
                 .hint("narrow the query, or allow more with --max-memory"),
             Reason::AddressSpace(space) => reached(format!("system's memory limit of {}", spell_size(space)))
                 .hint("narrow the query, or allow more with ulimit -v"),
+            Reason::Refused => reached("system's memory limit".to_owned()).hint("narrow the query"),
             Reason::Interrupt => Failure::new(Status::Interrupted, format!("interrupted{when}")),
         }
     }
@@ -221,6 +229,10 @@ impl Job {
         let path = draft.path().to_owned();
         *lock(&DRAFT) = Some(path);
         Ok(draft)
+    }
+
+    fn phase_name(&self) -> Option<&'static str> {
+        lock(&self.phase).as_ref().map(|phase| phase.name)
     }
 
     fn set_phase(&self, next: Option<Phase>) {

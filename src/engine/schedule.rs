@@ -59,6 +59,7 @@ impl Schedule<'_> {
     fn compute(&mut self, stratum: &Stratum) -> Result<()> {
         let started = Instant::now();
         let first = stratum.relations[0];
+        self.context.cancel.working_on(self.context.rules.relations[first].span());
         let method = self.context.cancel.check().and_then(|()| self.fill_catalog(stratum));
         let method = method.map_err(|error| self.blame(error, first))?;
         let tuples =

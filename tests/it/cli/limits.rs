@@ -23,8 +23,8 @@ fn a_timeout_stops_a_load_that_waits_for_its_input() {
 #[test]
 fn the_memory_limit_marks_the_growing_edge() {
     let query = "define far(X, Y, N) {\n  X -[next+]-> Y shortest N\n}";
-    let done = Folder::with(&[("next.csv", &chain(30_000))]).run(&["run", "-e", query, "next.csv", "--max-memory=80M"]);
-    done.fails(3, &["memory limit of 80 MiB", "query:2:", "--max-memory"]);
+    let done = Folder::with(&[("next.csv", &chain(30_000))]).run(&["run", "-e", query, "next.csv", "--max-memory=40M"]);
+    done.fails(3, &["memory limit of 40 MiB", "query:2:", "--max-memory"]);
 }
 
 #[test]
