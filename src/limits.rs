@@ -27,3 +27,15 @@ pub const QUOTED_CHARACTERS: usize = 100;
 
 /// Parts of the terms in one column, or of one expression, in a program for another engine.
 pub const EMITTED_PARTS: usize = 10_000;
+
+/// Bytes in one row of a data file, or in a part of it that cannot be read piece by piece.
+pub const DATA_RECORD_BYTES: usize = 1 << 30;
+
+/// Columns in one table, or keys in the records of one JSON file.
+pub const DATA_COLUMNS: usize = 10_000;
+
+/// Distinct values in a database, not counting small integers.
+pub const DATA_VALUES: usize = 2_000_000_000;
+
+/// Bytes that one entity of an RDF/XML file stands for.
+pub const XML_ENTITY_BYTES: usize = 1_000;

@@ -21,6 +21,15 @@ pub struct Database {
     /// The ids of node tables, which are nodes even if no edge ends at them.
     pub(crate) listed_nodes: Vec<Id>,
     pub(crate) warnings: Vec<Warning>,
+    pub(crate) files: Vec<SourceFile>,
+}
+
+/// A file that was loaded.
+#[derive(Clone, Debug)]
+pub(crate) struct SourceFile {
+    pub name: String,
+    /// How it was understood, in a few words.
+    pub reading: String,
 }
 
 #[derive(Debug)]

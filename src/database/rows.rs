@@ -17,6 +17,13 @@ impl Rows {
         Rows { arity, ..Rows::default() }
     }
 
+    /// Takes chunks of whole rows. With no columns, each cell stands for one row.
+    pub fn from_chunks(arity: usize, mut chunks: Vec<Vec<Id>>) -> Self {
+        let len = chunks.iter().map(Vec::len).sum::<usize>() / arity.max(1);
+        chunks.retain(|_| arity > 0);
+        Rows { arity, len, chunks }
+    }
+
     pub fn arity(&self) -> usize {
         self.arity
     }

@@ -1,15 +1,31 @@
 //! From files to a database, with one reader for each format.
+//!
+//! `input` finds the files, `decode` makes text of them and `blocks` shares it out among threads.
+//! A reader fills a `batch` from each block, and `builder` joins the batches. The readers of
+//! tables leave the meaning of columns and cells to `table`.
+
+mod batch;
+mod blocks;
+mod builder;
+mod decode;
+mod delimited;
+mod facts;
+mod input;
+mod table;
 
 use std::collections::BTreeSet;
+use std::fs::File;
 use std::path::Path;
-use std::sync::Arc;
 
 use crate::cancel::Cancel;
-use crate::database::{Database, Relation, Rows};
-use crate::error::{Error, Result};
-use crate::logic::HeadTerm;
-use crate::syntax::ast::Clause;
-use crate::value::{Dictionary, Name};
+use crate::database::{Database, SourceFile};
+use crate::error::{Error, ErrorKind, Result, Warning};
+use crate::source::quoted;
+use crate::value::Name;
+use blocks::{Block, Blocks};
+use builder::Builder;
+use decode::Decoder;
+use input::{Format, Input};
 
 /// How to read data files.
 #[derive(Clone, Debug, Default)]
@@ -27,63 +43,82 @@ pub struct LoadOptions {
     pub decimal_mark: Option<char>,
     /// Stops the load when thrown.
     pub cancel: Cancel,
-    /// The only relations that will be asked for. Files that hold none of them may be skipped.
+    /// The only relations that will be asked for. The others are listed, but may have no rows, and
+    /// their values may be neither nodes nor in the dictionary.
     pub(crate) only: Option<BTreeSet<Name>>,
 }
 
-impl Database {
-    /// Reads files, folders and `NAME=FILE` pairs.
-    pub fn load(paths: impl IntoIterator<Item = impl AsRef<Path>>, _options: &LoadOptions) -> Result<Database> {
-        let paths: Vec<_> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
-        let list = |path: &std::path::PathBuf| match std::fs::read_dir(path) {
-            Ok(folder) => folder.flatten().map(|entry| entry.path()).collect(),
-            Err(_) => vec![path.clone()],
-        };
-        let (tables, facts): (Vec<_>, Vec<_>) =
-            paths.iter().flat_map(list).partition(|path| path.extension().is_some_and(|extension| extension == "csv"));
-        let facts: Result<String> = facts.iter().map(|path| Ok(read_text(path)?.0)).collect();
-        let mut database = Database::from_facts(&facts?)?;
-        let dictionary = Arc::get_mut(&mut database.dictionary).expect("nothing shares it yet");
-        for path in tables {
-            let unreadable = |cause: csv::Error| Error::data(cause.to_string());
-            let mut reader = csv::Reader::from_path(&path).map_err(unreadable)?;
-            let columns: Vec<_> =
-                reader.headers().map_err(unreadable)?.iter().map(|name| Some(name.to_owned())).collect();
-            let (arity, mut cells) = (columns.len(), Vec::new());
-            for record in reader.records() {
-                let value = |cell: &str| cell.parse::<i64>().map_or_else(|_| cell.into(), Into::into);
-                cells.extend(record.map_err(unreadable)?.iter().map(|cell| dictionary.intern(&value(cell))));
-            }
-            let mut edges = Rows::new(arity);
-            edges.push_chunk(cells);
-            let name = Name::text(path.file_stem().unwrap_or_default().to_string_lossy());
-            let relation = Relation { columns, edges: Arc::new(edges), properties: Arc::new(Rows::new(arity)) };
-            database.relations.insert(crate::logic::Signature { name, arity }, relation);
+impl LoadOptions {
+    fn check(&self) -> Result<()> {
+        let refuse = |message: &str| Err(Error::new(ErrorKind::Usage, message));
+        if self.delimiter.is_some_and(|mark| !mark.is_ascii() || mark.is_alphanumeric() || "\"\r\n".contains(mark)) {
+            return refuse("the delimiter must be an ASCII sign other than a quote or a line break");
         }
-        Ok(database)
+        if self.decimal_mark.is_some_and(|mark| !".,".contains(mark)) {
+            return refuse("the decimal mark must be `.` or `,`");
+        }
+        self.encoding.as_deref().map(decode::encoding_named).transpose().map(drop)
+    }
+}
+
+impl Database {
+    /// Reads files, folders and `NAME=FILE` pairs. The path `-` is standard input.
+    ///
+    /// Large files are parsed on the current [rayon](https://docs.rs/rayon) pool.
+    pub fn load(paths: impl IntoIterator<Item = impl AsRef<Path>>, options: &LoadOptions) -> Result<Database> {
+        options.check()?;
+        let mut builder = Builder::new(options);
+        for input in input::list(paths.into_iter().map(|path| path.as_ref().to_owned()), options)? {
+            let reading = read(&input, &mut builder)?;
+            builder.files.push(SourceFile { name: input.name, reading });
+        }
+        builder.finish()
     }
 
     /// Reads facts such as `calls(main, init).` from a text.
     pub fn from_facts(text: &str) -> Result<Database> {
-        let mut database = Database::default();
-        let mut dictionary = Dictionary::default();
-        for clause in crate::syntax::parse_datalog(text)? {
-            let Clause::Rule { head, .. } = clause else { continue };
-            let values = head.terms.iter().flat_map(HeadTerm::terms).filter_map(|term| term.as_constant());
-            let row: Vec<_> = values.map(|value| dictionary.intern(value)).collect();
-            let relation = database.relations.entry(head.signature()).or_insert_with(|| Relation {
-                columns: vec![None; row.len()],
-                edges: Arc::new(Rows::new(row.len())),
-                properties: Arc::new(Rows::new(row.len())),
-            });
-            Arc::make_mut(&mut relation.edges).push(&row);
-        }
-        database.dictionary = Arc::new(dictionary);
-        Ok(database)
+        let options = LoadOptions::default();
+        let mut builder = Builder::new(&options);
+        let mut batch = builder.batch();
+        facts::parse("facts", &Block { text: text.to_owned(), first_line: 1, lines: 0 }, &mut batch)?;
+        builder.add(batch)?;
+        builder.finish()
+    }
+}
+
+/// Reads one file, and says how it was understood.
+fn read(input: &Input, builder: &mut Builder<'_>) -> Result<String> {
+    if let (Some(name), Format::Facts | Format::Rdf(_)) = (&input.given_relation, input.format) {
+        let message = format!("`{}=` has no effect, as this file names its own relations", quoted(name));
+        builder.warnings.push(Warning::new(message).in_file(&input.name, None));
+    }
+    let read_text = match input.format {
+        Format::Facts => facts::read,
+        Format::Csv | Format::Tsv | Format::Souffle | Format::Snap => delimited::read,
+        _ => return Err(input.fault(None, "this format cannot be read yet")),
+    };
+    let mut text = input.text(builder.options)?;
+    let reading = read_text(input, &mut text, builder)?;
+    Ok(with_encoding(reading, text, builder))
+}
+
+/// Adds the encoding to what is said about a file that has been read.
+fn with_encoding(reading: String, mut text: Blocks, builder: &mut Builder<'_>) -> String {
+    builder.warnings.extend(text.decoder.warning.take());
+    match text.decoder.unusual_encoding() {
+        Some(encoding) => format!("{reading}; in {encoding}"),
+        None => reading,
     }
 }
 
 /// The text of a query file, in whichever encoding it was saved.
-pub fn read_text(path: &Path) -> Result<(String, Vec<crate::error::Warning>)> {
-    Ok((std::fs::read_to_string(path).map_err(|cause| Error::io(path, &cause))?, Vec::new()))
+pub fn read_text(path: &Path) -> Result<(String, Vec<Warning>)> {
+    let file = File::open(path).map_err(|cause| Error::io(path, &cause))?;
+    let mut blocks = Blocks::new(Decoder::new(&path.to_string_lossy(), Box::new(file), None), &Cancel::new());
+    let advice = "save the query as UTF-8";
+    let text = blocks.whole().map_err(|error| match error.kind() {
+        ErrorKind::Data => error.hint(advice),
+        _ => error,
+    })?;
+    Ok((text, blocks.decoder.warning.map(|warning| warning.hint(advice)).into_iter().collect()))
 }

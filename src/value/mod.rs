@@ -7,7 +7,7 @@ mod spelling;
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-pub(crate) use dictionary::{Dictionary, Id, View};
+pub(crate) use dictionary::{Dictionary, Id, Pending, View};
 pub use number::Number;
 pub(crate) use spelling::{Separated, write_quoted};
 

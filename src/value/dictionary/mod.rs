@@ -3,14 +3,18 @@
 //! Two ids are equal exactly when their values are. Ids say nothing of order, except that the
 //! first ids stand for the integers `0, 1, 2...`, which need no entry.
 
+mod entries;
+mod pending;
+mod positions;
+
 use std::cmp::Ordering;
-use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use foldhash::fast::RandomState;
-use hashbrown::HashTable;
+pub use pending::Pending;
 
 use super::{Name, Number, Value};
+use entries::Entries;
+use positions::{Positions, hash};
 
 /// A value's number in a [`Dictionary`].
 pub type Id = u32;
@@ -29,32 +33,6 @@ pub enum View<'a> {
     },
 }
 
-#[derive(Clone, Copy, Debug)]
-enum Entry {
-    Unbound,
-    Number(Number),
-    Text {
-        start: usize,
-        length: u32,
-    },
-    Iri {
-        start: usize,
-        length: u32,
-    },
-    /// The name, then the arguments, in `parts`.
-    Compound {
-        start: usize,
-        arity: u32,
-    },
-}
-
-#[derive(Debug, Default)]
-struct Entries {
-    list: Vec<Entry>,
-    text: String,
-    parts: Vec<Id>,
-}
-
 /// The values of a database, or those and the ones that a query adds.
 #[derive(Debug, Default)]
 pub struct Dictionary {
@@ -64,41 +42,7 @@ pub struct Dictionary {
     base: Option<Arc<Dictionary>>,
     first: Id,
     entries: Entries,
-    positions: HashTable<u32>,
-    hasher: RandomState,
-}
-
-impl Entries {
-    fn view(&self, position: u32) -> View<'_> {
-        match self.list[position as usize] {
-            Entry::Unbound => View::Unbound,
-            Entry::Number(number) => View::Number(number),
-            Entry::Text { start, length } => View::Text(&self.text[start..start + length as usize]),
-            Entry::Iri { start, length } => View::Iri(&self.text[start..start + length as usize]),
-            Entry::Compound { start, arity } => {
-                View::Compound { name: self.parts[start], arguments: &self.parts[start + 1..][..arity as usize] }
-            }
-        }
-    }
-
-    fn push(&mut self, view: View<'_>) {
-        let entry = match view {
-            View::Unbound => Entry::Unbound,
-            View::Number(number) => Entry::Number(number),
-            View::Text(text) | View::Iri(text) => {
-                let (start, length) = (self.text.len(), text.len() as u32);
-                self.text.push_str(text);
-                if matches!(view, View::Text(_)) { Entry::Text { start, length } } else { Entry::Iri { start, length } }
-            }
-            View::Compound { name, arguments } => {
-                let start = self.parts.len();
-                self.parts.push(name);
-                self.parts.extend_from_slice(arguments);
-                Entry::Compound { start, arity: arguments.len() as u32 }
-            }
-        };
-        self.list.push(entry);
-    }
+    positions: Positions,
 }
 
 impl Dictionary {
@@ -114,7 +58,7 @@ impl Dictionary {
 
     /// One more than the largest id.
     pub fn len(&self) -> usize {
-        self.first as usize + self.entries.list.len()
+        self.first as usize + self.entries.len()
     }
 
     /// The number of leading ids that are the integers themselves.
@@ -132,27 +76,37 @@ impl Dictionary {
     }
 
     pub fn find_view(&self, view: View<'_>) -> Option<Id> {
-        if let View::Number(number) = view
-            && let Some(id) = number.as_i64().and_then(|integer| Id::try_from(integer).ok())
-            && id < self.integers
-        {
-            return Some(id);
-        }
-        self.base.as_ref().and_then(|base| base.find_view(view)).or_else(|| {
-            let found = self.positions.find(self.hasher.hash_one(view), |&at| self.entries.view(at) == view)?;
-            Some(self.first + found)
-        })
+        self.own_id(view).or_else(|| self.find_listed(hash(view), view))
     }
 
     pub fn intern_view(&mut self, view: View<'_>) -> Id {
-        if let Some(id) = self.find_view(view) {
-            return id;
+        self.own_id(view).unwrap_or_else(|| self.intern_listed(hash(view), view))
+    }
+
+    #[inline]
+    fn own_id(&self, view: View<'_>) -> Option<Id> {
+        let View::Number(number) = view else { return None };
+        Id::try_from(number.as_i64()?).ok().filter(|&id| id < self.integers)
+    }
+
+    #[inline]
+    fn find_listed(&self, hash: u32, view: View<'_>) -> Option<Id> {
+        let mut dictionary = self;
+        loop {
+            if let Some(position) = dictionary.positions.find(hash, |at| dictionary.entries.view(at) == view) {
+                return Some(dictionary.first + position);
+            }
+            dictionary = dictionary.base.as_deref()?;
         }
-        let Dictionary { entries, positions, hasher, .. } = self;
-        let position = entries.list.len() as u32;
-        entries.push(view);
-        positions.insert_unique(hasher.hash_one(view), position, |&at| hasher.hash_one(entries.view(at)));
-        self.first + position
+    }
+
+    #[inline]
+    fn intern_listed(&mut self, hash: u32, view: View<'_>) -> Id {
+        self.find_listed(hash, view).unwrap_or_else(|| {
+            let position = self.entries.push(view);
+            self.positions.insert(hash, position);
+            self.first + position
+        })
     }
 
     pub fn find(&self, value: &Value) -> Option<Id> {

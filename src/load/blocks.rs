@@ -1,0 +1,169 @@
+//! Cuts a text into blocks of whole records, which threads parse at once.
+//!
+//! The cuts depend on the text alone, and the results are taken in order. So rows, ids and the error
+//! that is reported are the same for any number of threads.
+
+use std::sync::Mutex;
+
+use rayon::prelude::*;
+
+use super::batch::Batch;
+use super::builder::Builder;
+use super::decode::{Decoder, count_lines};
+use crate::cancel::Cancel;
+use crate::error::{Error, Result};
+use crate::limits::DATA_RECORD_BYTES;
+
+/// A block and what is made from it fit in a core's cache.
+const BLOCK_BYTES: usize = 1 << 17;
+
+/// The values that each thread may gather before all stop to intern them.
+const ROUND_VALUES: usize = 1 << 15;
+
+/// Says how many leading bytes of a text are whole records, if any are.
+pub type Cut<'a> = &'a (dyn Fn(&str) -> Option<usize> + Sync);
+
+#[derive(Default)]
+pub struct Block {
+    pub text: String,
+    pub first_line: usize,
+    /// The line breaks in the text.
+    pub lines: usize,
+}
+
+pub struct Blocks {
+    pub decoder: Decoder,
+    /// Read, but not yet handed out. It starts on `line`.
+    rest: String,
+    line: usize,
+    cancel: Cancel,
+}
+
+/// What the threads share: the text, and how far they are.
+struct Queue<'a> {
+    blocks: &'a mut Blocks,
+    taken: usize,
+    round_values: usize,
+    has_failed: bool,
+}
+
+pub fn after_last_line(text: &str) -> Option<usize> {
+    text.rfind('\n').map(|at| at + 1)
+}
+
+impl Block {
+    pub fn line_at(&self, offset: usize) -> usize {
+        self.first_line + count_lines(&self.text.as_bytes()[..offset])
+    }
+}
+
+impl Blocks {
+    pub fn new(decoder: Decoder, cancel: &Cancel) -> Self {
+        Blocks { decoder, rest: String::new(), line: 1, cancel: cancel.clone() }
+    }
+
+    /// The start of what is left, in whole lines, without taking it.
+    pub fn peek(&mut self) -> Result<&str> {
+        let mut text = std::mem::take(&mut self.rest);
+        let end = self.read_until(&mut text, &|text| after_last_line(text).filter(|_| !text.trim().is_empty()))?;
+        self.rest = text;
+        Ok(&self.rest[..end])
+    }
+
+    /// Drops bytes that were peeked at.
+    pub fn skip(&mut self, bytes: usize) {
+        self.line += count_lines(&self.rest.as_bytes()[..bytes]);
+        self.rest.drain(..bytes);
+    }
+
+    /// All that is left, for formats that cannot be cut.
+    pub fn whole(&mut self) -> Result<String> {
+        let mut text = std::mem::take(&mut self.rest);
+        self.read_until(&mut text, &|_| None)?;
+        Ok(text)
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.decoder.at_end() && self.rest.is_empty()
+    }
+
+    /// Refills `block`. Its text is empty only at the end.
+    pub fn next(&mut self, block: &mut Block, cut: Cut<'_>) -> Result<()> {
+        if self.rest.len() >= BLOCK_BYTES / 2 {
+            std::mem::swap(&mut block.text, &mut self.rest);
+        } else {
+            block.text.clone_from(&self.rest);
+        }
+        self.rest.clear();
+        let end = self.read_until(&mut block.text, cut)?;
+        self.rest.push_str(&block.text[end..]);
+        block.text.truncate(end);
+        (block.first_line, block.lines) = (self.line, count_lines(block.text.as_bytes()));
+        self.line += block.lines;
+        Ok(())
+    }
+
+    /// Reads on until `text` is about a block long and can be cut, and returns the cut.
+    fn read_until(&mut self, text: &mut String, cut: Cut<'_>) -> Result<usize> {
+        while !self.decoder.at_end() {
+            self.cancel.check()?;
+            if let Some(end) = Some(&**text).filter(|text| text.len() >= BLOCK_BYTES / 2).and_then(cut) {
+                return Ok(end);
+            }
+            if text.len() >= DATA_RECORD_BYTES {
+                let message = format!("a record that starts here is longer than {DATA_RECORD_BYTES} bytes");
+                return Err(Error::limit(message).in_file(&self.decoder.name, Some(self.line)));
+            }
+            // Doubling keeps the search for the end of a huge record linear.
+            self.decoder.append(text, text.len().max(BLOCK_BYTES), self.line)?;
+        }
+        Ok(text.len())
+    }
+
+    /// Parses all that is left into the builder, and returns what else each block gave.
+    pub fn parse<'a, T: Send>(
+        &mut self,
+        builder: &mut Builder<'a>,
+        cut: Cut<'_>,
+        parse: impl Fn(&Block, &mut Batch<'a>) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        self.peek()?;
+        let threads = if self.decoder.at_end() { 1 } else { rayon::current_num_threads() };
+        let mut buffers: Vec<Block> = (0..threads).map(|_| Block::default()).collect();
+        let mut results = Vec::new();
+        while !self.is_finished() {
+            let queue = Mutex::new(Queue { blocks: self, taken: 0, round_values: 0, has_failed: false });
+            let work = |block: &mut Block| {
+                let (mut done, mut last_values) = (Vec::new(), Some(0));
+                loop {
+                    let mut queue = queue.lock().expect("no reader panics");
+                    queue.round_values += last_values.unwrap_or(0);
+                    queue.has_failed |= last_values.is_none();
+                    if queue.has_failed || queue.round_values > threads * ROUND_VALUES || queue.blocks.is_finished() {
+                        return done;
+                    }
+                    let (number, read) = (queue.taken, queue.blocks.next(block, cut));
+                    queue.taken += 1;
+                    queue.has_failed = read.is_err();
+                    drop(queue);
+
+                    let mut batch = builder.batch();
+                    let result = read.and_then(|()| parse(block, &mut batch));
+                    batch.seal(&builder.dictionary);
+                    last_values = result.is_ok().then_some(batch.values.len());
+                    done.push((number, batch, result));
+                }
+            };
+            let mut done = match buffers.as_mut_slice() {
+                [only] => work(only),
+                several => several.par_iter_mut().flat_map_iter(work).collect(),
+            };
+            done.sort_unstable_by_key(|&(number, ..)| number);
+            for (_, batch, result) in done {
+                results.push(result?);
+                builder.add_sealed(batch)?;
+            }
+        }
+        Ok(results)
+    }
+}

@@ -1,0 +1,157 @@
+//! From one cell to one value.
+
+use std::borrow::Cow;
+
+use super::numbers::{self, Numbers};
+use crate::error::{Error, Result};
+use crate::load::batch::Batch;
+use crate::load::facts;
+use crate::source::quoted;
+use crate::value::{Id, Number};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Cell<'t> {
+    /// From a format without types: its column decides what it is.
+    Spelled(Cow<'t, str>),
+    Text(Cow<'t, str>),
+    Number(Number),
+    List(Vec<Cell<'t>>),
+}
+
+/// How a column reads what is spelled in it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// A number only if it prints back.
+    Id,
+    /// A number if it looks like one.
+    Any,
+    Integer,
+    Float,
+    Boolean,
+    Text,
+    /// As `Id`, but a cell that [`Kind::is_term`] is spelled as in a fact.
+    Term,
+}
+
+/// A column that is read.
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub at: usize,
+    pub name: String,
+    pub kind: Kind,
+    /// The id space, which wraps each value.
+    pub space: Option<String>,
+    /// What parts the items of a list.
+    pub separator: Option<char>,
+}
+
+impl Cell<'_> {
+    pub const EMPTY: Cell<'static> = Cell::Text(Cow::Borrowed(""));
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Cell::Spelled(text) | Cell::Text(text) if text.is_empty())
+    }
+
+    /// The cell as a name. A list has none.
+    #[inline]
+    pub fn text(&self) -> Cow<'_, str> {
+        match self {
+            Cell::Spelled(text) | Cell::Text(text) => Cow::Borrowed(text),
+            Cell::Number(number) => number.to_string().into(),
+            Cell::List(_) => "".into(),
+        }
+    }
+}
+
+impl Kind {
+    /// The kind for a type of Neo4j, Neptune or GraphML.
+    pub fn named(name: &str) -> Option<Kind> {
+        Some(match name.to_lowercase().as_str() {
+            "int" | "integer" | "long" | "short" | "byte" => Kind::Integer,
+            "float" | "double" => Kind::Float,
+            "bool" | "boolean" => Kind::Boolean,
+            "string" | "char" | "point" | "duration" => Kind::Text,
+            "date" | "time" | "datetime" | "localtime" | "localdatetime" => Kind::Text,
+            "term" => Kind::Term,
+            _ => return None,
+        })
+    }
+
+    /// Whether a cell of a `Term` column is spelled as in a fact.
+    pub fn is_term(cell: &str) -> bool {
+        cell == "_" || cell.starts_with(['"', '<']) || cell.ends_with(')')
+    }
+}
+
+impl Field {
+    pub fn new(at: usize, name: &str, kind: Kind) -> Self {
+        Field { at, name: name.to_owned(), kind, space: None, separator: None }
+    }
+
+    #[inline]
+    pub fn read(&self, cell: &Cell<'_>, numbers: &mut Numbers, batch: &mut Batch<'_>) -> Result<Id> {
+        let id = match cell {
+            Cell::Spelled(text) => self.read_spelled(text, numbers, batch)?,
+            typed => self.read_typed(typed, numbers, batch)?,
+        };
+        Ok(self.space.as_ref().map_or(id, |space| batch.compound(space, &[id])))
+    }
+
+    fn read_typed(&self, cell: &Cell<'_>, numbers: &mut Numbers, batch: &mut Batch<'_>) -> Result<Id> {
+        match (cell, self.kind) {
+            (Cell::Text(text), Kind::Id | Kind::Any | Kind::Term) => Ok(batch.text(text)),
+            (Cell::Spelled(text) | Cell::Text(text), _) => self.read_spelled(text, numbers, batch),
+            (Cell::Number(number), Kind::Text) => Ok(batch.text(&number.to_string())),
+            (Cell::Number(number), _) => Ok(batch.number(*number)),
+            (Cell::List(items), _) => {
+                let items: Result<Vec<Id>> = items.iter().map(|item| self.read_typed(item, numbers, batch)).collect();
+                Ok(batch.compound("list", &items?))
+            }
+        }
+    }
+
+    #[inline]
+    fn read_spelled(&self, text: &str, numbers: &mut Numbers, batch: &mut Batch<'_>) -> Result<Id> {
+        let number = match self.kind {
+            Kind::Id => numbers.id(text),
+            Kind::Any => numbers.read(text, numbers::plain),
+            Kind::Text => None,
+            _ => return self.read_declared(text, numbers, batch),
+        };
+        Ok(match number {
+            Some(number) => batch.number(number),
+            None => batch.text(text),
+        })
+    }
+
+    fn read_declared(&self, text: &str, numbers: &mut Numbers, batch: &mut Batch<'_>) -> Result<Id> {
+        let is_not = |what: &str| {
+            Error::data(format!("`{}` in the column `{}` is not {what}", quoted(text), quoted(&self.name)))
+        };
+        let number = match self.kind {
+            _ if text.is_empty() => None,
+            Kind::Term if Kind::is_term(text) => return facts::value(text, batch).ok_or_else(|| is_not("a term")),
+            Kind::Term => numbers::exact(text),
+            Kind::Boolean => {
+                let is_one_of = |words: [&str; 2]| words.iter().any(|word| text.eq_ignore_ascii_case(word));
+                let truth = [["true", "1"], ["false", "0"]].into_iter().find(|&words| is_one_of(words));
+                return Ok(batch.text(truth.ok_or_else(|| is_not("true or false"))?[0]));
+            }
+            _ => match (numbers.read(text, numbers::declared), self.kind, text.parse::<f64>()) {
+                (Some(number), kind, _) if kind == Kind::Float || number.as_i64().is_some() => Some(number),
+                // NaN and the infinities are floats, but no values of the language.
+                (None, Kind::Float, Ok(float)) => Number::from_f64(float),
+                (_, kind, _) => {
+                    let error = is_not(if kind == Kind::Integer { "an integer of 64 bits" } else { "a number" });
+                    let hint = "--decimal-mark says which of `.` and `,` is the decimal mark";
+                    return Err(if text.contains([',', '.']) { error.hint(hint) } else { error });
+                }
+            },
+        };
+        Ok(match number {
+            Some(number) => batch.number(number),
+            None => batch.text(text),
+        })
+    }
+}

@@ -1,0 +1,12 @@
+//! What the columns and cells of a table mean, whichever format it was saved in.
+
+mod cell;
+mod heading;
+mod layout;
+pub mod numbers;
+mod rows;
+
+pub use cell::{Cell, Field, Kind};
+pub use heading::Heading;
+pub use layout::{Layout, is_direction};
+pub use rows::RowWriter;

@@ -1,0 +1,223 @@
+//! Which cells are numbers.
+
+use std::fmt::Write;
+
+use crate::value::Number;
+
+/// The number that prints as `text`. This is the rule for ids, which must keep their spelling.
+#[inline]
+pub fn exact(text: &str) -> Option<Number> {
+    if !matches!(text.as_bytes().first()?, b'0'..=b'9' | b'-') {
+        return None;
+    }
+    natural(text).or_else(|| plain(text).filter(|&number| prints_as(number, text)))
+}
+
+/// A number in any usual spelling. Leading zeros and a plus mark a code or a telephone number, and an
+/// integer beyond 64 bits would lose digits, so these are none.
+#[inline]
+pub fn plain(text: &str) -> Option<Number> {
+    match text.strip_prefix('-').unwrap_or(text).as_bytes() {
+        [b'0', b'0'..=b'9', ..] | [.., b'.'] => None,
+        [b'0'..=b'9' | b'.', ..] => natural(text).or_else(|| declared(text)),
+        _ => None,
+    }
+}
+
+/// A number where the file says that there is one.
+pub fn declared(text: &str) -> Option<Number> {
+    if text.trim_start_matches(['-', '+']).bytes().all(|byte| byte.is_ascii_digit()) {
+        return text.parse::<i64>().ok().map(Number::from);
+    }
+    // Through a float, `9007199254740993.0` would change.
+    if let Some(integer) = text.strip_suffix(".0").and_then(|whole| whole.parse::<i64>().ok()) {
+        return Some(integer.into());
+    }
+    let float: f64 = text.parse().ok()?;
+    let has_digits = || text.bytes().take_while(|byte| !b"eE".contains(byte)).any(|byte| matches!(byte, b'1'..=b'9'));
+    Number::from_f64(float).filter(|_| float != 0.0 || !has_digits())
+}
+
+#[inline]
+fn natural(text: &str) -> Option<Number> {
+    if !matches!(text.as_bytes(), [b'0'] | [b'1'..=b'9', ..]) || text.len() > 19 {
+        return None;
+    }
+    let digit = |byte: u8| Some(u64::from(byte.wrapping_sub(b'0'))).filter(|&digit| digit < 10);
+    let value = text.bytes().try_fold(0, |value, byte| Some(10 * value + digit(byte)?))?;
+    i64::try_from(value).ok().map(Number::from)
+}
+
+fn prints_as(number: Number, text: &str) -> bool {
+    struct Expecting<'t>(&'t str);
+    impl Write for Expecting<'_> {
+        fn write_str(&mut self, printed: &str) -> std::fmt::Result {
+            self.0 = self.0.strip_prefix(printed).ok_or(std::fmt::Error)?;
+            Ok(())
+        }
+    }
+    let mut rest = Expecting(text);
+    write!(rest, "{number}").is_ok() && rest.0.is_empty()
+}
+
+/// How one file writes its numbers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Style {
+    /// A decimal point and no groups. A number with a comma stays text, but is doubted.
+    #[default]
+    Plain,
+    /// A file with semicolons, where either mark is taken as the decimal one.
+    Either,
+    /// The user named the decimal mark, so the other groups thousands.
+    Mark(char),
+}
+
+/// What the marks in a file's numbers show.
+#[derive(Clone, Debug, Default)]
+pub struct Evidence {
+    /// The first cell whose comma, then whose point, might be read in another way.
+    pub doubted: [Option<Doubted>; 2],
+    /// Whether some comma, then some point, can only be a decimal mark.
+    pub is_decimal: [bool; 2],
+}
+
+#[derive(Clone, Debug)]
+pub struct Doubted {
+    pub cell: String,
+    /// Where its row starts: first an offset in its block, later a line.
+    pub place: usize,
+}
+
+/// Reads the numbers of one block.
+#[derive(Default)]
+pub struct Numbers {
+    pub style: Style,
+    pub evidence: Evidence,
+    /// Where the current row starts.
+    pub place: usize,
+}
+
+impl Numbers {
+    pub fn new(style: Style) -> Self {
+        Numbers { style, ..Numbers::default() }
+    }
+
+    #[inline]
+    pub fn id(&self, text: &str) -> Option<Number> {
+        let has_decimal_comma = matches!(self.style, Style::Either | Style::Mark(',')) && text.contains(',');
+        if has_decimal_comma { exact(&text.replace(',', ".")) } else { exact(text) }
+    }
+
+    /// Reads a cell with `read`, once its marks are those of the language.
+    #[inline]
+    pub fn read(&mut self, text: &str, read: impl Fn(&str) -> Option<Number>) -> Option<Number> {
+        if !matches!(text.as_bytes().first()?, b'0'..=b'9' | b'-' | b'+' | b'.') {
+            return None;
+        }
+        if let Some(natural) = natural(text) {
+            return Some(natural);
+        }
+        let with_mark = |mark| read(&without_groups(text, mark)?);
+        match self.style {
+            Style::Mark(mark) => {
+                with_mark(mark).or_else(|| self.doubt_if(mark == ',' && read(text).is_some(), 1, text))
+            }
+            Style::Plain => read(text).or_else(|| {
+                let is_new = self.evidence.doubted[0].is_none();
+                self.doubt_if(is_new && with_mark(',').or_else(|| with_mark('.')).is_some(), 0, text)
+            }),
+            Style::Either => {
+                let Some(last_mark) = text.rfind([',', '.']) else { return read(text) };
+                let side = usize::from(text.as_bytes()[last_mark] == b'.');
+                match (with_mark([',', '.'][side]), with_mark(['.', ','][side])) {
+                    (Some(decimal), None) => {
+                        self.evidence.is_decimal[side] = true;
+                        Some(decimal)
+                    }
+                    (decimal, grouped) => self.doubt_if(grouped.is_some(), side, text).or(decimal),
+                }
+            }
+        }
+    }
+
+    fn doubt_if(&mut self, is_doubtful: bool, side: usize, text: &str) -> Option<Number> {
+        if is_doubtful {
+            self.evidence.doubted[side].get_or_insert_with(|| Doubted { cell: text.to_owned(), place: self.place });
+        }
+        None
+    }
+}
+
+/// `text` with a decimal point for `decimal_mark` and without the marks between its thousands, unless
+/// they stand in the wrong places.
+fn without_groups(text: &str, decimal_mark: char) -> Option<String> {
+    let (whole, fraction) = text.split_once(decimal_mark).map_or((text, None), |(whole, rest)| (whole, Some(rest)));
+    let group_marks = [if decimal_mark == '.' { ',' } else { '.' }, '\'', '’', '\u{a0}', '\u{202f}'];
+    let mut groups = whole.split(group_marks);
+    let mut plain = groups.next()?.to_owned();
+    let first = plain.trim_start_matches(['-', '+']);
+    let can_lead = (1..=3).contains(&first.len()) && !first.starts_with('0');
+    for group in groups {
+        if !can_lead || group.len() != 3 || !group.bytes().all(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
+        plain += group;
+    }
+    plain.extend(fraction.into_iter().flat_map(|fraction| [".", fraction]));
+    Some(plain)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn shown(number: Option<Number>) -> String {
+        number.map_or("text".into(), |number| number.to_string())
+    }
+
+    #[test]
+    fn an_id_is_a_number_only_if_it_prints_back() {
+        for text in ["0", "-3", "1.1", "1e-5", "9223372036854775807", "-9223372036854775808"] {
+            assert_eq!(shown(exact(text)), text);
+        }
+        for text in ["", "-", "007", "1.10", "1.0", "-0", "+1", "1e3", "9223372036854775808", "1 "] {
+            assert_eq!(exact(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn other_cells_take_any_usual_spelling_that_loses_nothing() {
+        let read = ["1.50", "1.0E7", "-.5", "0.0", "9007199254740993.0"].map(|text| shown(plain(text)));
+        assert_eq!(read, ["1.5", "10000000", "-0.5", "0", "9007199254740993"]);
+        for text in ["007", "00.5", "+1", "5.", ".", "-inf", "NaN", "1e999", "1e-999", "1.2.3", "99999999999999999999"]
+        {
+            assert_eq!(plain(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn marks_are_read_by_the_style_and_doubted_where_it_leaves_a_choice() {
+        for (style, text, number, is_doubted) in [
+            (Style::Plain, "1,234", "text", true),
+            (Style::Plain, "2,5", "text", true),
+            (Style::Plain, "1,2,3", "text", false),
+            (Style::Plain, "1.234", "1.234", false),
+            (Style::Either, "276,5", "276.5", false),
+            (Style::Either, "0,125", "0.125", false),
+            (Style::Either, "1.234,5", "1234.5", false),
+            (Style::Either, "2.5", "2.5", false),
+            (Style::Either, "1,234", "1.234", true),
+            (Style::Either, "1.234", "1.234", true),
+            (Style::Either, "1.234.567", "text", true),
+            (Style::Either, "1.2.2024", "text", false),
+            (Style::Mark('.'), "1,234", "1234", false),
+            (Style::Mark(','), "1,234", "1.234", false),
+            (Style::Mark(','), "-1.234.567", "-1234567", false),
+            (Style::Mark(','), "2.5", "text", true),
+        ] {
+            let mut numbers = Numbers::new(style);
+            assert_eq!(shown(numbers.read(text, plain)), number, "{style:?} {text}");
+            assert_eq!(numbers.evidence.doubted.iter().any(Option::is_some), is_doubted, "{style:?} {text}");
+        }
+    }
+}

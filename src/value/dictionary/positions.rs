@@ -1,0 +1,84 @@
+//! A hash table from values to their positions in a list.
+//!
+//! Each slot keeps its value's hash. So the table grows without reading a value, and the slot of a
+//! coming look-up can be fetched early, which a general table does not offer.
+
+use std::hash::{BuildHasher, Hasher};
+
+use foldhash::quality::FixedState;
+
+use super::View;
+
+#[inline]
+pub fn hash(view: View<'_>) -> u32 {
+    let state = FixedState::default();
+    let hash = match view {
+        View::Text(text) | View::Iri(text) => {
+            let mut hasher = state.build_hasher();
+            hasher.write(text.as_bytes());
+            hasher.finish()
+        }
+        View::Number(number) => state.hash_one(number),
+        other => state.hash_one(other),
+    };
+    hash as u32
+}
+
+/// Linear probing from the high bits of the hash, so that growing is one pass in order.
+#[derive(Debug, Default)]
+pub struct Positions {
+    /// The hash in the high half and one more than the position in the low half, or zero if free.
+    slots: Vec<u64>,
+    len: usize,
+}
+
+impl Positions {
+    #[inline]
+    fn home(&self, hash: u32) -> usize {
+        ((u64::from(hash) * self.slots.len() as u64) >> 32) as usize
+    }
+
+    #[inline]
+    pub fn find(&self, hash: u32, mut is_it: impl FnMut(u32) -> bool) -> Option<u32> {
+        let mut at = self.home(hash);
+        loop {
+            let slot = *self.slots.get(at).filter(|&&slot| slot != 0)?;
+            if (slot >> 32) as u32 == hash && is_it(slot as u32 - 1) {
+                return Some(slot as u32 - 1);
+            }
+            at = (at + 1) & (self.slots.len() - 1);
+        }
+    }
+
+    /// Adds a position that the table does not hold.
+    #[inline]
+    pub fn insert(&mut self, hash: u32, position: u32) {
+        if 3 * self.len >= 2 * self.slots.len() {
+            self.grow();
+        }
+        self.place(u64::from(hash) << 32 | u64::from(position + 1));
+        self.len += 1;
+    }
+
+    /// Reads the slots of these hashes into the cache. The reads do not wait for each other.
+    pub fn warm(&self, hashes: &[u32]) {
+        let slots = hashes.iter().filter_map(|&hash| self.slots.get(self.home(hash)));
+        std::hint::black_box(slots.fold(0, |all, slot| all ^ slot));
+    }
+
+    #[inline]
+    fn place(&mut self, slot: u64) {
+        let mut at = self.home((slot >> 32) as u32);
+        while self.slots[at] != 0 {
+            at = (at + 1) & (self.slots.len() - 1);
+        }
+        self.slots[at] = slot;
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        let larger = vec![0; (2 * self.slots.len()).max(64)];
+        let old = std::mem::replace(&mut self.slots, larger);
+        old.into_iter().filter(|&slot| slot != 0).for_each(|slot| self.place(slot));
+    }
+}
