@@ -101,10 +101,6 @@ impl Query {
         self.definitions.iter().filter(|definition| definition.role == Role::Define)
     }
 
-    pub fn defines_of(&self, relation: &Signature) -> impl Iterator<Item = &Definition> {
-        self.defines().filter(move |definition| definition.head.signature() == *relation)
-    }
-
     pub fn dependencies(&self) -> Dependencies {
         Dependencies::new(self.defines().map(|definition| (&definition.head, definition.body.uses())))
     }

@@ -58,6 +58,14 @@ impl EdgeWriter<'_> {
         Variable::fresh(stem, &mut self.taken).term()
     }
 
+    /// Variables for the nodes along a path. They may be named like those of the edge's ends, as long
+    /// as they differ from the ones that stand `beside` them in a rule.
+    pub fn node_variables<const N: usize>(&mut self, stems: [&str; N], mut beside: Variables) -> [Term; N] {
+        let nodes = stems.map(|stem| Variable::fresh(stem, &mut beside).term());
+        self.taken.extend(beside);
+        nodes
+    }
+
     pub fn guards_of<'v>(&self, variables: impl IntoIterator<Item = &'v Variable>) -> Vec<Literal> {
         let distinct: Variables = variables.into_iter().cloned().collect();
         distinct.iter().filter_map(|variable| self.guards.get(variable)).flatten().cloned().collect()

@@ -85,7 +85,8 @@ pub fn translate(writer: &mut EdgeWriter<'_>, automaton: &Automaton, extras: Ext
         let ahead = automaton.leads_to(|step| step.mentions().any(|mentioned| *mentioned == variable));
         live.iter_mut().zip(ahead).filter(|(_, ahead)| *ahead).for_each(|(live, _)| live.extend([variable.clone()]));
     }
-    let [here, there] = ["T", "Y"].map(|stem| writer.variable(stem));
+    let carried = writer.edge.from.variables().cloned().chain(writer.edge.path.variables()).collect();
+    let [here, there] = writer.node_variables(["T", "Y"], carried);
     let costs = writer.edge.shortest.is_some().then(|| ["D0", "D"].map(|stem| writer.variable(stem)));
     let (names, places, search) = Default::default();
     let mut translation = Translation { writer, automaton, extras, live, names, places, search, here, there, costs };

@@ -51,7 +51,7 @@ pub fn translate(writer: &mut EdgeWriter<'_>) -> Result<()> {
     if let Some(start) = &start {
         writer.derive(&writer.atom(start, vec![edge.from.clone()]), writer.guards_of(edge.from.variables()))?;
     }
-    let nodes = ["X", "T", "Y"].map(|stem| writer.variable(stem));
+    let nodes = writer.node_variables(["X", "T", "Y"], edge.path.variables());
     let mut translation = Translation { writer, done: HashMap::new(), operators: 0, nodes, start };
     let ends = edge.end_variables();
     for pairs in translation.pairs(&edge.path, translation.start.is_some())? {

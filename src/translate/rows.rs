@@ -122,7 +122,7 @@ impl<'r, 'o> Rows<'r, 'o> {
         kept.extend(fact.clone());
 
         let mut edge = if row.reversed { written.reversed() } else { written.clone() };
-        let mut taken = self.taken.clone();
+        let mut taken: Variables = edge.variables().into_iter().chain(fact.clone()).collect();
         edge.from = edge.from.replace_leaves(&mut name_anonymous("Source", &mut taken));
         if !edge.is_plain() {
             edge.to = edge.to.replace_leaves(&mut name_anonymous("Sink", &mut taken));

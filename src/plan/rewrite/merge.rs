@@ -44,7 +44,7 @@ impl Rewriter {
         body.negations.iter_mut().for_each(|negation| self.merge_in(negation, mentions, defined));
     }
 
-    /// Keeps the direction in which `one` is written.
+    /// The result starts at a constant if it can, and otherwise runs the way that `one` is written.
     fn merged(&self, one: &Edge, other: &Edge, body: &Body, mentions: &HashMap<Variable, usize>) -> Option<Edge> {
         let is_private =
             |node: &Term| is_linear_pattern(node) && node.variables().all(|variable| mentions[variable] == 2);
@@ -74,7 +74,9 @@ impl Rewriter {
             (true, true) => shape.is_none() && left.domain.is_empty() && right.domain.is_empty(),
         };
         let path = Path::sequence([left.path].into_iter().chain(shape).chain([right.path]));
-        keeps_empty_paths.then(|| Edge::new(left.from, path, right.to, span))
+        let merged = Edge::new(left.from, path, right.to, span);
+        let ends_at_constant = merged.to.as_constant().is_some() && merged.from.as_constant().is_none();
+        keeps_empty_paths.then(|| if ends_at_constant { merged.reversed() } else { merged })
     }
 
     /// In a recursion, a short sequence is one rule with a subgoal for each step. Its states would be

@@ -1,0 +1,152 @@
+//! The natural spelling of a query must cost about as much as its best hand-written Datalog. Work is
+//! counted in derived tuples, which does not depend on the machine.
+
+use graphlog::{Database, Query, Syntax, TranslateOptions};
+use pretty_assertions::assert_eq;
+
+use super::{facts, plain, run, translate};
+
+/// 600 functions that call each other at random, declared by 60 classes from 1000 up.
+fn call_graph() -> Database {
+    let mut state = 7_u64;
+    let mut next = || {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (state >> 33) % 600
+    };
+    let function = |f: u64| {
+        format!("calls({f}, {}). calls({f}, {}). declares({}, {f}). name({f}, f{f}).", next(), next(), 1000 + f / 10)
+    };
+    Database::from_facts(&(0..600).map(function).collect::<Vec<_>>().join("\n")).unwrap()
+}
+
+#[track_caller]
+fn assert_as_cheap_as(datalog: &str, spellings: &[&str]) {
+    let (data, options) = (call_graph(), TranslateOptions::default());
+    let best = run(&Query::parse_as("best", datalog, Syntax::Datalog).unwrap(), &data, &options).unwrap();
+    assert!(!best.is_empty());
+    for spelling in spellings {
+        let query = Query::parse(spelling).unwrap();
+        let answers = run(&query, &data, &options).unwrap();
+        assert_eq!(facts(&answers), facts(&best), "{spelling}");
+        // A program that was printed without the data must be as good.
+        let blind = query.translate(None, &options).unwrap();
+        for tuples in [&answers, &blind.evaluate(&data, &Default::default()).unwrap()].map(|run| run.derived_tuples()) {
+            let shown = query.translate(Some(&data), &options).unwrap();
+            assert!(
+                tuples <= 2 * best.derived_tuples(),
+                "{tuples} against {}\n{shown}\n{blind}",
+                best.derived_tuples()
+            );
+        }
+    }
+}
+
+#[test]
+fn common_callers() {
+    assert_as_cheap_as(
+        "c(X) :- calls(X, 5). c(X) :- c(Y), calls(X, Y).
+         answer(Y) :- c(X), calls(X, Y). answer(Y) :- answer(X), calls(X, Y).",
+        &[
+            "define answer(F) { 5 <-[calls+]- C -[calls+]-> F }",
+            "define answer(F) { C -[calls+]-> F, C -[calls+]-> 5 }",
+            "define answer(F) { C -[calls+]-> F, C -[calls+]-> S, S = 5 }",
+            "define answer(F) { C -[calls+]-> F, C -[calls+]-> S, name(S, f5) }",
+            "define answer(F) { C -[calls* . calls]-> F, C -[calls . calls*]-> 5 }",
+            "define answer(F) { C -[calls+]-> F, C -[calls+]-> 5, C <-[declares]- _ }",
+            "F <-[calls+]- _ -[calls+]-> 5",
+            "F -[-calls+ . calls+]-> 5",
+            "define caller(C) { C -[calls+]-> 5 } define answer(F) { caller(C), C -[calls+]-> F }",
+            "define X -[r]-> Y { X -[calls+]-> Y } define answer(F) { r(C, 5), r(C, F) }",
+            "define X -[shares]-> Y { X <-[calls+]- C -[calls+]-> Y } F <-[shares]- 5",
+            "define both(C, A, B) { C -[calls+]-> A, C -[calls+]-> B } define answer(F) { both(_, 5, F) }",
+            "define r(X, Y) { calls(X, Y) } define r(X, Y) { r(X, Z), r(Z, Y) } define answer(F) { r(C, 5), r(C, F) }",
+            "define r(X, Y) { calls(X, Y) } define r(X, Y) { calls(X, Z), r(Z, Y) } define answer(F) { r(C, 5), r(C, F) }",
+        ],
+    );
+}
+
+#[test]
+fn class_depends() {
+    let depends = "define X -[depends]-> Y { X -[declares]-> U -[calls+]-> V <-[declares]- Y }";
+    assert_as_cheap_as(
+        "own(U) :- declares(1059, U). own(U) :- answer(C), declares(C, U).
+         called(V) :- own(U), calls(U, V). called(V) :- called(U), calls(U, V).
+         answer(C) :- called(V), declares(C, V).",
+        &[
+            &format!("{depends} 1059 -[depends+]-> Y"),
+            &format!("{depends} Y -[-depends+]-> 1059"),
+            &format!("{depends} define answer(Y) {{ X -[depends+]-> Y, X = 1059 }}"),
+            &format!("{depends} define X -[needs]-> Y {{ X -[depends+]-> Y }} needs(1059, Y)"),
+            &format!(
+                "{depends} define t(X, Y) {{ depends(X, Y) }} define t(X, Y) {{ t(X, Z), depends(Z, Y) }} t(1059, Y)"
+            ),
+            "define r(U, V) { U -[calls+]-> V } define d(X, Y) { declares(X, U), r(U, V), declares(Y, V) } 1059 -[d+]-> Y",
+            "1059 -[(declares . calls+ . -declares)+]-> Y",
+        ],
+    );
+}
+
+#[test]
+fn a_constant_reaches_into_aggregates_negations_and_recursions() {
+    let closure = "r(Y) :- calls(5, Y). r(Y) :- r(X), calls(X, Y).";
+    assert_as_cheap_as(
+        &format!("{closure} answer(count(Y)) :- r(Y)."),
+        &["define reach(X, count(Y)) { X -[calls+]-> Y } reach(5, N)"],
+    );
+    assert_as_cheap_as(
+        &format!("{closure} answer(Y) :- name(Y, _), not r(Y)."),
+        &["define X -[r]-> Y { X -[calls+]-> Y, X != -1 } Y -[name]-> _, not 5 -[r]-> Y"],
+    );
+    assert_as_cheap_as(
+        "answer(Y) :- calls(5, Y), Y != 5. answer(Y) :- answer(X), calls(X, Y), Y != 5.",
+        &["define r(X, Y) { calls(X, Y), X != Y } define r(X, Y) { r(X, Z), calls(Z, Y), X != Y } r(5, Y)"],
+    );
+}
+
+#[test]
+fn an_end_that_nothing_needs_stops_at_the_first_match() {
+    assert_as_cheap_as(
+        "answer(X) :- calls(X, _).",
+        &["X -[calls+]-> _", "define answer(X) { X -[calls+ . calls*]-> Y }"],
+    );
+}
+
+#[test]
+fn a_condition_on_the_source_applies_before_the_search() {
+    assert_as_cheap_as(
+        "answer(X, Y) :- calls(X, Y), X < 3. answer(X, Y) :- answer(X, Z), calls(Z, Y).",
+        &["X -[calls+]-> Y, X < 3"],
+    );
+}
+
+#[test]
+fn a_repeated_edge_is_computed_once() {
+    let program = translate("X -[p+]-> Y, Z -[p+]-> W", &TranslateOptions::default()).to_string();
+    assert!(program.ends_with("?- answer(X, Y, Z, W) :- tie_1(X, Y), tie_1(Z, W).\n"), "{program}");
+}
+
+#[test]
+fn explain_gives_each_rewrite_with_its_reason() {
+    let query = "define unused(X) { p(X, X) } define answer(F) { S <-[calls+]- C -[calls+]-> F, S = a }";
+    assert_eq!(
+        translate(query, &TranslateOptions::default()).explain(None),
+        "\
+Rewrites
+  left out unused/1
+      because the result does not use it
+  put a in place of S
+      because they are equal, and a search can start from that
+  merged C -[calls+]-> a and C -[calls+]-> F into a -[-calls+ . calls+]-> F
+      because nothing else uses the node between them
+
+define answer(F) { a -[-calls+ . calls+]-> F }
+
+  edge  item                       method           start   constrained  passes
+  1     a -[-calls+ . calls+]-> F  M-NFA, 3 states  source
+
+  1: M-NFA: it follows only the paths from its start
+  1: starts at the source: it is a constant
+"
+    );
+    assert!(!translate(query, &plain()).explain(None).contains("Rewrites"));
+}
