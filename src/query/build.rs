@@ -81,8 +81,8 @@ impl<'c> Builder<'c> {
             StatementKind::Define(heads) => (Role::Define, heads.clone()),
             StatementKind::Show => (Role::Show, vec![Head::plain(Name::text("show"), Vec::new(), statement.span)]),
             StatementKind::Answer => {
-                let mut seen = Variables::new();
-                let columns = variables(true).filter(|&variable| !variable.is_step() && seen.insert(variable.clone()));
+                let mut unlisted: Variables = variables(true).filter(|variable| !variable.is_step()).cloned().collect();
+                let columns = variables(false).filter(|variable| unlisted.remove(variable));
                 let terms = columns.map(Variable::term).collect();
                 (Role::Answer, vec![Head::plain(Name::text("answer"), terms, statement.span)])
             }

@@ -104,7 +104,7 @@ fn graph() -> impl Strategy<Value = String> {
         &["a", "b", "f(1)", "f(a)", "g(a, 2)", "<x:a>"],
     ];
     select(nodes).prop_flat_map(|nodes| {
-        let fact = (select(nodes), select(nodes), 0..4, 0..4).prop_map(|(from, to, label, number)| match label {
+        let fact = (select(nodes), select(nodes), 0..4, 0..4_usize).prop_map(|(from, to, label, number)| match label {
             0 => format!("p({from}, {to})."),
             1 => format!("q({from}, {to})."),
             2 => format!("w({from}, {to}, {number})."),

@@ -79,6 +79,11 @@ fn a_plain_relation_in_a_cycle_of_min_holds_only_final_values() {
 }
 
 #[test]
+fn a_bare_body_orders_its_columns_by_first_appearance_in_any_item() {
+    assert_answers("p(a, b). u(c).", "not u(Y), not p(Z, Z), X -[p]-> Y", "answer(b, a).");
+}
+
+#[test]
 fn generated_names_capture_nothing() {
     let data = "t_1_0(a, b). tie_1(z). t_1_1(y). node(b, c). proj_1_X(q).";
     assert_answers(data, "a -[t_1_0+]-> X -[node+]-> T", "answer(b, c).");

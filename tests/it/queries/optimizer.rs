@@ -14,7 +14,12 @@ fn call_graph() -> Database {
         (state >> 33) % 600
     };
     let function = |f: u64| {
-        format!("calls({f}, {}). calls({f}, {}). declares({}, {f}). name({f}, f{f}).", next(), next(), 1000 + f / 10)
+        format!(
+            "calls({f}, {}). calls({f}, {}). declares({}, {f}). name({f}, f{f}).",
+            (7 * f + 1) % 600,
+            next(),
+            1000 + f / 10
+        )
     };
     Database::from_facts(&(0..600).map(function).collect::<Vec<_>>().join("\n")).unwrap()
 }
