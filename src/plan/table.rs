@@ -76,7 +76,13 @@ impl Planner<'_> {
         }
         let is_anchored =
             |item: Item<'_>| item.is_anchored(&self.selective) || !known.anchored.is_disjoint(&item.variables());
-        let (next, _) = cheapest(&|item| if is_anchored(item) { 0.0 } else { 1.0 });
+        // An item that only narrows what is bound should do so before a search starts from that.
+        let only_narrows = |item: Item<'_>| item.variables().intersection(kept).all(|v| known.sizes.contains_key(v));
+        let (next, _) = cheapest(&|item| match is_anchored(item) {
+            true if only_narrows(item) => 0.0,
+            true => 1.0,
+            false => 2.0,
+        });
         (next, if next == 0 { String::new() } else { "comes early, because a constant restricts it".to_owned() })
     }
 }

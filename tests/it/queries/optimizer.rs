@@ -6,7 +6,7 @@ use pretty_assertions::assert_eq;
 
 use super::{facts, plain, run, translate};
 
-/// 600 functions that call each other at random, declared by 60 classes from 1000 up.
+/// 600 functions that call each other at random, declared by 60 classes from 1000 up, and one that nothing calls.
 fn call_graph() -> Database {
     let mut state = 7_u64;
     let mut next = || {
@@ -21,7 +21,7 @@ fn call_graph() -> Database {
             1000 + f / 10
         )
     };
-    Database::from_facts(&(0..600).map(function).collect::<Vec<_>>().join("\n")).unwrap()
+    Database::from_facts(&(0..600).map(function).chain(["name(600, unused).".to_owned()]).collect::<String>()).unwrap()
 }
 
 #[track_caller]
