@@ -16,6 +16,7 @@ mod parallel;
 mod rules;
 mod schedule;
 mod scratch;
+mod search;
 mod store;
 mod stored;
 mod summary;

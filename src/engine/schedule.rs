@@ -1,11 +1,12 @@
 //! Computes the strata in order, drops each table after its last reader, and keeps the accounts.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
 use super::catalog::Catalog;
 use super::context::{Context, Failures};
 use super::rules::{self, Definition, RelationId, Stratum};
+use super::search::{self, Region};
 use super::{Answered, Derived, Evaluation, fixpoint, merged, stored, summary};
 use crate::cancel::Cancel;
 use crate::database::Database;
@@ -49,13 +50,31 @@ pub fn evaluate(program: &Program, database: &Database, cancel: &Cancel) -> Resu
         summed: merged::summed(rules, &strata),
         warnings: Vec::new(),
     };
-    for stratum in &strata {
-        schedule.compute(stratum)?;
+    let regions = search::regions(rules, &strata);
+    let in_regions: BTreeSet<usize> = regions.values().flat_map(|region| &region.strata).copied().collect();
+    for (position, stratum) in strata.iter().enumerate() {
+        match regions.get(&position) {
+            Some(region) => schedule.search(region, &strata)?,
+            None if in_regions.contains(&position) => {}
+            None => schedule.compute(stratum)?,
+        }
     }
     schedule.finish(program)
 }
 
 impl Schedule<'_> {
+    fn search(&mut self, region: &Region, strata: &[Stratum]) -> Result<()> {
+        let started = Instant::now();
+        let mut strata = region.strata.iter().map(|&position| &strata[position]);
+        let growing =
+            strata.clone().max_by_key(|stratum| stratum.is_recursive).map_or(0, |stratum| stratum.relations[0]);
+        match search::compute(region, &mut self.context).map_err(|error| self.blame(error, growing))? {
+            Some((method, tuples)) => self.settle(&tuples, started, method),
+            None => strata.try_for_each(|stratum| self.compute(stratum))?,
+        }
+        Ok(())
+    }
+
     fn compute(&mut self, stratum: &Stratum) -> Result<()> {
         let started = Instant::now();
         let first = stratum.relations[0];

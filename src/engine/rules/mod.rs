@@ -85,7 +85,7 @@ pub struct Pooled {
     pub pools: Vec<Renamed>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Rule {
     /// Never `Any`.
     pub head: Vec<Arg>,
@@ -179,6 +179,28 @@ impl Rule {
         uses
     }
 
+    /// The rule with its variables numbered in order of appearance, so that equal rules compare equal.
+    pub fn canonical(&self) -> Rule {
+        let (mut rule, mut seen) = (self.clone(), Vec::new());
+        let mut renumber = |arg: &mut Arg| {
+            if let Arg::Var(var) = arg {
+                seen.extend((!seen.contains(var)).then_some(*var));
+                *var = seen.iter().take_while(|&earlier| earlier != var).count();
+            }
+        };
+        let in_atoms = rule.atoms.iter_mut().chain(&mut rule.negated).flat_map(|atom| &mut atom.args);
+        in_atoms.chain(&mut rule.head).for_each(&mut renumber);
+        for condition in &mut rule.conditions {
+            match condition {
+                Condition::Compare(left, _, right, _) => {
+                    [left, right].into_iter().for_each(|side| side.edit(&mut renumber))
+                }
+                Condition::Weight(value, _) => value.edit(&mut renumber),
+            }
+        }
+        Rule { variables: seen.len(), ..rule }
+    }
+
     /// Replaces each variable that occurs just once, and in an atom, with `Any`.
     pub fn blank_lone_variables(&mut self) {
         let mut uses = self.uses();
@@ -245,6 +267,16 @@ impl Expr {
             Expr::Arithmetic(_, parts) => &parts[..],
             Expr::Extended { parts, .. } => &parts[..],
         }
+    }
+
+    fn edit(&mut self, edit: &mut impl FnMut(&mut Arg)) {
+        let parts = match self {
+            Expr::Arg(arg) => return edit(arg),
+            Expr::Compound(_, parts) => &mut parts[..],
+            Expr::Arithmetic(_, parts) => &mut parts[..],
+            Expr::Extended { parts, .. } => &mut parts[..],
+        };
+        parts.iter_mut().for_each(|part| part.edit(edit));
     }
 
     fn leaves(&self) -> Vec<Arg> {

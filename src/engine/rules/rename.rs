@@ -4,6 +4,9 @@ use super::{Arg, Atom, Definition, Relation, RelationId, Renamed, Rules};
 
 pub fn remove_copies(rules: &mut Rules) {
     for relation in 0..rules.relations.len() {
+        if only_adds_columns(&rules.relations[relation]) {
+            rules.relations[relation].is_counted = false;
+        }
         let Some(mut copied) = copied_by(&rules.relations[relation]) else { continue };
         resolve(&rules.relations, &mut copied);
         if copied.relation != relation && keeps_every_row(&rules.relations, relation, &copied) {
@@ -68,6 +71,13 @@ fn copied_by(relation: &Relation) -> Option<Renamed> {
     let is_permutation = columns.len() == atom.args.len() && (0..columns.len()).all(|column| columns.contains(&column));
     (is_permutation && rule.negated.is_empty() && rule.conditions.is_empty())
         .then_some(Renamed { relation: atom.relation, columns })
+}
+
+/// Whether the relation is another with constant or repeated columns added, which derives nothing new.
+fn only_adds_columns(relation: &Relation) -> bool {
+    let ([rule], None) = (relation.rules(), relation.extrema()) else { return false };
+    let ([atom], [], []) = (&rule.atoms[..], &rule.negated[..], &rule.conditions[..]) else { return false };
+    atom.args.iter().all(|arg| arg.var().is_some() && rule.head.contains(arg))
 }
 
 /// A copy under `min` or `max` drops rows, unless its source has the same groups.

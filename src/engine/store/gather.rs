@@ -67,7 +67,8 @@ impl Marks {
         self.drain_words(|_, _| {});
     }
 
-    fn drain_words(&mut self, mut visit: impl FnMut(usize, u64)) {
+    /// Visits the words in use, each with its position, and clears them.
+    pub fn drain_words(&mut self, mut visit: impl FnMut(usize, u64)) {
         for (block, used) in self.used.iter_mut().enumerate().filter(|(_, used)| **used != 0) {
             for_each_bit(block, std::mem::take(used), |position| {
                 visit(position as usize, std::mem::take(&mut self.words[position as usize]));

@@ -15,7 +15,11 @@ pub struct Groups {
 
 impl Groups {
     pub fn new(key_width: usize) -> Self {
-        Groups { keys: Keys::new(key_width), sets: Vec::new() }
+        Groups::with_capacity(key_width, 0)
+    }
+
+    pub fn with_capacity(key_width: usize, groups: usize) -> Self {
+        Groups { keys: Keys::with_capacity(key_width, groups), sets: Vec::with_capacity(groups) }
     }
 
     pub fn keys(&self) -> &Keys {

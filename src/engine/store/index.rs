@@ -119,6 +119,11 @@ impl Index {
         self.starts[self.slots()] as usize
     }
 
+    /// The most rows that a slot has.
+    pub fn longest_slot(&self) -> usize {
+        self.starts.windows(2).map(|ends| ends[1] - ends[0]).max().unwrap_or(0) as usize
+    }
+
     pub fn width(&self) -> usize {
         self.width
     }

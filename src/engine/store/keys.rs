@@ -38,7 +38,16 @@ fn same(a: &[Id], b: &[Id]) -> bool {
 
 impl Keys {
     pub fn new(width: usize) -> Self {
-        Keys { width, len: 0, cells: Vec::new(), slots: Slots::Hashed(HashTable::new()) }
+        Keys::with_capacity(width, 0)
+    }
+
+    pub fn with_capacity(width: usize, keys: usize) -> Self {
+        Keys {
+            width,
+            len: 0,
+            cells: Vec::with_capacity(width * keys),
+            slots: Slots::Hashed(HashTable::with_capacity(keys)),
+        }
     }
 
     pub fn width(&self) -> usize {

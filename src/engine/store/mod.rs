@@ -11,5 +11,5 @@ pub use gather::{Gather, Marks};
 pub use groups::Groups;
 pub use index::{Index, Shape};
 pub use keys::Keys;
-pub use set::{IdSet, Set};
+pub use set::{IdSet, Set, for_each_bit};
 pub use table::{Form, Piece, Table};

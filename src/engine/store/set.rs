@@ -210,6 +210,19 @@ impl IdSet {
         set
     }
 
+    /// The set of these words, each with its position. They ascend, and there is at least one.
+    pub fn from_scattered_words(words: &[(usize, u64)]) -> IdSet {
+        let window = words[0].0..words[words.len() - 1].0 + 1;
+        if window.len() > 2 * words.len() {
+            let mut ids = Vec::new();
+            words.iter().for_each(|&(position, word)| for_each_bit(position, word, |id| ids.push(id)));
+            return IdSet::sorted(&ids);
+        }
+        let mut all = vec![0; window.len()];
+        words.iter().for_each(|&(position, word)| all[position - window.start] = word);
+        IdSet::Bits { first: window.start as u32, words: all }
+    }
+
     fn bits(ids: &[Id], window: Range<usize>) -> IdSet {
         let mut words = vec![0; window.len()];
         ids.iter().for_each(|&id| words[id as usize / 64 - window.start] |= 1 << (id % 64));

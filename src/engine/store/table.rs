@@ -74,6 +74,17 @@ impl Table {
         }
     }
 
+    /// Whether one is a clone of the other.
+    pub fn is_same(&self, other: &Table) -> bool {
+        match (&self.form, &other.form) {
+            (Form::Rows { parts: a, .. }, Form::Rows { parts: b, .. }) => {
+                a.iter().map(Arc::as_ptr).eq(b.iter().map(Arc::as_ptr))
+            }
+            (Form::Groups { groups: a, .. }, Form::Groups { groups: b, .. }) => Arc::ptr_eq(a, b),
+            _ => false,
+        }
+    }
+
     pub fn is_distinct(&self) -> bool {
         !matches!(self.form, Form::Rows { is_distinct: false, .. })
     }

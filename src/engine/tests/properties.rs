@@ -22,16 +22,23 @@ fn any_program() {
 
 #[test]
 fn automata() {
-    check_family(150, 14, &[], |random| generate::automaton(random, false));
+    let methods = [
+        "search for each key",
+        "search to the first match",
+        "condensed search, 64 keys to a word",
+        "passes over the edges",
+        "passes over the edges, then a search",
+    ];
+    check_family(200, 14, &methods, |random| generate::automaton(random, false));
 }
 
 #[test]
 fn automata_with_costs() {
-    check_family(100, 10, &[], |random| generate::automaton(random, true));
+    check_family(100, 10, &["best-first search"], |random| generate::automaton(random, true));
 }
 
 #[test]
-fn programs_that_are_no_search() {
+fn classic_programs() {
     let programs = [
         "t(X, Y) :- e(X, Y). t(X, Z) :- t(X, Y), t(Y, Z).",
         "t(X, Y, Z) :- e(X, Y), e(Y, Z), e(Z, X).",
@@ -41,6 +48,7 @@ fn programs_that_are_no_search() {
          p(Z, W) :- f(Y, X), p(Y, Z), p(X, W).",
         "d(X, Y, min(D)) :- w(X, Y, D). d(X, Z, min(D)) :- d(X, Y, A), d(Y, Z, B), D = A + B.",
         "c(X, max(X)) :- @node(X). c(Y, max(C)) :- b(Y, C). b(Y, C) :- c(X, C), e(X, Y).",
+        "c(X, max(X)) :- @node(X). c(Y, max(C)) :- c(X, C), e(Y, X).",
         "r(Y, min(p(Y))) :- u(Y). r(Y, min(Q)) :- r(X, P), e(X, Y), @append(P, e, Y, Q).",
         "r(Y, min(p(Y))) :- u(Y). r(Y, min(Q)) :- r(X, P), e(Y, X), @prepend(P, e, Y, Q).",
     ];

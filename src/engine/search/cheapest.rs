@@ -1,0 +1,221 @@
+//! Dijkstra's algorithm for each key, for states that keep a least cost. Each group is settled once.
+//!
+//! Costs are floats here, which add as numbers do as long as they are below 2^53. At a weight that
+//! is negative or no number, or at a larger cost, the search gives up and leaves the region to joins.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use foldhash::HashMap;
+
+use super::found::{Found, Reached};
+use super::graph::Graph;
+use super::moves::{Added, Move};
+use crate::cancel::Cancel;
+use crate::engine::best::is_missing;
+use crate::engine::context::Context;
+use crate::engine::parallel;
+use crate::engine::scratch::{Made, Scratch};
+use crate::error::Result;
+use crate::logic::{Aggregate, Comparator};
+use crate::value::{Dictionary, Id, Number, View};
+
+const EXACT_BELOW: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+
+/// How values become costs and back.
+enum Scale {
+    Numbers,
+    /// Where values are only passed on, any will do: the cost is their rank, the best first.
+    Ranks(Vec<Id>, HashMap<Id, usize>),
+}
+
+/// A cost's bits, which order as it does, then a state, then a node.
+type Entry = u128;
+
+/// Entries that arrive in order, as all do if the weights are equal, skip the heap.
+#[derive(Default)]
+struct Queue {
+    in_order: VecDeque<Entry>,
+    heap: BinaryHeap<Reverse<Entry>>,
+}
+
+struct Worker {
+    /// For each state and node, the inverted bits of its least cost so far, so that zero is none.
+    least: Vec<Vec<u64>>,
+    touched: Vec<(u32, Id)>,
+    queue: Queue,
+    made: Made,
+    reached: Vec<Reached>,
+}
+
+struct Search<'g> {
+    graph: &'g Graph<'g>,
+    dictionary: &'g Dictionary,
+    cancel: &'g Cancel,
+    scale: Scale,
+    has_given_up: AtomicBool,
+}
+
+pub fn search(graph: &Graph<'_>, context: &mut Context<'_>) -> Result<Option<Found>> {
+    let (dictionary, cancel) = (&context.dictionary, context.cancel);
+    let search = Search { graph, dictionary, cancel, scale: Scale::of(graph, dictionary), has_given_up: false.into() };
+    let (threads, tasks) = graph.tasks(1);
+    let worker = |_| {
+        let (touched, queue, made) = Default::default();
+        Worker {
+            least: vec![Vec::new(); graph.arcs.len()],
+            touched,
+            queue,
+            made,
+            reached: Reached::for_states(graph.region),
+        }
+    };
+    let mut workers: Vec<Worker> = (0..threads).map(worker).collect();
+    parallel::share(&mut workers, &tasks, |worker, keys| keys.clone().try_for_each(|key| search.run(key, worker)))?;
+    if search.has_given_up.into_inner() {
+        return Ok(None);
+    }
+    let first = dictionary.len();
+    for worker in &mut workers {
+        if let Some(published) = worker.made.publish(first, &mut context.dictionary) {
+            worker.reached.iter_mut().for_each(|reached| published.rename(&mut reached.rows));
+        }
+    }
+    Ok(Some(workers.into_iter().map(|worker| worker.reached).collect()))
+}
+
+impl Scale {
+    fn of(graph: &Graph<'_>, dictionary: &Dictionary) -> Scale {
+        if graph.region.moves.iter().any(|(.., step)| step.added != Added::Nothing || !step.bounds.is_empty()) {
+            return Scale::Numbers;
+        }
+        let mut ids = Vec::new();
+        for number in 0..graph.keys() {
+            graph.starts(number, &graph.key(number)).for_each(|(_, rows)| ids.extend(rows.iter().skip(1).step_by(2)));
+        }
+        ids.sort_unstable();
+        ids.dedup();
+        ids.sort_by(|&a, &b| dictionary.compare(a, b));
+        if graph.region.states[0].layout.cost.is_some_and(|(_, aggregate)| aggregate == Aggregate::Max) {
+            ids.reverse();
+        }
+        let ranks = ids.iter().copied().zip(0..).collect();
+        Scale::Ranks(ids, ranks)
+    }
+}
+
+impl Queue {
+    #[inline]
+    fn push(&mut self, entry: Entry) {
+        if self.in_order.back().is_none_or(|last| last >> 64 <= entry >> 64) {
+            self.in_order.push_back(entry);
+        } else {
+            self.heap.push(Reverse(entry));
+        }
+    }
+
+    #[inline]
+    fn pop(&mut self) -> Option<Entry> {
+        match (self.in_order.front(), self.heap.peek()) {
+            (Some(first), top) if top.is_none_or(|top| *first <= top.0) => self.in_order.pop_front(),
+            _ => self.heap.pop().map(|top| top.0),
+        }
+    }
+}
+
+impl Worker {
+    #[inline]
+    fn offer(&mut self, state: usize, node: Id, cost: f64, universe: usize) {
+        if self.least[state].is_empty() {
+            self.least[state] = vec![0; universe];
+        }
+        let least = &mut self.least[state][node as usize];
+        if !cost.to_bits() > *least {
+            self.touched.extend((*least == 0).then_some((state as u32, node)));
+            *least = !cost.to_bits();
+            self.queue.push(Entry::from(cost.to_bits()) << 64 | (state as Entry) << 32 | Entry::from(node));
+        }
+    }
+}
+
+impl Search<'_> {
+    #[inline]
+    fn number(&self, id: Id) -> f64 {
+        match self.dictionary.view(id) {
+            View::Number(number) if number.as_f64() >= 0.0 => self.exact(number.as_f64()),
+            _ => self.exact(f64::INFINITY),
+        }
+    }
+
+    #[inline]
+    fn exact(&self, cost: f64) -> f64 {
+        if cost >= EXACT_BELOW {
+            self.has_given_up.store(true, Relaxed);
+        }
+        cost
+    }
+
+    fn is_within_bounds(&self, step: &Move, cost: f64) -> bool {
+        step.bounds.iter().all(|&(comparator, bound)| {
+            let bound = self.number(bound);
+            cost < bound || cost == bound && comparator == Comparator::LessOrEqual
+        })
+    }
+
+    fn run(&self, number: usize, worker: &mut Worker) -> Result<()> {
+        let (graph, key) = (self.graph, &self.graph.key(number)[..]);
+        for (state, rows) in graph.starts(number, key) {
+            for &[node, id] in rows.as_chunks().0.iter().filter(|[_, id]| !is_missing(*id, self.dictionary)) {
+                let cost = if let Scale::Ranks(_, ranks) = &self.scale { ranks[&id] as f64 } else { self.number(id) };
+                worker.offer(state, node, cost, graph.universe);
+            }
+        }
+        // Once the only output is settled, just the entries that tie with it are, so that their order cannot matter.
+        let mut last_cost = f64::INFINITY;
+        while let Some(entry) = worker.queue.pop() {
+            let (cost, state, node) =
+                (f64::from_bits((entry >> 64) as u64), (entry >> 32) as u32 as usize, entry as Id);
+            if worker.least[state][node as usize] != !cost.to_bits()
+                || cost > last_cost
+                || self.has_given_up.load(Relaxed)
+            {
+                continue;
+            }
+            self.cancel.check()?;
+            self.settle(key, state, node, cost, worker);
+            if state == 0 && graph.region.stops_early {
+                last_cost = cost;
+            }
+            for arc in &graph.arcs[state] {
+                arc.for_each_edge(key, node, |edge| {
+                    let cost = match arc.step.added {
+                        Added::Nothing => cost,
+                        Added::Constant(weight) => self.exact(cost + self.number(weight)),
+                        Added::Column => self.exact(cost + self.number(edge[1])),
+                    };
+                    if self.is_within_bounds(arc.step, cost) {
+                        worker.offer(arc.to, edge[0], cost, graph.universe);
+                    }
+                });
+            }
+        }
+        worker.touched.drain(..).for_each(|(state, node)| worker.least[state as usize][node as usize] = 0);
+        Ok(())
+    }
+
+    fn settle(&self, key: &[Id], state: usize, node: Id, cost: f64, worker: &mut Worker) {
+        let (reached, state) = (&mut worker.reached[state], &self.graph.region.states[state]);
+        reached.tuples += 1;
+        let (true, Some((cost_column, _))) = (state.is_output, state.layout.cost) else { return };
+        let id = match (&self.scale, Number::from_f64(cost)) {
+            (Scale::Numbers, Some(number)) => Scratch::new(self.dictionary, &mut worker.made).number(number),
+            (Scale::Ranks(ids, _), _) => ids[cost as usize],
+            (Scale::Numbers, None) => return,
+        };
+        let start = reached.rows.len();
+        reached.rows.extend(std::iter::repeat_n(node, key.len() + 1 + usize::from(state.layout.node.is_some())));
+        state.layout.key.iter().zip(key).for_each(|(column, &id)| reached.rows[start + column] = id);
+        reached.rows[start + cost_column] = id;
+    }
+}

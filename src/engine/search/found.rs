@@ -1,0 +1,65 @@
+//! What a search found, and how that becomes tables.
+
+use super::region::Region;
+use crate::engine::context::Context;
+use crate::engine::rules::RelationId;
+use crate::engine::store::{Groups, IdSet, Table};
+use crate::value::Id;
+
+/// One thread's findings for one state. Of a state that is no output, only the count.
+#[derive(Debug, Default)]
+pub struct Reached {
+    pub tuples: u64,
+    /// A key for each set.
+    keys: Vec<Id>,
+    sets: Vec<IdSet>,
+    /// Whole rows instead, for a state with a cost.
+    pub rows: Vec<Id>,
+}
+
+/// For each thread, for each state.
+pub type Found = Vec<Vec<Reached>>;
+
+impl Reached {
+    pub fn for_states(region: &Region) -> Vec<Reached> {
+        region.states.iter().map(|_| Reached::default()).collect()
+    }
+
+    #[inline]
+    pub fn push(&mut self, key: &[Id], nodes: IdSet) {
+        self.keys.extend(key.iter().copied());
+        self.sets.push(nodes);
+    }
+}
+
+/// Puts the outputs in the catalog, and counts the tuples of all states.
+pub fn store(mut found: Found, region: &Region, context: &mut Context<'_>) -> Vec<(RelationId, u64)> {
+    let mut counts = Vec::new();
+    for (number, state) in region.states.iter().enumerate() {
+        let parts: Vec<Reached> = found.iter_mut().map(|states| std::mem::take(&mut states[number])).collect();
+        counts.push((state.relation, parts.iter().map(|part| part.tuples).sum()));
+        let arity = context.rules.relations[state.relation].arity;
+        let table = match (state.layout.node, state.layout.cost) {
+            _ if !state.is_output => continue,
+            (_, Some(_)) => Table::of_chunks(arity, parts.into_iter().map(|part| part.rows), true),
+            // Only the first state can lack a node, and its key is its columns in order.
+            (None, None) => Table::of_chunks(arity, parts.into_iter().map(|part| part.keys), true),
+            (Some(node), None) => Table::of_groups(groups(parts, &state.layout.key, node), node),
+        };
+        context.put(state.relation, table);
+    }
+    counts
+}
+
+fn groups(parts: Vec<Reached>, columns: &[usize], node: usize) -> Groups {
+    let mut groups = Groups::with_capacity(columns.len(), parts.iter().map(|part| part.sets.len()).sum());
+    let mut key = vec![0; columns.len()];
+    for part in parts {
+        for (position, set) in part.sets.into_iter().enumerate() {
+            let found = &part.keys[position * columns.len()..];
+            columns.iter().zip(found).for_each(|(&column, &id)| key[column - usize::from(column > node)] = id);
+            groups.push(&key, set);
+        }
+    }
+    groups
+}
