@@ -39,3 +39,6 @@ pub const DATA_VALUES: usize = 2_000_000_000;
 
 /// Bytes that one entity of an RDF/XML file stands for.
 pub const XML_ENTITY_BYTES: usize = 1_000;
+
+/// Levels of arrays and objects inside one JSON record. Each level is scanned once more.
+pub const JSON_NESTING: usize = 32;

@@ -2,21 +2,125 @@
 
 use std::fmt;
 
-use super::Database;
+use rayon::prelude::*;
 
-/// The relations of a database. `Display` prints them.
+use super::{Database, Relation, Rows, SourceFile};
+use crate::logic::Signature;
+use crate::source::{printable, quoted};
+use crate::value::{Dictionary, Id, Separated, View};
+
+const SAMPLE_ROWS: usize = 3;
+
+const KINDS: [&str; 7] = ["integer", "float", "text", "IRI", "compound", "empty", "unbound"];
+
+/// The files and relations of a database. `Display` prints them.
 #[derive(Clone, Debug)]
-pub struct Schema(String);
+pub struct Schema {
+    files: Vec<SourceFile>,
+    relations: Vec<Summary>,
+}
+
+#[derive(Clone, Debug)]
+struct Summary {
+    signature: Signature,
+    /// Such as `50637 edges`.
+    counts: Vec<String>,
+    /// The name of each column, and the kinds of its values.
+    columns: Vec<(String, Vec<&'static str>)>,
+    samples: Vec<Vec<String>>,
+}
 
 impl Schema {
     pub(super) fn of(database: &Database) -> Schema {
-        let relations = database.relations.iter();
-        Schema(relations.map(|(signature, rows)| format!("{}: {} rows\n", signature.name, rows.len())).collect())
+        let summary = |(signature, relation)| Summary::of(signature, relation, &database.dictionary);
+        Schema { files: database.files.clone(), relations: database.relations.iter().map(summary).collect() }
+    }
+}
+
+impl Summary {
+    fn of(signature: &Signature, relation: &Relation, dictionary: &Dictionary) -> Summary {
+        let (edges, properties) = (distinct(&relation.edges), distinct(&relation.properties));
+        let mut counts = Vec::new();
+        if edges > 0 || properties == 0 {
+            counts.push(counted(edges, if signature.arity < 2 { "fact" } else { "edge" }));
+        }
+        counts.extend((properties > 0).then(|| counted(properties, "property value")));
+        let repeats = relation.len() - edges - properties;
+        counts.extend((repeats > 0).then(|| format!("{} merged", counted(repeats, "repeated row"))));
+
+        let mut seen = vec![[false; KINDS.len()]; signature.arity];
+        for row in relation.rows() {
+            seen.iter_mut().zip(row).for_each(|(seen, &id)| seen[kind(dictionary.view(id))] = true);
+        }
+        let unnamed = |at: usize| match at {
+            0 | 1 if edges == 0 && properties > 0 => ["node", "value"][at].to_owned(),
+            _ => format!("column {}", at + 1),
+        };
+        let columns = relation.columns.iter().zip(seen).enumerate().map(|(at, (name, seen))| {
+            let kinds = KINDS.into_iter().zip(seen).filter_map(|(kind, is_seen)| is_seen.then_some(kind));
+            (name.as_deref().map_or_else(|| unnamed(at), quoted), kinds.collect())
+        });
+
+        let mut samples: Vec<&[Id]> = Vec::new();
+        for row in relation.rows() {
+            samples.extend((!samples.contains(&row)).then_some(row));
+            if samples.len() == SAMPLE_ROWS {
+                break;
+            }
+        }
+        let spelled = |row: &[Id]| row.iter().map(|&id| quoted(&dictionary.value(id).to_string())).collect();
+        let samples = samples.into_iter().filter(|row| !row.is_empty()).map(spelled).collect();
+        Summary { signature: signature.clone(), counts, columns: columns.collect(), samples }
+    }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A position in `KINDS`.
+fn kind(view: View<'_>) -> usize {
+    match view {
+        View::Number(number) => usize::from(number.as_i64().is_none()),
+        View::Text("") => 5,
+        View::Text(_) => 2,
+        View::Iri(_) => 3,
+        View::Compound { .. } => 4,
+        View::Unbound => 6,
+    }
+}
+
+fn distinct(rows: &Rows) -> usize {
+    fn count<T: Ord + Send>(mut keys: Vec<T>) -> usize {
+        keys.par_sort_unstable();
+        keys.dedup();
+        keys.len()
+    }
+    let first_two = |row: &[Id]| row.iter().take(2).fold(0, |key, &id| key << 32 | u64::from(id));
+    if rows.arity() <= 2 {
+        count(rows.iter().map(first_two).collect())
+    } else {
+        count(rows.iter().map(|row| (first_two(row), row)).collect())
     }
 }
 
 impl fmt::Display for Schema {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
+        for SourceFile { name, reading } in &self.files {
+            writeln!(f, "{}: {}", printable(name), printable(reading))?;
+        }
+        for (position, Summary { signature, counts, columns, samples }) in self.relations.iter().enumerate() {
+            if position > 0 || !self.files.is_empty() {
+                writeln!(f)?;
+            }
+            let name = signature.name.to_string();
+            writeln!(f, "{}/{}: {}", quoted(&name), signature.arity, Separated(counts, ", "))?;
+            for (column, kinds) in columns {
+                let colon = if kinds.is_empty() { "" } else { ": " };
+                writeln!(f, "  {column}{colon}{}", Separated(kinds, " or "))?;
+            }
+            samples.iter().try_for_each(|row| writeln!(f, "    {}({}).", quoted(&name), Separated(row, ", ")))?;
+        }
+        Ok(())
     }
 }

@@ -79,12 +79,20 @@ impl Answered {
         self.table.set_column() == self.columns.last().copied() || u32::try_from(self.len()).is_ok()
     }
 
+    /// The distinct values in one of the output's columns.
+    pub fn values_in(&self, column: usize) -> Vec<Id> {
+        self.table_values(self.columns[column]).as_set().to_vec()
+    }
+
+    fn table_values(&self, column: usize) -> IdSet {
+        let shape = Shape { values: vec![column], ..Shape::default() };
+        column_values(&self.table, &shape, &Cancel::new()).expect("nothing cancels it")
+    }
+
     fn ids_by_rank(&self, dictionary: &Dictionary) -> Vec<Id> {
         let mut ids = IdSet::default();
         for column in 0..self.table.arity() {
-            let values =
-                column_values(&self.table, &Shape { values: vec![column], ..Shape::default() }, &Cancel::new());
-            ids.unite(values.expect("nothing cancels it").as_set());
+            ids.unite(self.table_values(column).as_set());
         }
         let mut ids = ids.as_set().to_vec();
         ids.par_sort_unstable_by(|&a, &b| dictionary.compare(a, b));

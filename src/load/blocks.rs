@@ -55,6 +55,13 @@ impl Block {
     pub fn line_at(&self, offset: usize) -> usize {
         self.first_line + count_lines(&self.text.as_bytes()[..offset])
     }
+
+    /// The lines that are not blank, trimmed and with their numbers.
+    pub fn numbered_lines(&self) -> impl Iterator<Item = (usize, &str)> {
+        let ends = memchr::memchr_iter(b'\n', self.text.as_bytes()).chain([self.text.len()]);
+        let lines = ends.scan(0, |start, end| Some(self.text[std::mem::replace(start, end + 1)..end].trim_ascii()));
+        (self.first_line..).zip(lines).filter(|(_, line)| !line.is_empty())
+    }
 }
 
 impl Blocks {

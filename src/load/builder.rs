@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::LoadOptions;
 use super::batch::{Batch, NATURALS, Role, Table};
+use super::decode::Decoder;
 use crate::database::{Database, Relation, Rows, SourceFile};
 use crate::error::{Error, Result, Warning};
 use crate::limits::DATA_VALUES;
@@ -94,6 +95,13 @@ impl<'a> Builder<'a> {
             self.add_table(table);
         }
         Ok(())
+    }
+
+    /// Adds the encoding to what is said about a file that has been read.
+    pub fn with_encoding(&mut self, reading: String, decoder: Decoder) -> String {
+        let encoding = decoder.unusual_encoding().map(|encoding| format!("; in {encoding}"));
+        self.warnings.extend(decoder.warning);
+        reading + &encoding.unwrap_or_default()
     }
 
     fn add_table(&mut self, mut table: Table) {

@@ -10,12 +10,22 @@ mod builder;
 mod decode;
 mod delimited;
 mod facts;
+mod graphml;
 mod input;
+mod json;
+#[cfg(feature = "parquet")]
+mod parquet;
+mod rdf;
+mod stream;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::path::Path;
+
+pub(crate) use table::{is_bare_cell, is_term_cell};
 
 use crate::cancel::Cancel;
 use crate::database::{Database, SourceFile};
@@ -92,22 +102,22 @@ fn read(input: &Input, builder: &mut Builder<'_>) -> Result<String> {
         let message = format!("`{}=` has no effect, as this file names its own relations", quoted(name));
         builder.warnings.push(Warning::new(message).in_file(&input.name, None));
     }
-    let read_text = match input.format {
-        Format::Facts => facts::read,
-        Format::Csv | Format::Tsv | Format::Souffle | Format::Snap => delimited::read,
-        _ => return Err(input.fault(None, "this format cannot be read yet")),
+    let mut read_as_text = |read: &dyn Fn(&Input, &mut Blocks, &mut Builder<'_>) -> Result<String>| {
+        let mut text = input.text(builder.options)?;
+        let reading = read(input, &mut text, builder)?;
+        Ok(builder.with_encoding(reading, text.decoder))
     };
-    let mut text = input.text(builder.options)?;
-    let reading = read_text(input, &mut text, builder)?;
-    Ok(with_encoding(reading, text, builder))
-}
-
-/// Adds the encoding to what is said about a file that has been read.
-fn with_encoding(reading: String, mut text: Blocks, builder: &mut Builder<'_>) -> String {
-    builder.warnings.extend(text.decoder.warning.take());
-    match text.decoder.unusual_encoding() {
-        Some(encoding) => format!("{reading}; in {encoding}"),
-        None => reading,
+    match input.format {
+        Format::Facts => read_as_text(&facts::read),
+        Format::Csv | Format::Tsv | Format::Souffle | Format::Snap => read_as_text(&delimited::read),
+        Format::Json => read_as_text(&json::read_document),
+        Format::GraphMl => read_as_text(&graphml::read),
+        Format::Rdf(format) => read_as_text(&|input, text, builder| rdf::read(input, format, text, builder)),
+        Format::JsonLines => json::read_lines(input, builder),
+        #[cfg(feature = "parquet")]
+        Format::Parquet => parquet::read(input, builder),
+        #[cfg(not(feature = "parquet"))]
+        Format::Parquet => Err(input.fault(None, "this graphlog was built without its `parquet` feature")),
     }
 }
 

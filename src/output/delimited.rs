@@ -10,13 +10,15 @@ pub struct Dialect<'a> {
     pub separator: &'a str,
     /// Spells a heading, or the name of a relation.
     pub word: &'a dyn Fn(&str) -> String,
+    /// What follows the heading of a column.
+    pub suffix: &'a dyn Fn(usize) -> &'static str,
     pub cell: Spell<'a>,
 }
 
 /// Several relations become one table: a first column names each row's relation, and short rows
 /// are filled with empty cells.
 pub fn write(parts: &[Part<'_>], dialect: &Dialect<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let Dialect { separator, word, cell } = dialect;
+    let Dialect { separator, word, suffix, cell } = dialect;
     if let [only] = parts
         && let Some(truth) = only.truth()
     {
@@ -24,7 +26,7 @@ pub fn write(parts: &[Part<'_>], dialect: &Dialect<'_>, out: &mut dyn Write) -> 
     }
     let is_mixed = parts.len() != 1;
     let columns = parts.iter().map(|part| part.headings().len()).max().unwrap_or(0);
-    let headings = (0..columns).map(|column| word(&common_heading(parts, column)));
+    let headings = (0..columns).map(|column| word(&common_heading(parts, column)) + suffix(column));
     let header: Vec<String> = is_mixed.then(|| word("relation")).into_iter().chain(headings).collect();
     writeln!(out, "{}", header.join(separator))?;
     parts.iter().try_for_each(|part| {
@@ -54,7 +56,7 @@ pub fn write_csv(parts: &[Part<'_>], out: &mut dyn Write, guard_formulas: bool) 
         View::Text(field) => push_csv_field(field, guard_formulas, text),
         View::Iri(_) | View::Compound { .. } => push_csv_field(&dictionary.value(id).to_string(), guard_formulas, text),
     };
-    write(parts, &Dialect { separator: ",", word: &word, cell: &cell }, out)
+    write(parts, &Dialect { separator: ",", word: &word, suffix: &|_| "", cell: &cell }, out)
 }
 
 fn push_csv_field(field: &str, guard_formulas: bool, text: &mut Vec<u8>) {

@@ -1,22 +1,44 @@
-//! Answers as tab-separated values.
+//! Answers as tab-separated values, which load again as the same values.
+//!
+//! Numbers and ordinary text stand bare. Any other value is spelled as in a fact, and the heading of
+//! its column ends in `:term`, which tells the loader so. Other programs' files are never read that way.
 
 use std::io::{self, Write};
 
 use super::Part;
 use super::delimited::{self, Dialect};
 use super::lines::spell_as_term;
-use crate::source::{is_invisible_command, printable};
-use crate::value::{Dictionary, Id, View};
+use crate::load::{is_bare_cell, is_term_cell};
+use crate::source::printable;
+use crate::value::{Dictionary, Id, View, write_quoted};
 
 pub fn write(parts: &[Part<'_>], out: &mut dyn Write) -> io::Result<()> {
-    delimited::write(parts, &Dialect { separator: "\t", word: &printable, cell: &spell }, out)
+    let columns = parts.iter().map(|part| part.headings().len()).max().unwrap_or(0);
+    let holds = |column: usize, is_it: &dyn Fn(View<'_>) -> bool| {
+        let mut parts = parts.iter().filter(|part| column < part.headings().len());
+        parts.any(|part| part.result.values_in(column).into_iter().any(|id| is_it(part.dictionary.view(id))))
+    };
+    // An end must not be empty, and a row of empty cells is no row.
+    let is_awkward = |column: usize| holds(column, &|view| !is_bare(view) && (column < 2 || view != View::Text("")));
+    let has_terms = (0..columns).any(is_awkward);
+    let suffix = |column| if has_terms && holds(column, &|view| !is_bare_among_terms(view)) { ":term" } else { "" };
+
+    let spell = |dictionary: &Dictionary, id: Id, text: &mut Vec<u8>| match dictionary.view(id) {
+        view @ View::Text(cell) if has_terms && !is_bare_among_terms(view) => {
+            let mut quoted = String::new();
+            write_quoted(&mut quoted, cell).expect("writing to memory cannot fail");
+            text.extend_from_slice(quoted.as_bytes());
+        }
+        View::Text(cell) => text.extend_from_slice(cell.as_bytes()),
+        _ => spell_as_term(dictionary, id, text),
+    };
+    delimited::write(parts, &Dialect { separator: "\t", word: &printable, suffix: &suffix, cell: &spell }, out)
 }
 
-fn spell(dictionary: &Dictionary, id: Id, text: &mut Vec<u8>) {
-    match dictionary.view(id) {
-        View::Text(cell) if !cell.is_empty() && !cell.contains(is_invisible_command) => {
-            text.extend_from_slice(cell.as_bytes());
-        }
-        _ => spell_as_term(dictionary, id, text),
-    }
+fn is_bare(view: View<'_>) -> bool {
+    matches!(view, View::Number(_)) || matches!(view, View::Text(text) if is_bare_cell(text))
+}
+
+fn is_bare_among_terms(view: View<'_>) -> bool {
+    is_bare(view) && !matches!(view, View::Text(text) if is_term_cell(text))
 }

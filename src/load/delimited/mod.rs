@@ -1,8 +1,8 @@
 //! CSV, TSV, Soufflé's facts and SNAP's edge lists.
 
-mod naturals;
+pub mod naturals;
 mod sniff;
-mod split;
+pub mod split;
 
 use super::batch::Batch;
 use super::blocks::{Block, Blocks};

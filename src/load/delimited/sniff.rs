@@ -93,7 +93,10 @@ pub fn sniff<'t>(text: &'t str, format: Format, options: &LoadOptions) -> Openin
         (dialect, rows(text, start, dialect).take(SAMPLE_ROWS).collect::<Vec<_>>())
     };
     let mut samples: Vec<_> = delimiters.iter().map(sample).collect();
-    let headers = samples.iter().enumerate().filter_map(|(at, (_, rows))| Some((at, known_header(rows)?)));
+    let headers = samples
+        .iter()
+        .enumerate()
+        .filter_map(|(at, (dialect, rows))| Some((at, known_header(rows, format, *dialect)?)));
     let known = headers.min_by_key(|&(at, row)| (row, std::cmp::Reverse(samples[at].1[row].cells.len())));
     let (chosen, titles) = known.filter(|_| !options.no_header).unwrap_or_else(|| {
         let best = (0..samples.len()).rev().max_by_key(|&at| fit(&samples[at].1));
@@ -124,12 +127,15 @@ fn declared_delimiter(text: &str) -> Option<(u8, usize)> {
 }
 
 /// The first row that names ends or an id, if the rows above it can be titles.
-fn known_header(rows: &[Row<'_>]) -> Option<usize> {
-    (0..rows.len()).find(|&at| {
+fn known_header(rows: &[Row<'_>], format: Format, dialect: Dialect) -> Option<usize> {
+    // A title may hold a comma by chance, but not a tab.
+    let doubtful_titles = if format == Format::Tsv { 0 } else { DOUBTFUL_TITLES };
+    let is_expected = format == Format::Csv || dialect.delimiter() == Some(b'\t');
+    (0..rows.len()).take_while(|&at| is_expected || at == 0).find(|&at| {
         let (headings, titles) = (rows[at].headings(), &rows[..at]);
         let could_be_data = titles.iter().filter(|title| title.is_shaped_like(&rows[at])).count();
         if Layout::names_ends(&headings) {
-            return could_be_data <= DOUBTFUL_TITLES;
+            return could_be_data <= doubtful_titles;
         }
         could_be_data == 0 && Layout::names_id(&headings)
     })

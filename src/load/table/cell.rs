@@ -6,7 +6,7 @@ use super::numbers::{self, Numbers};
 use crate::error::{Error, Result};
 use crate::load::batch::Batch;
 use crate::load::facts;
-use crate::source::quoted;
+use crate::source::{is_invisible_command, quoted};
 use crate::value::{Id, Number};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -29,7 +29,7 @@ pub enum Kind {
     Float,
     Boolean,
     Text,
-    /// As `Id`, but a cell that [`Kind::is_term`] is spelled as in a fact.
+    /// As `Id`, but a cell that [`is_term_cell`] is spelled as in a fact.
     Term,
 }
 
@@ -77,11 +77,17 @@ impl Kind {
             _ => return None,
         })
     }
+}
 
-    /// Whether a cell of a `Term` column is spelled as in a fact.
-    pub fn is_term(cell: &str) -> bool {
-        cell == "_" || cell.starts_with(['"', '<']) || cell.ends_with(')')
-    }
+/// Whether a cell of a [`Kind::Term`] column is spelled as in a fact.
+pub fn is_term_cell(cell: &str) -> bool {
+    cell == "_" || cell.starts_with(['"', '<']) || cell.ends_with(')')
+}
+
+/// Whether `text`, written as it is in any column of a TSV file, is read as that text.
+pub fn is_bare_cell(text: &str) -> bool {
+    let is_altered = text.starts_with(['"', ' ']) || text.ends_with(' ') || text.contains(is_invisible_command);
+    !text.is_empty() && !is_altered && numbers::plain(text).is_none()
 }
 
 impl Field {
@@ -131,7 +137,7 @@ impl Field {
         };
         let number = match self.kind {
             _ if text.is_empty() => None,
-            Kind::Term if Kind::is_term(text) => return facts::value(text, batch).ok_or_else(|| is_not("a term")),
+            Kind::Term if is_term_cell(text) => return facts::value(text, batch).ok_or_else(|| is_not("a term")),
             Kind::Term => numbers::exact(text),
             Kind::Boolean => {
                 let is_one_of = |words: [&str; 2]| words.iter().any(|word| text.eq_ignore_ascii_case(word));

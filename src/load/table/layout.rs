@@ -93,6 +93,12 @@ impl Layout {
         Ok(layout)
     }
 
+    /// A node table, whatever its headings are.
+    pub fn of_nodes(headings: &[Heading], id: usize) -> Result<Layout> {
+        let nodes = Header(headings.iter().enumerate().collect()).nodes(id)?;
+        Ok(Layout { nodes: Some(nodes), ..Layout::empty("", headings.len())? })
+    }
+
     /// A plain relation whose columns have no names.
     pub fn unnamed(relation: &str, width: usize) -> Result<Layout> {
         let layout = Layout::empty(relation, width)?;

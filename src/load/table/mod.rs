@@ -6,7 +6,7 @@ mod layout;
 pub mod numbers;
 mod rows;
 
-pub use cell::{Cell, Field, Kind};
+pub use cell::{Cell, Field, Kind, is_bare_cell, is_term_cell};
 pub use heading::Heading;
 pub use layout::{Layout, is_direction};
 pub use rows::RowWriter;

@@ -1,0 +1,71 @@
+//! N-Triples and N-Quads. A line without escapes is read in place; any other goes to the parser.
+
+use memchr::{memchr2, memchr3};
+use oxrdfio::RdfFormat;
+
+use super::terms::{Term, Terms};
+use super::{parser, syntax_error};
+use crate::error::Result;
+use crate::load::batch::Batch;
+use crate::load::blocks::Block;
+use crate::load::input::Input;
+
+pub fn parse(input: &Input, format: RdfFormat, block: &Block, batch: &mut Batch<'_>) -> Result<()> {
+    let mut terms = Terms::new(input.number);
+    for (number, line) in block.numbered_lines() {
+        match statement(line, format == RdfFormat::NQuads) {
+            Some((subject, predicate, object)) => terms.add(subject, predicate, object, batch),
+            None => parser(format)
+                .for_slice(line)
+                .try_for_each(|quad| terms.add_quad(&quad.map_err(|cause| syntax_error(&cause))?, batch))
+                .map_err(|error| error.in_file(&input.name, Some(number)))?,
+        }
+    }
+    Ok(())
+}
+
+fn statement(mut line: &str, may_name_graph: bool) -> Option<(Term<'_>, &str, Term<'_>)> {
+    let (subject, predicate) = (node(&mut line)?, iri(&mut line)?);
+    let object = if line.starts_with('"') { literal(&mut line)? } else { node(&mut line)? };
+    if may_name_graph && line != "." {
+        node(&mut line)?;
+    }
+    (line == ".").then_some((subject, predicate, object))
+}
+
+fn node<'t>(line: &mut &'t str) -> Option<Term<'t>> {
+    let Some(rest) = line.strip_prefix("_:") else { return iri(line).map(Term::Iri) };
+    *line = rest;
+    word(line, |byte| byte.is_ascii_alphanumeric() || byte == b'_').map(Term::Blank)
+}
+
+#[inline]
+fn iri<'t>(line: &mut &'t str) -> Option<&'t str> {
+    let inside = line.strip_prefix('<')?;
+    let (iri, rest) = inside.split_at(memchr3(b'>', b'\\', b'<', inside.as_bytes())?);
+    *line = rest.strip_prefix('>')?.trim_ascii_start();
+    Some(iri)
+}
+
+fn literal<'t>(line: &mut &'t str) -> Option<Term<'t>> {
+    let inside = line.strip_prefix('"')?;
+    let (text, rest) = inside.split_at(memchr2(b'"', b'\\', inside.as_bytes())?);
+    let rest = rest.strip_prefix('"')?;
+    if let Some(tag) = rest.strip_prefix('@') {
+        *line = tag;
+        word(line, |byte| byte.is_ascii_lowercase()).map(|language| Term::Tagged { text, language })
+    } else if let Some(datatype) = rest.strip_prefix("^^") {
+        *line = datatype;
+        iri(line).map(|datatype| Term::Typed { text, datatype })
+    } else {
+        *line = rest.trim_ascii_start();
+        Some(Term::Text(text))
+    }
+}
+
+/// Takes ASCII bytes that a blank follows.
+fn word<'t>(line: &mut &'t str, keep: impl Fn(u8) -> bool) -> Option<&'t str> {
+    let (word, rest) = line.split_at(line.bytes().take_while(|&byte| keep(byte)).count());
+    *line = rest.strip_prefix([' ', '\t'])?.trim_ascii_start();
+    Some(word).filter(|word| !word.is_empty())
+}

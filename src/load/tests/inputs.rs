@@ -1,0 +1,87 @@
+//! Folders, names, compression and options.
+
+use std::io::Write;
+
+use super::*;
+use crate::error::ErrorKind;
+use crate::value::Name;
+use pretty_assertions::assert_eq;
+
+fn gzip(text: &str) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(text.as_bytes()).unwrap();
+    encoder.finish().unwrap()
+}
+
+#[test]
+fn a_folder_is_its_data_files() {
+    let folder = folder(&[
+        ("p.CSV", b"from,to\na,b\n"),
+        ("README.txt", b"Some words about\nthe data\n"),
+        ("._p.csv", b"\0"),
+        ("q.gl", b"a -[p]-> B"),
+        ("old/p.csv", b"from,to\nx,y\n"),
+        ("q.csv/part-0.csv", b"from,to\nb,c\n"),
+        ("q.csv/_SUCCESS", b""),
+    ]);
+    let paths = [folder.path().to_owned(), folder.path().join("p.CSV")];
+    let database = assert_facts(Database::load(paths, &LoadOptions::default()), "p(a, b). q(b, c).");
+    assert_eq!(database.files.len(), 2);
+}
+
+#[test]
+fn a_name_replaces_that_of_the_file() {
+    let folder = folder(&[("a=b.csv", b"from,to\na,b\n"), ("p.dl", b"p(c).")]);
+    let named = |name: &str| format!("q={}", folder.path().join(name).display());
+    let paths = [named("a=b.csv"), named("p.dl"), folder.path().join("a=b.csv").display().to_string()];
+    let database = assert_facts(Database::load(paths, &LoadOptions::default()), r#"q(a, b). p(c). "a=b"(a, b)."#);
+    assert_says(&warnings(&database), &["p.dl", "no effect"]);
+}
+
+#[test]
+fn gzip_is_read_through_and_must_be_whole() {
+    assert_reads("p.csv.gz", [gzip("from,to\na,b\n"), gzip("b,c\n")].concat(), "p(a, b). p(b, c).");
+    assert_reads("p.jsonl.gz", gzip("[1, 2]\n"), "p(1, 2).");
+    assert_refuses("p.csv.gz", &gzip("from,to\na,b\n")[..20], &["p.csv.gz", "cannot be read"]);
+}
+
+#[test]
+fn wrong_options_and_paths_are_named() {
+    assert_refuses("p.xlsx", "", &["p.xlsx", "--input-format"]);
+    let as_csv = LoadOptions { input_format: Some("csv".into()), ..LoadOptions::default() };
+    assert_facts(load_all(&[("p.dat", b"from,to\na,b\n")], &as_csv), "p(a, b).");
+    for options in [
+        LoadOptions { input_format: Some("xls".into()), ..LoadOptions::default() },
+        LoadOptions { encoding: Some("klingon".into()), ..LoadOptions::default() },
+        LoadOptions { delimiter: Some('é'), ..LoadOptions::default() },
+    ] {
+        assert_eq!(load_all(&[("p.dl", b"")], &options).unwrap_err().kind(), ErrorKind::Usage);
+    }
+    let empty = folder(&[]);
+    assert_says(&Database::load([empty.path()], &as_csv).unwrap_err().to_string(), &["no data file"]);
+    assert_eq!(Database::load([empty.path().join("p.csv")], &as_csv).unwrap_err().kind(), ErrorKind::Io);
+}
+
+#[test]
+fn unwanted_relations_keep_only_their_names() {
+    let files: [(&str, &[u8]); 4] = [
+        ("e.csv", b"from,to,label\na,b,p\nb,c,q\n"),
+        ("r.csv", b"from,to\nnever,read,at,all\n"),
+        ("n.csv", b"id,p,s\nx,y,z\n"),
+        ("f.dl", b"p(1, 2). t(3)."),
+    ];
+    let options = LoadOptions { only: Some([Name::text("p")].into()), ..LoadOptions::default() };
+    let database = assert_facts(load_all(&files, &options), "p(a, b). p(x, y). p(1, 2).");
+    assert_eq!(database.labels(), ["p", "q", "r", "s", "t"].map(Name::text));
+}
+
+#[test]
+fn a_cancelled_load_stops() {
+    let options = LoadOptions::default();
+    options.cancel.cancel();
+    for (name, text) in
+        [("p.csv", "from,to\n"), ("p.ttl", "<a> <b> <c>."), ("p.graphml", "<graphml/>"), ("p.jsonl", "[1]")]
+    {
+        assert_eq!(load_all(&[(name, text.as_bytes())], &options).unwrap_err().kind(), ErrorKind::Cancelled);
+    }
+}

@@ -1,0 +1,65 @@
+//! Parquet files, written by the same library.
+
+use std::sync::Arc;
+
+use ::parquet::data_type::{ByteArrayType, DataType, FloatType, Int32Type, Int64Type};
+use ::parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
+use ::parquet::schema::parser::parse_message_type;
+
+use super::*;
+
+type Group<'g> = SerializedRowGroupWriter<'g, Vec<u8>>;
+
+fn file(schema: &str, fill: impl Fn(&mut Group<'_>)) -> Vec<u8> {
+    let schema = Arc::new(parse_message_type(&format!("message table {{ {schema} }}")).unwrap());
+    let mut writer = SerializedFileWriter::new(Vec::new(), schema, Arc::default()).unwrap();
+    let mut group = writer.next_row_group().unwrap();
+    fill(&mut group);
+    group.close().unwrap();
+    writer.into_inner().unwrap()
+}
+
+fn column<T: DataType>(group: &mut Group<'_>, values: &[T::T], defined: Option<&[i16]>, repeated: Option<&[i16]>) {
+    let mut column = group.next_column().unwrap().unwrap();
+    column.typed::<T>().write_batch(values, defined, repeated).unwrap();
+    column.close().unwrap();
+}
+
+fn edges(targets: &[i16]) -> Vec<u8> {
+    let schema =
+        "required int64 src; optional binary dst (UTF8); optional float w; required int32 price (DECIMAL(5, 2));";
+    file(schema, |group| {
+        column::<Int64Type>(group, &[1, -1 << 40], None, None);
+        column::<ByteArrayType>(
+            group,
+            &["7".into(), "b".into()][..targets.iter().sum::<i16>() as usize],
+            Some(targets),
+            None,
+        );
+        column::<FloatType>(group, &[0.1], Some(&[0, 1]), None);
+        column::<Int32Type>(group, &[150, 1000], None, None);
+    })
+}
+
+#[test]
+fn cells_keep_their_types() {
+    assert_reads("p.parquet", edges(&[1, 1]), r#"p(1, "7", "", 1.5). p(-1099511627776, b, 0.1, 10)."#);
+}
+
+#[test]
+fn a_list_is_several_properties() {
+    let nodes = file(
+        "required int32 id; optional group tags (LIST) { repeated group list { required int32 element; } }",
+        |group| {
+            column::<Int32Type>(group, &[1, 2], None, None);
+            column::<Int32Type>(group, &[5, 6], Some(&[2, 2, 0]), Some(&[0, 1, 0]));
+        },
+    );
+    assert_reads("n.parquet", nodes, "tags(1, 5). tags(1, 6).");
+}
+
+#[test]
+fn a_bad_row_or_file_is_named() {
+    assert_refuses("p.parquet", edges(&[1, 0]), &["p.parquet", "row 2", "`dst`"]);
+    assert_refuses("p.parquet", "from,to\n", &["p.parquet", "Parquet"]);
+}
