@@ -2,7 +2,7 @@
 //! Ctrl-C, and shows progress.
 
 use std::cell::LazyCell;
-use std::io;
+use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use graphlog::{Cancel, ErrorKind};
-use indicatif::ProgressBar;
+use indicatif::{ProgressBar, ProgressStyle};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tempfile::NamedTempFile;
 
@@ -247,7 +247,10 @@ impl Job {
         if let Some(Phase { name, is_quiet: false, progress }) = &mut *lock(&self.phase) {
             let stopping = if self.cancel.is_cancelled() { ", stopping (Ctrl-C now ends graphlog)" } else { "" };
             let message = format!("{name}: {:.1} s, {}{stopping}", elapsed.as_secs_f64(), spell_size(resident));
-            progress.get_or_insert_with(ProgressBar::new_spinner).set_message(message);
+            let style = || ProgressStyle::with_template("{msg}").expect("the template is valid");
+            progress.get_or_insert_with(|| ProgressBar::no_length().with_style(style())).set_message(message);
+            // At the end of the line, the echo of a key would wrap it and leave a stale copy.
+            let _ = io::stderr().write_all(b"\r");
         }
     }
 }
