@@ -82,7 +82,7 @@ impl Definitions {
         self.texts.retain(|earlier| earlier.name != kept.name);
         self.remove(|earlier| kept.defines.iter().any(|(statement, _)| statement == earlier));
         let defined = kept.heads().cloned().collect();
-        if !kept.text.trim().is_empty() {
+        if Lexer::new(&kept.text, Dialect::GraphLog).next().is_some() {
             self.texts.push(kept);
         }
         defined
@@ -185,7 +185,7 @@ mod tests {
         let definitions = after(&[
             "prefix ex: <http://x.org/>",
             "show { A -[ex:p{2}]-> \"é}\" }\ndefine p(X) { X -[q{1,2}]-> \"}\" }\nA -[p{2}]-> B, p(A).",
-            "A -[ex:p]-> B",
+            "% A comment alone does not stay.\nA -[ex:p]-> B",
         ]);
         assert_eq!(definitions.to_string(), "prefix ex: <http://x.org/>\ndefine p(X) { X -[q{1,2}]-> \"}\" }\n");
     }

@@ -24,7 +24,9 @@ pub enum Destination {
 impl Destination {
     /// Checks, before any work is spent, that `path` can be written and is none of the `inputs`.
     pub fn new(path: Option<&Path>, inputs: &[PathBuf]) -> Outcome<Destination> {
-        let Some(path) = path.filter(|&path| path != Path::new("-")) else { return Ok(Destination::StandardOutput) };
+        // Opened anew, standard output would get its own position, and later output would overwrite ours.
+        let is_own = |path: &&Path| ["-", "/dev/stdout", "/dev/fd/1"].map(Path::new).contains(path);
+        let Some(path) = path.filter(|path| !is_own(path)) else { return Ok(Destination::StandardOutput) };
         if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
             return Err(Failure::usage(format!("{} is a folder", path.display())).hint("name a file in it"));
         }
