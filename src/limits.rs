@@ -42,3 +42,12 @@ pub const XML_ENTITY_BYTES: usize = 1_000;
 
 /// Levels of arrays and objects inside one JSON record. Each level is scanned once more.
 pub const JSON_NESTING: usize = 32;
+
+/// Edges in a picture of answers, unless more are asked for, and arrows in the picture of one automaton.
+pub const DRAWN_EDGES: usize = 150;
+
+/// Characters of one name or label in a picture.
+pub const DRAWN_CHARACTERS: usize = 240;
+
+/// Nodes, labels and bends in one graph that is laid out without Graphviz.
+pub const LAID_OUT_POINTS: usize = 5_000;

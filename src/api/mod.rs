@@ -2,6 +2,7 @@
 
 mod answers;
 mod definitions;
+mod draw;
 mod emit;
 mod explain;
 mod program;
@@ -11,6 +12,7 @@ mod write;
 
 pub use answers::{Answer, Answers};
 pub use definitions::Definitions;
+pub use draw::{DrawOptions, Picture};
 pub use emit::Bundle;
 pub use program::{EvaluateOptions, Program};
 pub use query::{Query, Syntax};

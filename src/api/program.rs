@@ -9,6 +9,7 @@ use crate::cancel::Cancel;
 use crate::database::Database;
 use crate::error::{Result, Warning};
 use crate::source::Source;
+use crate::syntax::ast::Statement;
 use crate::translate::Report;
 use crate::{datalog, engine};
 
@@ -16,6 +17,8 @@ use crate::{datalog, engine};
 #[derive(Clone, Debug)]
 pub struct Program {
     pub(crate) source: Arc<Source>,
+    /// The query as written. A Datalog file has no statements.
+    pub(crate) statements: Vec<Statement>,
     pub(crate) datalog: datalog::Program,
     /// A Datalog file has none.
     pub(crate) report: Option<Arc<Report>>,

@@ -2,6 +2,7 @@
 
 mod completions;
 mod destination;
+mod draw;
 mod explain;
 mod flags;
 mod input;
@@ -38,6 +39,7 @@ struct Arguments {
 enum Command {
     Run(run::Run),
     Translate(translate::Translate),
+    Draw(draw::Draw),
     Explain(explain::Explain),
     Schema(schema::Schema),
     Shell(shell::Shell),
@@ -48,6 +50,7 @@ pub fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Run(command) => command.execute(),
         Command::Translate(command) => command.execute(),
+        Command::Draw(command) => command.execute(),
         Command::Explain(command) => command.execute(),
         Command::Schema(command) => command.execute(),
         Command::Shell(command) => command.execute(),

@@ -3,14 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::binding::check_bindings;
-use super::body::{Scope, written_variables};
+use super::body::{Scope, answer_columns, written_variables};
 use super::catalog::Catalog;
 use super::constants::missing_constants;
 use super::{Definition, Names, Query, Role, Variants};
 use crate::database::Database;
 use crate::error::{Error, ErrorKind, Result, Warning};
 use crate::limits::{BODY_ITEMS, UNBOUND_COLUMNS};
-use crate::logic::{Head, Signature, Variable, Variables, check_aggregates};
+use crate::logic::{Head, Signature, Variable, check_aggregates};
 use crate::source::{Span, nearest, quoted};
 use crate::syntax::ast::{Item, Pattern, Statement, StatementKind};
 use crate::value::{Name, Separated};
@@ -76,18 +76,16 @@ impl<'c> Builder<'c> {
 
     fn statement(&mut self, statement: &Statement, is_result: bool) -> Result<()> {
         check_size(statement)?;
-        let variables = |positive| statement.body.iter().flat_map(move |item| written_variables(item, positive));
         let (role, heads) = match &statement.kind {
             StatementKind::Define(heads) => (Role::Define, heads.clone()),
             StatementKind::Show => (Role::Show, vec![Head::plain(Name::text("show"), Vec::new(), statement.span)]),
             StatementKind::Answer => {
-                let mut unlisted: Variables = variables(true).filter(|variable| !variable.is_step()).cloned().collect();
-                let columns = variables(false).filter(|variable| unlisted.remove(variable));
-                let terms = columns.map(Variable::term).collect();
+                let terms = answer_columns(statement).into_iter().map(Variable::term).collect();
                 (Role::Answer, vec![Head::plain(Name::text("answer"), terms, statement.span)])
             }
         };
-        let taken = variables(false).chain(heads.iter().flat_map(Head::variables)).cloned().collect();
+        let variables = statement.body.iter().flat_map(|item| written_variables(item, false));
+        let taken = variables.chain(heads.iter().flat_map(Head::variables)).cloned().collect();
         let mut scope = Scope::new(statement, role, taken);
         let body = self.body(&statement.body, &mut scope)?;
         for head in heads {

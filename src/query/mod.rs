@@ -14,6 +14,7 @@ mod spelling;
 
 use std::collections::BTreeMap;
 
+pub use body::{answer_columns, written_variables};
 pub use build::{check, select_heads};
 pub use catalog::{relations_read, unknown_relation};
 pub use names::Names;

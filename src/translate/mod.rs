@@ -37,7 +37,7 @@ pub fn translate(mut query: Query, data: Option<&Database>, options: &TranslateO
 
     let translator = Translator::new(&query, data, options);
     let (eligible, parts) = if options.optimize { translator.choose_parts()? } else { translator.everything() };
-    let Output { mut program, mut names, statements, edges, .. } = translator.output(&eligible, &parts)?.0;
+    let Output { mut program, mut names, statements, mut edges, .. } = translator.output(&eligible, &parts)?.0;
     for part in parts.iter().filter(|part| !part.given.is_empty()) {
         let columns = Separated(part.given.iter().map(|column| column + 1), " and ");
         rewrites.push(Rewrite {
@@ -55,15 +55,15 @@ pub fn translate(mut query: Query, data: Option<&Database>, options: &TranslateO
     datalog::settle(&mut program, |name| names.derived("", name, "_interim"), |relation| is_loaded(data, relation))?;
     datalog::drop_idle_rules(&mut program, |name| names.is_generated(name));
     if options.optimize {
-        rewrites.extend(datalog::share_equal_relations(&mut program, |name| names.is_generated(name)).iter().map(
-            |(dropped, kept)| Rewrite {
-                change: format!("used {kept} in place of {dropped}"),
-                reason: "they have the same rules",
-            },
-        ));
+        for (dropped, kept) in datalog::share_equal_relations(&mut program, |name| names.is_generated(name)) {
+            let change = format!("used {kept} in place of {dropped}");
+            rewrites.push(Rewrite { change, reason: "they have the same rules" });
+            let states = edges.iter_mut().flat_map(|edge| &mut edge.states);
+            states.filter(|(_, name)| *name == dropped).for_each(|(_, name)| name.clone_from(&kept));
+        }
     }
     program.blocks.retain(|block| !block.rules.is_empty());
-    Ok((program, Report { rewrites, statements, edges }))
+    Ok((program, Report { rewrites, statements, edges, automaton: options.automaton }))
 }
 
 struct Translator<'a> {

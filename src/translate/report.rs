@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::automaton::Automaton;
 use crate::logic::Variable;
+use crate::options::AutomatonKind;
 use crate::plan::{Method, Rewrite, Row};
 use crate::query::Path;
 use crate::source::Span;
@@ -15,6 +16,8 @@ pub struct Report {
     pub statements: Vec<StatementReport>,
     /// The edges and atoms of all statements, in evaluation order.
     pub edges: Vec<EdgeReport>,
+    /// The kind of automaton that was asked for.
+    pub automaton: AutomatonKind,
 }
 
 #[derive(Clone, Debug)]

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use clap::ValueEnum;
 
+use super::draw::Request;
 use super::session::Session;
 use crate::cli::flags::FormatName;
 use crate::cli::report::{Failure, Outcome};
@@ -19,6 +20,8 @@ pub enum Argument {
     None,
     /// A query, or nothing for the last one.
     Query,
+    /// What to draw, where to, and then as for `Query`.
+    Picture,
     Relation,
     File,
     Format,
@@ -49,6 +52,9 @@ pub const COMMANDS: &[Command] = &[
         session.explain(text, true)
     }),
     command(":translate", Argument::Query, "show the Datalog", |session, text| session.translate(text)),
+    command(":draw", Argument::Picture, "draw the query, nfa or answers; a [QUERY] may follow", |session, text| {
+        session.draw(&Request::parse(text)?)
+    }),
     command(":defines", Argument::None, "list the defines and prefixes so far", |session, _| session.defines()),
     command(":select", Argument::Relation, "give all of a defined relation", |session, name| session.select(name)),
     command(":forget", Argument::Relation, "drop the defines of a relation", |session, name| session.forget(name)),
@@ -77,6 +83,7 @@ impl Argument {
         match self {
             Argument::None => "",
             Argument::Query => "[QUERY]",
+            Argument::Picture => "WHAT [FILE]",
             Argument::Relation => "NAME",
             Argument::File => "FILE",
             Argument::Format => "FORMAT",
@@ -103,7 +110,9 @@ pub fn obey(session: &mut Session<'_>, entry: &str) -> Outcome<Next> {
     match split(entry) {
         Some((Command { name: QUIT, .. }, _)) => return Ok(Next::Quit),
         Some((Command { name, argument, action, .. }, rest)) => {
-            if *argument != Argument::Query && rest.is_empty() != (*argument == Argument::None) {
+            if !matches!(argument, Argument::Query | Argument::Picture)
+                && rest.is_empty() != (*argument == Argument::None)
+            {
                 return Err(Failure::usage(format!("this is written {name} {}", argument.placeholder()).trim_end()));
             }
             action(session, rest)?;

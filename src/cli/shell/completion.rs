@@ -4,6 +4,7 @@ use clap::ValueEnum;
 use graphlog::Name;
 
 use super::commands::{self, Argument, COMMANDS};
+use super::draw::SUBJECTS;
 use crate::cli::flags::FormatName;
 
 pub struct Word {
@@ -38,6 +39,11 @@ pub fn complete(typed: &str, labels: &[Word]) -> (usize, Vec<String>) {
         let formats = FormatName::value_variants().iter().filter_map(ValueEnum::to_possible_value);
         let formats: Vec<Word> = formats.map(|format| Word::plain(format.get_name())).collect();
         return (word_start, matching(&typed[word_start..], &formats));
+    }
+    if commands::split(&typed[..word_start])
+        .is_some_and(|(command, rest)| command.argument == Argument::Picture && rest.is_empty())
+    {
+        return (word_start, matching(&typed[word_start..], &SUBJECTS.map(|(name, _)| Word::plain(name))));
     }
     let open_quote = typed.rfind('"').filter(|_| typed.matches('"').count() % 2 == 1);
     let starts = [open_quote, typed.rfind('<'), Some(word_start)].into_iter().flatten();
@@ -83,6 +89,7 @@ mod tests {
     #[test]
     fn commands_and_formats_are_offered() {
         assert_eq!(offered(":sc"), [":schema"]);
+        assert_eq!(offered(":draw a"), [":draw answers"]);
         assert_eq!(offered(":format js"), [":format json", ":format jsonl"]);
     }
 }

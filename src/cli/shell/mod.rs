@@ -2,6 +2,7 @@
 
 mod commands;
 mod completion;
+mod draw;
 mod prompt;
 mod session;
 

@@ -12,6 +12,7 @@ use rustyline::{CompletionType, Config, Context, Editor, Helper, highlight::High
 
 use super::commands::{self, Argument};
 use super::completion;
+use super::draw::Request;
 use super::session::Session;
 use crate::cli::report::{Failure, Outcome, Status};
 
@@ -94,6 +95,9 @@ fn read_from_script(definitions: &Definitions) -> Outcome<Option<String>> {
 fn goes_on(entry: &str, definitions: &Definitions) -> bool {
     let query = match commands::split(entry) {
         Some((command, rest)) if command.argument == Argument::Query => rest,
+        Some((command, rest)) if command.argument == Argument::Picture => {
+            Request::parse(rest).map_or("", |request| request.query)
+        }
         None if !commands::is_unknown_command(entry) => entry,
         _ => return false,
     };

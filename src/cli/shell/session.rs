@@ -5,7 +5,9 @@ use std::time::Instant;
 
 use graphlog::{Answers, Database, Definitions, Format, Name, Program, Query, TranslateOptions, WriteOptions};
 
+use super::draw::{Request, Subject};
 use crate::cli::destination::Destination;
+use crate::cli::draw::PictureFile;
 use crate::cli::flags::{format_of_file, usual_format};
 use crate::cli::input::{evaluate, translate};
 use crate::cli::report::{Failure, Outcome, say};
@@ -133,6 +135,23 @@ impl<'a> Session<'a> {
         self.prepare_text(text)?;
         let program = self.program()?;
         self.print(&self.run(|_| Ok(program.to_string()))?)
+    }
+
+    pub fn draw(&mut self, request: &Request<'_>) -> Outcome {
+        let file = PictureFile::new(request.file, self.data_paths)?;
+        self.prepare_text(request.query)?;
+        if request.subject != Subject::Query {
+            self.evaluate()?;
+        }
+        let program = self.program()?;
+        self.run(|job| {
+            let picture = match (request.subject, &self.last_answers) {
+                (Subject::Answers, Some(answers)) => program.draw_answers(answers, self.data, &request.options)?,
+                (Subject::Nfa, answers) => program.draw_automata(answers.as_ref())?,
+                _ => program.draw_query(),
+            };
+            file.write(job, &picture)
+        })
     }
 
     pub fn save(&self, path: &Path) -> Outcome {

@@ -1,0 +1,211 @@
+//! The answers as a graph: the edges of a relation, the matches of a body, or the paths of `via`.
+
+use std::collections::{HashMap, HashSet};
+
+use super::canvas::{Canvas, Full};
+use super::figure::{Figure, Line};
+use super::spelling::{as_written, counted, line_of};
+use crate::database::Database;
+use crate::datalog::Program;
+use crate::engine::Evaluation;
+use crate::error::{Result, Warning};
+use crate::logic::{Builtin, Literal, Predicate, Term, Variable};
+use crate::query::{answer_columns, written_variables};
+use crate::syntax::ast::{Chain, Item, Pattern, Statement, StatementKind};
+use crate::value::{Name, Value};
+
+/// A run, and what it was a run of.
+pub struct Subject<'a> {
+    pub source: &'a str,
+    /// A Datalog file has none.
+    pub statements: &'a [Statement],
+    pub program: &'a Program,
+    pub data: &'a Database,
+    pub run: &'a Evaluation,
+}
+
+/// Draws answers in their order until there are `limit` edges or lone nodes, and warns if that is not
+/// all of them. Nodes are named by their `property`, where they have it.
+pub fn draw_answers(subject: &Subject<'_>, property: Option<&str>, limit: usize) -> Result<(Figure, Option<Warning>)> {
+    let mut canvas = Canvas::new(subject.data, property, limit)?;
+    let (body, has_paths) = (subject.bare_body(), subject.has_paths());
+    let total: usize = subject.run.results.iter().map(|result| result.len()).sum();
+    let mut drawn = 0;
+    'results: for result in &subject.run.results {
+        let sorted = result.sorted(&subject.run.dictionary);
+        for position in 0..result.len() {
+            let mut row = Vec::new();
+            sorted.for_each(position..position + 1, |ids| {
+                row.extend(ids.iter().map(|&id| subject.run.dictionary.value(id)))
+            });
+            let added = match &body {
+                Some(body) => body.add_match(&mut canvas, &row, has_paths),
+                None => add_fact(&mut canvas, &result.output.signature.name, &row, has_paths),
+            };
+            if added.is_err() {
+                break 'results;
+            }
+            drawn += 1;
+        }
+    }
+    let all = counted(total as u64, "answer");
+    let notice = match drawn {
+        _ if total == 0 => Some("there are no answers".to_owned()),
+        _ if drawn == total => None,
+        0 => Some(format!("only a part of the first of {all} is drawn")),
+        _ => Some(format!("only the first {drawn} of {all} are drawn")),
+    };
+    let hint = "narrow the query, or draw more edges with --limit";
+    let warning = notice.as_ref().filter(|_| total > 0).map(|notice| Warning::new(notice).hint(hint));
+    Ok((canvas.finish(notice), warning))
+}
+
+impl Subject<'_> {
+    /// The last statement, if it is a body alone and no defined relation was selected in its place.
+    fn bare_body(&self) -> Option<Body<'_>> {
+        let last = self.statements.last().filter(|last| last.kind == StatementKind::Answer)?;
+        let is_result = self.program.goals.iter().all(|goal| goal.head.span.start == last.span.start);
+        is_result.then(|| Body { source: self.source, items: &last.body, columns: answer_columns(last) })
+    }
+
+    /// Whether the program builds paths. If not, a value called `path` is only data.
+    fn has_paths(&self) -> bool {
+        let mut atoms = self.program.rules().flat_map(|rule| &rule.body).filter_map(Literal::atom);
+        atoms.any(|atom| matches!(atom.predicate, Predicate::Builtin(Builtin::Append | Builtin::Prepend)))
+    }
+}
+
+/// A fact is drawn as the paths that it holds, or else as the edge or the node that it is.
+fn add_fact(canvas: &mut Canvas<'_>, relation: &Name, row: &[Value], has_paths: bool) -> Result<(), Full> {
+    let paths: Vec<&[Value]> = row.iter().filter_map(as_path).filter(|_| has_paths).collect();
+    match row {
+        _ if !paths.is_empty() => paths.into_iter().try_for_each(|path| add_path(canvas, path)),
+        [] => canvas.add_node(&relation.clone().into()),
+        [node] => canvas.add_node(node),
+        [from, to, arguments @ ..] => {
+            let label = canvas.spell_applied(relation, arguments);
+            canvas.add_edge(from, to, &[label], Line::Solid)
+        }
+    }
+}
+
+/// The nodes of a path, with the label of each edge between them.
+fn as_path(value: &Value) -> Option<&[Value]> {
+    let Value::Compound(path) = value else { return None };
+    (path.name == Name::text("path") && path.arguments.len() % 2 == 1).then_some(&path.arguments)
+}
+
+fn add_path(canvas: &mut Canvas<'_>, path: &[Value]) -> Result<(), Full> {
+    canvas.set_apart(&path[0]);
+    if let [only] = path {
+        return canvas.add_node(only);
+    }
+    path.windows(3).step_by(2).try_for_each(|step| {
+        let (from, label, to) = match &step[1] {
+            Value::Compound(label) if label.name == Name::text("inverse") && label.arguments.len() == 1 => {
+                (&step[2], &label.arguments[0], &step[0])
+            }
+            label => (&step[0], label, &step[2]),
+        };
+        let label = canvas.spell(label);
+        canvas.add_edge(from, to, &[label], Line::Solid)
+    })
+}
+
+/// A body alone defines no edge, so each answer is drawn as the body with its variables filled in.
+struct Body<'a> {
+    source: &'a str,
+    items: &'a [Item],
+    columns: Vec<&'a Variable>,
+}
+
+impl Body<'_> {
+    fn add_match(&self, canvas: &mut Canvas<'_>, row: &[Value], has_paths: bool) -> Result<(), Full> {
+        let mut filled = Match { body: self, row, canvas, is_drawn: false };
+        for item in self.items {
+            match item {
+                Item::Positive(Pattern::Chain(chain)) => filled.chain(item, chain)?,
+                Item::Positive(Pattern::Atom(atom)) => {
+                    let terms: Vec<Value> = atom.terms.iter().map(|term| filled.value(term)).collect();
+                    if let Some(relation) = atom.signature() {
+                        filled.atom(&relation.name, &terms, has_paths)?;
+                    }
+                }
+                _ => {}
+            }
+        }
+        if filled.is_drawn { Ok(()) } else { add_fact(canvas, &Name::text("answer"), row, has_paths) }
+    }
+}
+
+struct Match<'m, 'd> {
+    body: &'m Body<'m>,
+    row: &'m [Value],
+    canvas: &'m mut Canvas<'d>,
+    is_drawn: bool,
+}
+
+impl Match<'_, '_> {
+    fn chain(&mut self, item: &Item, chain: &Chain) -> Result<(), Full> {
+        let ends: Vec<Option<Value>> = chain.nodes.iter().map(|node| self.node(&node.term)).collect();
+        let cost = chain.shortest.as_ref().map(|shortest| {
+            let value = self.value(&shortest.cost.term());
+            format!("{} = {}", shortest.cost, self.canvas.spell(&value))
+        });
+        let via = chain.shortest.iter().find_map(|shortest| Some(self.value(&shortest.path.as_ref()?.term())));
+        if let Some(path) = via.as_ref().and_then(as_path) {
+            self.is_drawn = true;
+            add_path(self.canvas, path)?;
+            self.canvas.remark(&path[path.len() - 1], cost.unwrap_or_default());
+            return Ok(());
+        }
+        let named: HashSet<_> = self.body.columns.iter().collect();
+        let mut values = HashMap::new();
+        for variable in written_variables(item, true).iter().filter(|variable| named.contains(variable)) {
+            let value = self.value(&variable.term());
+            values.insert(variable.span.start, self.canvas.spell(&value));
+        }
+        for (link, ends) in
+            chain.links.iter().zip(ends.windows(2)).filter(|(link, _)| link.label.crossed_out().is_none())
+        {
+            let (from, to) = if link.backward { (&ends[1], &ends[0]) } else { (&ends[0], &ends[1]) };
+            let label = as_written(self.body.source, link.label.span, &values);
+            let lines: Vec<String> = std::iter::once(label).chain(cost.clone()).collect();
+            self.connect(from.as_ref(), to.as_ref(), &lines, line_of(&link.label))?;
+        }
+        Ok(())
+    }
+
+    fn atom(&mut self, relation: &Name, terms: &[Value], has_paths: bool) -> Result<(), Full> {
+        let known = |column: usize| terms.get(column).filter(|&value| *value != Value::Unbound);
+        if has_paths && terms.iter().any(|value| as_path(value).is_some()) {
+            self.is_drawn = true;
+            return add_fact(self.canvas, relation, terms, has_paths);
+        }
+        let label = self.canvas.spell_applied(relation, terms.get(2..).unwrap_or_default());
+        self.connect(known(0), known(1), &[label], Line::Solid)
+    }
+
+    /// An answer does not say what a `_` matched, so an edge that ends at one leaves only its other end.
+    fn connect(&mut self, from: Option<&Value>, to: Option<&Value>, label: &[String], line: Line) -> Result<(), Full> {
+        self.is_drawn |= from.or(to).is_some();
+        match (from, to) {
+            (Some(from), Some(to)) => self.canvas.add_edge(from, to, label, line),
+            _ => from.or(to).map_or(Ok(()), |end| self.canvas.add_node(end)),
+        }
+    }
+
+    fn node(&mut self, term: &Term) -> Option<Value> {
+        term.as_constant().into_iter().for_each(|constant| self.canvas.set_apart(constant));
+        Some(self.value(term)).filter(|value| *value != Value::Unbound)
+    }
+
+    /// The unbound mark stands for a term that holds a `_`.
+    fn value(&self, term: &Term) -> Value {
+        let filled = term.replace_leaves(&mut |leaf| {
+            let column = self.body.columns.iter().position(|&column| Some(column) == leaf.as_variable())?;
+            Some(Term::Constant(self.row[column].clone()))
+        });
+        filled.as_constant().cloned().unwrap_or(Value::Unbound)
+    }
+}

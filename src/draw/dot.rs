@@ -1,0 +1,111 @@
+//! Writes a figure in Graphviz's DOT language.
+//!
+//! Nodes are known by their numbers, so users' text appears only in quoted labels.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::figure::{
+    Arrow, CROSS, CROSS_SIZE, FONT, FONT_SIZE, FRAME, Figure, INK, Line, Node, Panel, RED, Shape, Text,
+};
+
+impl Display for Figure {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let font = format!("fontname={FONT}, fontsize={FONT_SIZE}");
+        writeln!(f, "digraph graphlog {{")?;
+        writeln!(f, "  rankdir=LR;")?;
+        writeln!(f, "  graph [{font}, labeljust=l, nodesep=0.25, ranksep=0.35, pad=0.1];")?;
+        writeln!(f, "  node [{font}, color=\"{INK}\", width=0.4, height=0.35];")?;
+        writeln!(f, "  edge [{font}, color=\"{INK}\", arrowsize=0.8];")?;
+        for (index, panel) in self.panels.iter().enumerate() {
+            write_panel(f, index + 1, panel)?;
+        }
+        self.write_order(f)?;
+        if !self.caption.is_empty() {
+            writeln!(f, "  label={};", flush_left(&self.caption))?;
+        }
+        writeln!(f, "}}")
+    }
+}
+
+impl Figure {
+    /// Graphviz places clusters as it likes unless edges join them. Invisible ones lead from a common
+    /// origin to the first panel of each row, and from there along the row.
+    fn write_order(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let has_rows = self.panels.len() > self.columns;
+        if has_rows {
+            writeln!(f, "  origin [shape=point, width=0, height=0, style=invis];")?;
+        }
+        for index in 0..self.panels.len() {
+            if index % self.columns > 0 {
+                let last = self.panels[index - 1].nodes.len() - 1;
+                writeln!(f, "  n{index}_{last} -> n{}_0 [style=invis];", index + 1)?;
+            } else if has_rows {
+                writeln!(f, "  origin -> n{}_0 [style=invis];", index + 1)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn write_panel(f: &mut Formatter<'_>, number: usize, panel: &Panel) -> fmt::Result {
+    let is_framed = !panel.title.is_empty();
+    let indent = if is_framed { "    " } else { "  " };
+    if is_framed {
+        writeln!(f, "  subgraph cluster_{number} {{")?;
+        writeln!(f, "    label={};", flush_left(&panel.title))?;
+        writeln!(f, "    color=\"{FRAME}\";")?;
+    }
+    for (index, node) in panel.nodes.iter().enumerate() {
+        writeln!(f, "{indent}n{number}_{index} [{}];", node_attributes(node))?;
+    }
+    for arrow @ Arrow { from, to, .. } in &panel.arrows {
+        writeln!(f, "{indent}n{number}_{from} -> n{number}_{to}{};", arrow_attributes(arrow))?;
+    }
+    if is_framed { writeln!(f, "  }}") } else { Ok(()) }
+}
+
+fn node_attributes(Node { shape, text }: &Node) -> String {
+    let fill = shape.fill();
+    let look = match shape {
+        Shape::Start => return "shape=point, width=0.08, height=0.08".to_owned(),
+        Shape::Cross => {
+            let font = format!("fontsize={CROSS_SIZE}, fontcolor=\"{RED}\"");
+            return format!("label=\"{CROSS}\", shape=none, fixedsize=shape, width=0.01, height=0.01, {font}");
+        }
+        Shape::State => "shape=circle, margin=0.02".to_owned(),
+        Shape::AcceptingState => "shape=doublecircle, margin=0.02".to_owned(),
+        Shape::Variable => "shape=ellipse, margin=0.04".to_owned(),
+        Shape::Constant => format!("shape=box, style=filled, fillcolor=\"{fill}\""),
+        Shape::Value => format!("shape=box, style=\"rounded,filled\", fillcolor=\"{fill}\""),
+        Shape::Note => "shape=none, margin=0.04, height=0.2".to_owned(),
+        Shape::Head => "shape=box, style=rounded, penwidth=3".to_owned(),
+    };
+    format!("label={}, {look}", centred(text))
+}
+
+fn arrow_attributes(arrow: &Arrow) -> String {
+    let color = arrow.color();
+    let attributes = [
+        (!arrow.text.is_empty()).then(|| format!("label={}", centred(&arrow.text))),
+        (arrow.line == Line::Dashed).then(|| "style=dashed".to_owned()),
+        (arrow.line == Line::Dotted).then(|| "style=dotted".to_owned()),
+        arrow.is_thick.then(|| "penwidth=3".to_owned()),
+        arrow.is_headless.then(|| "arrowhead=none".to_owned()),
+        (color != INK).then(|| format!("color=\"{color}\"")),
+    ];
+    let list = attributes.into_iter().flatten().collect::<Vec<_>>().join(", ");
+    if list.is_empty() { list } else { format!(" [{list}]") }
+}
+
+fn centred(text: &Text) -> String {
+    format!("\"{}\"", text.lines().iter().map(|line| escaped(line)).collect::<Vec<_>>().join("\\n"))
+}
+
+fn flush_left(text: &Text) -> String {
+    format!("\"{}\"", text.lines().iter().map(|line| escaped(line) + "\\l").collect::<String>())
+}
+
+/// In a label, Graphviz expands backslash sequences such as `\N`, and also HTML entities.
+fn escaped(line: &str) -> String {
+    line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+}

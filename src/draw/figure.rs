@@ -1,0 +1,198 @@
+//! What a picture shows, without positions. Both renderers take their colours and sizes from here.
+
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+use crate::limits::DRAWN_CHARACTERS;
+use crate::source::is_invisible_command;
+
+pub const FONT: &str = "Helvetica";
+pub const FONT_SIZE: f64 = 12.0;
+pub const CROSS_SIZE: f64 = 30.0;
+pub const CROSS: &str = "×";
+pub const INK: &str = "#222222";
+pub const FRAME: &str = "#999999";
+pub const RED: &str = "#c62828";
+
+/// The columns after which a line of a node or an arrow is broken.
+const LABEL_COLUMNS: usize = 32;
+const TITLE_COLUMNS: usize = 64;
+
+#[derive(Clone, Debug, Default)]
+pub struct Figure {
+    pub panels: Vec<Panel>,
+    /// How many panels stand side by side before a new row begins. At least one.
+    pub columns: usize,
+    pub caption: Text,
+}
+
+/// A graph that flows from left to right. It has a frame if it has a title.
+#[derive(Clone, Debug, Default)]
+pub struct Panel {
+    pub title: Text,
+    pub nodes: Vec<Node>,
+    pub arrows: Vec<Arrow>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub shape: Shape,
+    pub text: Text,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// The dot from which an arrow marks the start state.
+    Start,
+    State,
+    AcceptingState,
+    Variable,
+    Constant,
+    /// A node of the data that the query does not name.
+    Value,
+    /// Words without an outline.
+    Note,
+    /// A head that is no edge.
+    Head,
+    /// The mark in the middle of a negated edge.
+    Cross,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Arrow {
+    /// Indices into the panel's nodes.
+    pub from: usize,
+    pub to: usize,
+    pub text: Text,
+    pub line: Line,
+    pub is_thick: bool,
+    pub is_negated: bool,
+    pub is_headless: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Line {
+    #[default]
+    Solid,
+    Dashed,
+    Dotted,
+}
+
+/// Short lines of visible characters. A renderer need only escape its own syntax in them.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Text(Vec<String>);
+
+impl Panel {
+    pub fn add(&mut self, shape: Shape, text: Text) -> usize {
+        self.nodes.push(Node { shape, text });
+        self.nodes.len() - 1
+    }
+}
+
+impl Shape {
+    pub fn fill(self) -> &'static str {
+        match self {
+            Shape::Start => INK,
+            Shape::Constant => "#ffe9b3",
+            Shape::Value => "#e3eefa",
+            _ => "#ffffff",
+        }
+    }
+}
+
+impl Arrow {
+    pub fn new(from: usize, to: usize, text: Text) -> Arrow {
+        Arrow { from, to, text, ..Arrow::default() }
+    }
+
+    pub fn color(&self) -> &'static str {
+        match self.line {
+            _ if self.is_negated => RED,
+            Line::Dotted => "#666666",
+            _ => INK,
+        }
+    }
+}
+
+impl Text {
+    pub fn label(text: &str) -> Text {
+        Text::wrapped(text, LABEL_COLUMNS)
+    }
+
+    pub fn title(text: &str) -> Text {
+        Text::wrapped(text, TITLE_COLUMNS)
+    }
+
+    /// This text with `below` under it.
+    pub fn over(mut self, below: Text) -> Text {
+        self.0.extend(below.0);
+        self
+    }
+
+    pub fn lines(&self) -> &[String] {
+        &self.0
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Breaks after a space where it can, and inside a word only where that fills a line alone.
+    fn wrapped(text: &str, columns: usize) -> Text {
+        let (mut lines, mut line) = (Vec::new(), String::new());
+        for word in visible(text).split_inclusive(' ') {
+            if !line.is_empty() && line.width() + word.trim_end().width() > columns {
+                lines.push(std::mem::take(&mut line));
+            }
+            for character in word.chars() {
+                if character != ' ' && line.width() + character.width().unwrap_or(0) > columns {
+                    lines.push(std::mem::take(&mut line));
+                }
+                line.push(character);
+            }
+        }
+        lines.extend((!line.is_empty()).then_some(line));
+        Text(lines.iter().map(|line| line.trim_end_matches(' ').to_owned()).collect())
+    }
+}
+
+impl FromIterator<Text> for Text {
+    fn from_iter<I: IntoIterator<Item = Text>>(texts: I) -> Text {
+        texts.into_iter().fold(Text::default(), Text::over)
+    }
+}
+
+/// Cuts a long text, and spells out the characters that cannot be seen or that XML forbids.
+fn visible(text: &str) -> String {
+    let (mut shown, mut characters) = (String::new(), text.chars());
+    for character in characters.by_ref().take(DRAWN_CHARACTERS) {
+        if is_invisible_command(character) || matches!(character, '\u{fffe}' | '\u{ffff}') {
+            shown.extend(character.escape_default());
+        } else {
+            shown.push(character);
+        }
+    }
+    shown.extend(characters.next().map(|_| '…'));
+    shown
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lines_break_between_words_and_count_wide_characters_twice() {
+        assert_eq!(Text::wrapped("one two three", 7).lines(), ["one two", "three"]);
+        assert_eq!(Text::wrapped("a 東京都庁舎", 6).lines(), ["a", "東京都", "庁舎"]);
+    }
+
+    #[test]
+    fn a_long_text_is_cut() {
+        let text = Text::label(&"x".repeat(100_000)).lines().concat();
+        assert_eq!(text, "x".repeat(DRAWN_CHARACTERS) + "…");
+    }
+
+    #[test]
+    fn invisible_characters_are_spelled_out() {
+        assert_eq!(Text::label("a\n\0\u{202e}\u{ffff}").lines(), [r"a\n\u{0}\u{202e}\u{ffff}"]);
+    }
+}

@@ -1,0 +1,188 @@
+//! Places the nodes and arrows of a panel with layout-rs, for when there is no Graphviz.
+//!
+//! That library is given only boxes and plain arrows between them: each label is a box on the way of
+//! its arrow. It has no frames or loops to speak of, so those are left to the SVG writer.
+
+use layout::core::base::Orientation;
+use layout::core::format::{ClipHandle, RenderBackend};
+use layout::core::geometry::{Point, Position};
+use layout::core::style::StyleAttr;
+use layout::std_shapes::shapes::{self, Element, ShapeKind};
+use layout::topo::layout::VisualGraph;
+use petgraph::graph::DiGraph;
+use unicode_width::UnicodeWidthStr;
+
+use super::figure::{Arrow, FONT_SIZE, Node, Panel, Shape, Text};
+use crate::error::{Error, Result};
+use crate::limits::LAID_OUT_POINTS;
+
+pub const INSTALL_GRAPHVIZ: &str =
+    "install Graphviz (`apt install graphviz`, `brew install graphviz` or `winget install graphviz`)";
+
+pub const LINE_HEIGHT: f64 = FONT_SIZE * 1.25;
+
+/// How far a loop rises above its node.
+pub const LOOP_HEIGHT: f64 = 22.0;
+
+/// The library's search for fewer crossings takes cubic time, so it is kept to this many points.
+const UNTANGLED_POINTS: usize = 150;
+
+pub struct Layout {
+    pub size: Point,
+    /// The centre of each node.
+    pub nodes: Vec<Point>,
+    /// One for each arrow. That of a loop is empty.
+    pub routes: Vec<Route>,
+}
+
+#[derive(Clone, Default)]
+pub struct Route {
+    /// What the arrow passes through between its ends, in its own direction.
+    pub points: Vec<Point>,
+    /// The middle of the stretch that runs under its label.
+    pub label: Option<Point>,
+}
+
+/// An estimate that is generous for Helvetica, since the viewer chooses the font.
+pub fn text_size(text: &Text) -> Point {
+    let width = |line: &String| line.width() as f64 * 0.56 + line.matches(char::is_uppercase).count() as f64 * 0.16;
+    Point::new(text.lines().iter().map(width).fold(0.0, f64::max) * FONT_SIZE, text.lines().len() as f64 * LINE_HEIGHT)
+}
+
+pub fn node_size(Node { shape, text }: &Node) -> Point {
+    let text = text_size(text);
+    match shape {
+        Shape::Start => Point::splat(6.0),
+        Shape::Cross => Point::splat(1.0),
+        Shape::State => Point::splat(text.length() + 12.0),
+        Shape::AcceptingState => Point::splat(text.length() + 20.0),
+        Shape::Variable => Point::new(text.x * 1.2 + 22.0, text.y * 1.4 + 8.0),
+        Shape::Note => text.add(Point::splat(6.0)),
+        Shape::Constant | Shape::Value | Shape::Head => text.add(Point::new(16.0, 10.0)),
+    }
+}
+
+pub fn lay_out(panel: &Panel) -> Result<Layout> {
+    let places = places(panel);
+    // Taken from the left, no arrow ends at a box that has successors yet. The library's test for
+    // cycles would otherwise take exponential time.
+    let mut spans: Vec<Span> =
+        panel.arrows.iter().enumerate().filter_map(|(at, arrow)| Span::of(at, arrow, &places)).collect();
+    spans.sort_by_key(|span| places[span.left]);
+    let points = count_points(panel, &spans);
+    if points > LAID_OUT_POINTS {
+        return Err(Error::limit("the picture is too large to lay out without Graphviz")
+            .hint(format!("draw less, or {INSTALL_GRAPHVIZ}")));
+    }
+
+    let mut graph = VisualGraph::new(Orientation::LeftToRight);
+    graph.dag.set_validate(false);
+    let nodes: Vec<_> = (0..panel.nodes.len()).map(|node| graph.add_node(room_for_node(panel, node))).collect();
+    let mut labels = Vec::new();
+    for span in &spans {
+        let size = text_size(&panel.arrows[span.arrow].text).add(Point::splat(2.0));
+        let label = graph.add_node(room(size, size.y / 2.0, Point::new(16.0, 10.0)));
+        graph.add_edge(shapes::Arrow::default(), nodes[span.left], label);
+        graph.add_edge(shapes::Arrow::default(), label, nodes[span.right]);
+        labels.push(label);
+    }
+    let mut bends = Bends::default();
+    graph.do_it(false, points > UNTANGLED_POINTS, false, &mut bends);
+
+    let corners: Vec<(Point, Point)> = graph.iter_nodes().map(|node| graph.pos(node).bbox(false)).collect();
+    let extreme = |pick: fn(f64, f64) -> f64| {
+        let all = corners.iter().flat_map(|&(first, last)| [first, last]);
+        all.reduce(|a, b| Point::new(pick(a.x, b.x), pick(a.y, b.y))).unwrap_or(Point::zero())
+    };
+    let origin = extreme(f64::min);
+    let mut routes = vec![Route::default(); panel.arrows.len()];
+    for ((span, label), halves) in spans.iter().zip(labels).zip(bends.0.chunks(2)) {
+        let (middle, reach) = (graph.pos(label).center(), Point::new(graph.pos(label).size(false).x / 2.0, 0.0));
+        let points = [&halves[0][..], &[middle.sub(reach), middle.add(reach)], &halves[1][..]].concat();
+        let mut points: Vec<Point> = points.iter().map(|point| point.sub(origin)).collect();
+        if panel.arrows[span.arrow].from != span.left {
+            points.reverse();
+        }
+        routes[span.arrow] = Route { points, label: Some(middle.sub(origin)) };
+    }
+    let nodes = nodes.iter().map(|&node| graph.pos(node).center().sub(origin)).collect();
+    Ok(Layout { size: extreme(f64::max).sub(origin), nodes, routes })
+}
+
+/// An arrow between two different nodes, seen from the left.
+struct Span {
+    arrow: usize,
+    left: usize,
+    right: usize,
+}
+
+impl Span {
+    fn of(index: usize, &Arrow { from, to, .. }: &Arrow, places: &[usize]) -> Option<Span> {
+        let (left, right) = if places[from] < places[to] { (from, to) } else { (to, from) };
+        (from != to).then_some(Span { arrow: index, left, right })
+    }
+}
+
+/// Each node's place in an order in which only arrows on cycles point backwards.
+fn places(panel: &Panel) -> Vec<usize> {
+    let mut graph: DiGraph<(), (), usize> = DiGraph::default();
+    panel.nodes.iter().for_each(|_| _ = graph.add_node(()));
+    graph.extend_with_edges(panel.arrows.iter().map(|arrow| (arrow.from, arrow.to)));
+    let mut components = petgraph::algo::kosaraju_scc(&graph);
+    components.iter_mut().for_each(|component| component.sort());
+    let mut places = vec![0; panel.nodes.len()];
+    components.iter().rev().flatten().enumerate().for_each(|(place, node)| places[node.index()] = place);
+    places
+}
+
+/// The boxes that the library will place: an arrow needs one in each column that it passes.
+fn count_points(panel: &Panel, spans: &[Span]) -> usize {
+    let mut columns = vec![0; panel.nodes.len()];
+    spans.iter().for_each(|span| columns[span.right] = columns[span.right].max(columns[span.left] + 2));
+    panel.nodes.len() + spans.iter().map(|span| columns[span.right] - columns[span.left] - 1).sum::<usize>()
+}
+
+/// A node with its loops and their labels, which are stacked above it.
+fn room_for_node(panel: &Panel, node: usize) -> Element {
+    let own = node_size(&panel.nodes[node]);
+    let loops =
+        panel.arrows.iter().filter(|arrow| arrow.from == node && arrow.to == node).map(|arrow| text_size(&arrow.text));
+    let size = loops.fold(own, |size, label| Point::new(size.x.max(label.x), size.y + LOOP_HEIGHT + label.y));
+    room(size, (size.y - own.y) / 2.0, Point::new(36.0, 14.0))
+}
+
+/// A box whose arrows meet `drop` below its middle, with `gaps` to its neighbours.
+fn room(size: Point, drop: f64, gaps: Point) -> Element {
+    let element = Element::create(ShapeKind::new_box(""), StyleAttr::simple(), Orientation::TopToBottom, size);
+    Element { pos: Position::new(Point::zero(), size, Point::new(0.0, drop), gaps), ..element }
+}
+
+/// The bends of each arrow, in the order in which they were added. The library tells them only by drawing.
+#[derive(Default)]
+struct Bends(Vec<Vec<Point>>);
+
+impl RenderBackend for Bends {
+    fn draw_arrow(
+        &mut self,
+        path: &[(Point, Point)],
+        _: bool,
+        _: (bool, bool),
+        _: &StyleAttr,
+        _: Option<String>,
+        _: &str,
+    ) {
+        self.0.push(path[1..path.len() - 1].iter().map(|&(_, point)| point).collect());
+    }
+
+    fn draw_rect(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>, _: Option<ClipHandle>) {}
+
+    fn draw_line(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>) {}
+
+    fn draw_circle(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>) {}
+
+    fn draw_text(&mut self, _: Point, _: &str, _: &StyleAttr) {}
+
+    fn create_clip(&mut self, _: Point, _: Point, _: usize) -> ClipHandle {
+        0
+    }
+}
