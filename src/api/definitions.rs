@@ -7,7 +7,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::query::{Query, Tree};
+use super::query::{Query, Syntax, Tree};
 use crate::error::Result;
 use crate::source::Source;
 use crate::syntax::ast::{Statement, StatementKind};
@@ -54,7 +54,7 @@ impl Definitions {
         // A define that is entered again must not count twice in a sum.
         earlier.retain(|statement| !own.contains(statement));
         earlier.extend(own);
-        Ok(Query { source, tree: Tree::GraphLog(earlier), warnings: Vec::new() })
+        Ok(Query { source, syntax: Syntax::GraphLog, tree: Tree::GraphLog(earlier), warnings: Vec::new() })
     }
 
     /// Whether `text` is no query yet, but more text could make it one.

@@ -2,12 +2,14 @@
 
 use std::fmt;
 
-use super::{Answers, Program};
+use super::query::Tree;
+use super::{Answers, Program, Query, Syntax};
 use crate::cancel::Cancel;
 use crate::database::Database;
-use crate::draw::{self, Figure, ImageFormat, Subject};
+use crate::draw::{self, Figure, ImageFormat, Subject, Written};
 use crate::error::{Error, ErrorKind, Result, Warning};
 use crate::limits::DRAWN_EDGES;
+use crate::syntax::gxf_captions;
 
 /// A drawing that has not been laid out yet. `Display` prints it in Graphviz's DOT language.
 ///
@@ -37,11 +39,20 @@ pub struct DrawOptions {
     pub limit: Option<usize>,
 }
 
+impl Query {
+    pub(super) fn written(&self) -> Result<Written> {
+        let Tree::GraphLog(statements) = &self.tree else { return Ok(Written::default()) };
+        let text = &self.source.text;
+        let text = if self.syntax == Syntax::Gxf { gxf_captions(text)? } else { text.clone() };
+        Ok(Written { statements: statements.clone(), text })
+    }
+}
+
 impl Program {
     /// Draws the query as it was written, with each edge's place in the evaluation order.
     pub fn draw_query(&self) -> Picture {
         let figure = match &self.report {
-            Some(report) => draw::draw_statements(&self.statements, &self.source.text, &report.edges),
+            Some(report) => draw::draw_statements(&self.written, &report.edges),
             None => draw::draw_rules(&self.datalog),
         };
         Picture { figure, warning: None }
@@ -59,8 +70,7 @@ impl Program {
 
     /// Draws the `answers` that this program gave on `data` as a graph.
     pub fn draw_answers(&self, answers: &Answers, data: &Database, options: &DrawOptions) -> Result<Picture> {
-        let (source, statements, program) = (&self.source.text, &self.statements, &self.datalog);
-        let subject = Subject { source, statements, program, data, run: &answers.evaluation };
+        let subject = Subject { written: &self.written, program: &self.datalog, data, run: &answers.evaluation };
         let (figure, warning) =
             draw::draw_answers(&subject, options.label.as_deref(), options.limit.unwrap_or(DRAWN_EDGES))?;
         Ok(Picture { figure, warning })

@@ -7,9 +7,9 @@ use super::Answers;
 use super::explain::{explain_datalog, explain_query};
 use crate::cancel::Cancel;
 use crate::database::Database;
+use crate::draw::Written;
 use crate::error::{Result, Warning};
 use crate::source::Source;
-use crate::syntax::ast::Statement;
 use crate::translate::Report;
 use crate::{datalog, engine};
 
@@ -17,8 +17,7 @@ use crate::{datalog, engine};
 #[derive(Clone, Debug)]
 pub struct Program {
     pub(crate) source: Arc<Source>,
-    /// The query as written. A Datalog file has no statements.
-    pub(crate) statements: Vec<Statement>,
+    pub(crate) written: Written,
     pub(crate) datalog: datalog::Program,
     /// A Datalog file has none.
     pub(crate) report: Option<Arc<Report>>,

@@ -27,6 +27,7 @@ pub enum Syntax {
 #[derive(Clone, Debug)]
 pub struct Query {
     pub(crate) source: Arc<Source>,
+    pub(super) syntax: Syntax,
     pub(crate) tree: Tree,
     /// About the file's encoding.
     pub(super) warnings: Vec<Warning>,
@@ -53,7 +54,7 @@ impl Query {
             Syntax::Gxf => syntax::parse_gxf(text).map(Tree::GraphLog),
             Syntax::Gdf => syntax::parse_gdf(text).map(Tree::GraphLog),
         };
-        Ok(Query { tree: tree.map_err(|error| error.within(&source))?, source, warnings: Vec::new() })
+        Ok(Query { tree: tree.map_err(|error| error.within(&source))?, source, syntax, warnings: Vec::new() })
     }
 
     /// Reads a query file, whose syntax goes by its extension.

@@ -35,8 +35,7 @@ impl Query {
         };
         let (datalog, report) = translated.map_err(|error| error.within(&self.source))?;
         let warnings = warnings.into_iter().map(|warning| warning.within(&self.source)).collect();
-        let statements = if let Tree::GraphLog(statements) = &self.tree { statements.clone() } else { Vec::new() };
-        Ok(Program { source: self.source.clone(), statements, datalog, report, warnings })
+        Ok(Program { source: self.source.clone(), written: self.written()?, datalog, report, warnings })
     }
 }
 

@@ -4,21 +4,19 @@ use std::collections::{HashMap, HashSet};
 
 use super::canvas::{Canvas, Full};
 use super::figure::{Figure, Line};
-use super::spelling::{as_written, counted, line_of};
+use super::spelling::{Written, as_written, counted, line_of};
 use crate::database::Database;
 use crate::datalog::Program;
 use crate::engine::Evaluation;
 use crate::error::{Result, Warning};
 use crate::logic::{Builtin, Literal, Predicate, Term, Variable};
 use crate::query::{answer_columns, written_variables};
-use crate::syntax::ast::{Chain, Item, Pattern, Statement, StatementKind};
+use crate::syntax::ast::{Chain, Item, Pattern, StatementKind};
 use crate::value::{Name, Value};
 
 /// A run, and what it was a run of.
 pub struct Subject<'a> {
-    pub source: &'a str,
-    /// A Datalog file has none.
-    pub statements: &'a [Statement],
+    pub written: &'a Written,
     pub program: &'a Program,
     pub data: &'a Database,
     pub run: &'a Evaluation,
@@ -52,7 +50,7 @@ pub fn draw_answers(subject: &Subject<'_>, property: Option<&str>, limit: usize)
     let notice = match drawn {
         _ if total == 0 => Some("there are no answers".to_owned()),
         _ if drawn == total => None,
-        0 => Some(format!("only a part of the first of {all} is drawn")),
+        0 => Some(format!("only a part of the first answer of {} is drawn", indicatif::HumanCount(total as u64))),
         _ => Some(format!("only the first {drawn} of {all} are drawn")),
     };
     let hint = "narrow the query, or draw more edges with --limit";
@@ -63,9 +61,9 @@ pub fn draw_answers(subject: &Subject<'_>, property: Option<&str>, limit: usize)
 impl Subject<'_> {
     /// The last statement, if it is a body alone and no defined relation was selected in its place.
     fn bare_body(&self) -> Option<Body<'_>> {
-        let last = self.statements.last().filter(|last| last.kind == StatementKind::Answer)?;
+        let last = self.written.statements.last().filter(|last| last.kind == StatementKind::Answer)?;
         let is_result = self.program.goals.iter().all(|goal| goal.head.span.start == last.span.start);
-        is_result.then(|| Body { source: self.source, items: &last.body, columns: answer_columns(last) })
+        is_result.then(|| Body { source: &self.written.text, items: &last.body, columns: answer_columns(last) })
     }
 
     /// Whether the program builds paths. If not, a value called `path` is only data.

@@ -35,12 +35,14 @@ impl Figure {
         if has_rows {
             writeln!(f, "  origin [shape=point, width=0, height=0, style=invis];")?;
         }
-        for index in 0..self.panels.len() {
+        for (index, panel) in self.panels.iter().enumerate() {
+            let is_source = |&node: &usize| panel.arrows.iter().all(|arrow| arrow.to != node || arrow.from == node);
+            let first = (0..panel.nodes.len()).find(is_source).unwrap_or(0);
             if index % self.columns > 0 {
                 let last = self.panels[index - 1].nodes.len() - 1;
-                writeln!(f, "  n{index}_{last} -> n{}_0 [style=invis];", index + 1)?;
+                writeln!(f, "  n{index}_{last} -> n{}_{first} [style=invis];", index + 1)?;
             } else if has_rows {
-                writeln!(f, "  origin -> n{}_0 [style=invis];", index + 1)?;
+                writeln!(f, "  origin -> n{}_{first} [style=invis];", index + 1)?;
             }
         }
         Ok(())

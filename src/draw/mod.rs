@@ -19,3 +19,4 @@ pub use automata::draw_automata;
 pub use figure::Figure;
 pub use query::{draw_rules, draw_statements};
 pub use render::{ImageFormat, render};
+pub use spelling::Written;

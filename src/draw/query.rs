@@ -3,17 +3,17 @@
 use std::collections::HashMap;
 
 use super::figure::{Arrow, Figure, Line, Panel, Shape, Text};
-use super::spelling::{applied, as_written, counted, line_of, shortest_clause};
+use super::spelling::{Written, applied, as_written, counted, line_of, shortest_clause};
 use crate::datalog::{Program, Rule};
 use crate::logic::{Atom, Comparison, Head, HeadTerm, Literal, Term, Variable};
-use crate::query::answer_columns;
+use crate::query::{Path, answer_columns};
 use crate::source::Span;
 use crate::syntax::ast::{Chain, Item, Pattern, Statement, StatementKind};
 use crate::translate::EdgeReport;
 use crate::value::Separated;
 
 /// Each edge and atom carries the numbers of the `edges` that evaluate it.
-pub fn draw_statements(statements: &[Statement], source: &str, edges: &[EdgeReport]) -> Figure {
+pub fn draw_statements(Written { statements, text: source }: &Written, edges: &[EdgeReport]) -> Figure {
     let panel = |(index, statement): (usize, &Statement)| {
         let end = statements.get(index + 1).map_or(source.len(), |next| next.span.start);
         let order = Order { edges, statement: Span::new(statement.span.start, end) };
@@ -56,15 +56,13 @@ impl Order<'_> {
     /// a define's is known by its own place, or by that of the edge that it was merged into.
     fn numbered(&self, text: &str, label: Span, whole: Span) -> Text {
         let holds = |outer: Span, inner: Span| outer.start <= inner.start && inner.end <= outer.end;
-        let steps = |edge: &EdgeReport| edge.path.iter().flat_map(|path| path.steps()).map(|step| step.span).collect();
-        let steps: &dyn Fn(&EdgeReport) -> Vec<Span> = &steps;
         let tests: [&dyn Fn(&EdgeReport) -> bool; 3] = [
-            &|edge| steps(edge).into_iter().any(|step| holds(label, step)),
+            &|edge| step_spans(edge).any(|step| holds(label, step)),
             &|edge| holds(edge.span, whole) && holds(whole, edge.span),
             &|edge| {
                 holds(edge.span, whole)
                     && holds(self.statement, edge.span)
-                    && steps(edge).into_iter().any(|step| !holds(edge.span, step))
+                    && step_spans(edge).any(|step| !holds(edge.span, step))
             },
         ];
         let numbers = |test: &dyn Fn(&EdgeReport) -> bool| -> Vec<usize> {
@@ -160,7 +158,9 @@ impl Sketch<'_> {
             let [from, to] = [from, to].map(|end| self.node(end, end.to_string()));
             self.connect(Arrow { is_negated, ..Arrow::new(from, to, text) });
         } else {
-            let text = numbered(&format!("{}{atom}", if is_negated { "not " } else { "" }));
+            // With no node to be tied to, it has no line that could be crossed out.
+            let says_not = is_negated && !atom.variables().any(|variable| self.homes.contains_key(variable));
+            let text = numbered(&format!("{}{atom}", if says_not { "not " } else { "" }));
             self.note(Shape::Note, text, atom.variables(), is_negated);
         }
     }
@@ -222,6 +222,10 @@ impl Sketch<'_> {
         let second_half = Arrow { from: cross, text: Text::default(), ..arrow.clone() };
         self.panel.arrows.extend([Arrow { to: cross, is_headless: true, ..arrow }, second_half]);
     }
+}
+
+fn step_spans(edge: &EdgeReport) -> impl Iterator<Item = Span> {
+    edge.path.iter().flat_map(Path::steps).map(|step| step.span)
 }
 
 fn tie(from: usize, to: usize, text: Text) -> Arrow {

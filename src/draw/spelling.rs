@@ -5,17 +5,27 @@ use std::fmt::Display;
 
 use super::figure::Line;
 use crate::source::Span;
-use crate::syntax::ast::{Label, LabelKind, Shortest};
+use crate::syntax::ast::{Label, LabelKind, Shortest, Statement};
 use crate::syntax::lexer::{Dialect, Lexer};
 use crate::value::Separated;
+
+/// The statements of a query, and the text that their spans mark. A Datalog file has neither.
+#[derive(Clone, Debug, Default)]
+pub struct Written {
+    pub statements: Vec<Statement>,
+    pub text: String,
+}
 
 /// The tokens of `span` on one line, without comments. One that starts at a key of `replaced` gives
 /// way to its value.
 pub fn as_written(source: &str, span: Span, replaced: &HashMap<usize, String>) -> String {
     let (mut text, mut previous_end) = (String::new(), None);
     for (start, _, end) in Lexer::within(source, span, Dialect::GraphLog).map_while(Result::ok) {
-        text.extend(previous_end.replace(end).filter(|&previous| previous < start).map(|_| ' '));
-        text += replaced.get(&start).map_or(&source[start..end], String::as_str);
+        let token = &source[start..end];
+        if previous_end.replace(end).is_some_and(|previous| previous < start) && !matches!(token, ")" | ",") {
+            text.push(' ');
+        }
+        text += replaced.get(&start).map_or(token, String::as_str);
     }
     text
 }

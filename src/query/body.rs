@@ -147,9 +147,9 @@ fn check_has_paths(edge: &Edge) -> Result<()> {
 
 /// The columns of a body that stands alone: the named variables of its positive items, as first written.
 pub fn answer_columns(statement: &Statement) -> Vec<&Variable> {
-    let mut seen = Variables::new();
-    let variables = statement.body.iter().flat_map(|item| written_variables(item, true));
-    variables.filter(|&variable| !variable.is_step() && seen.insert(variable.clone())).collect()
+    let variables = |positive| statement.body.iter().flat_map(move |item| written_variables(item, positive));
+    let mut unlisted: Variables = variables(true).filter(|variable| !variable.is_step()).cloned().collect();
+    variables(false).filter(|variable| unlisted.remove(variable)).collect()
 }
 
 /// The variables of an item in the order written. With `positive`, only those outside negation.

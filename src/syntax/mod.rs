@@ -21,7 +21,7 @@ pub use complaint::ENDS_EARLY;
 use crate::error::Result;
 use ast::{Clause, Statement};
 pub use gdf::parse_gdf;
-pub use gxf::parse_gxf;
+pub use gxf::{gxf_captions, parse_gxf};
 use lexer::{Dialect, Lexer};
 use written::Prefixes;
 

@@ -1,4 +1,6 @@
 //! Integration tests, in one binary to save link time.
 
 mod cli;
+mod draw;
+mod examples;
 mod queries;

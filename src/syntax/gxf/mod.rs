@@ -15,6 +15,11 @@ use crate::error::{Error, Result};
 use crate::source::{Span, quoted};
 use lists::List;
 
+/// The text whose captions the statements' spans mark: the file's, with the escapes read.
+pub fn gxf_captions(text: &str) -> Result<String> {
+    Ok(lists::read(text)?.unescaped)
+}
+
 /// The blob around one statement.
 struct Frame {
     purpose: Purpose,

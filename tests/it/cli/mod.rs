@@ -1,6 +1,7 @@
 //! The `graphlog` command, run as its users run it.
 
 mod commands;
+mod draw;
 mod formats;
 mod limits;
 mod output_files;
