@@ -163,7 +163,7 @@ impl Decoder {
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let pairs = bytes[..bytes.len().min(512)].chunks_exact(2);
     let zeros = |side: usize| pairs.clone().filter(|pair| pair[side] == 0).count();
-    let has_most_zeros = |side: usize| zeros(side) > pairs.len() / 4 && zeros(side) > 8 * zeros(1 - side);
+    let has_most_zeros = |side: usize| zeros(side) > pairs.len() / 8 && zeros(side) > 2 * zeros(1 - side);
     [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(side, _)| has_most_zeros(side)).map(|(_, encoding)| encoding)
 }
 

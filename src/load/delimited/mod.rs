@@ -195,7 +195,7 @@ impl<'i> Table<'i> {
     #[inline]
     fn compare_with_header(&self, cells: &[Cell<'_>], findings: &mut Findings, line: impl FnOnce() -> usize) {
         let is = |cell: &Cell<'_>, heading: &String| matches!(cell, Cell::Spelled(text) if text == heading);
-        if cells.len() != self.header.len() {
+        if cells.len() != self.header.len() || cells.is_empty() {
             return;
         }
         if cells.iter().zip(&self.header).all(|(cell, heading)| is(cell, heading)) {

@@ -3,6 +3,8 @@
 
 use std::collections::HashMap;
 
+use quick_xml::events::Event;
+
 use crate::error::{Error, Result};
 use crate::limits::XML_ENTITY_BYTES;
 use crate::load::decode::count_lines;
@@ -32,10 +34,28 @@ pub fn checked(input: &Input, mut document: String) -> Result<String> {
         lengths.entry(name).and_modify(|longest| *longest = length.max(*longest)).or_insert(length);
     }
 
+    if is_cut_short(&document) {
+        return Err(input.fault(Some(document.lines().count()), "the file ends before its elements do"));
+    }
+
     // The text is UTF-8 by now, whatever its declaration says.
     if let Some(end) = document.strip_prefix("<?xml").and_then(|_| document.find("?>")) {
         let line_breaks = "\n".repeat(count_lines(&document.as_bytes()[..end]));
         document.replace_range(..end + 2, &line_breaks);
     }
     Ok(document)
+}
+
+/// The RDF parser reports every other fault of the XML, but takes this one for the end.
+fn is_cut_short(document: &str) -> bool {
+    let (mut reader, mut depth) = (quick_xml::Reader::from_str(document), 0);
+    loop {
+        match reader.read_event() {
+            Ok(Event::Start(_)) => depth += 1,
+            Ok(Event::End(_)) => depth -= 1,
+            Ok(Event::Eof) => return depth > 0,
+            Ok(_) => {}
+            Err(_) => return false,
+        }
+    }
 }
