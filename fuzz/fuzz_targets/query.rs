@@ -1,0 +1,5 @@
+//! Reads and translates `.gl` queries.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|text: &str| graphlog_fuzz::check(text, graphlog::Syntax::GraphLog));
