@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import subprocess
 from functools import cache
 from pathlib import Path
@@ -13,10 +14,21 @@ from ..workload import Query, Table
 
 
 @cache
+def banner() -> dict[str, str]:
+    text = subprocess.run(["souffle", "--version"], capture_output=True, text=True, check=True).stdout
+    return dict(re.findall(r"^(Version|Word size): *(\S*)", text, re.MULTILINE))
+
+
 def version() -> str:
-    banner = subprocess.run(["souffle", "--version"], capture_output=True, text=True, check=True).stdout
-    found = re.search(r"Version: *(\S+)", banner)
-    return found[1] if found else "(unnumbered build)"
+    return banner().get("Version") or "(an unnumbered build)"
+
+
+def compile_in(folder: Path) -> None:
+    """`souffle -o` would use the flags that Soufflé itself was built with, which need not optimise fully."""
+    headers = Path(shutil.which("souffle") or "").resolve().parents[1] / "include"
+    flags = ["-std=c++17", "-O3", "-fopenmp", f"-I{headers}", f"-DRAM_DOMAIN_SIZE={banner().get('Word size', 32)}"]
+    subprocess.run(["souffle", "--no-warn", f"-j{THREADS}", "-g", "query.cpp", "query.dl"], cwd=folder, check=True)
+    subprocess.run(["c++", *flags, "query.cpp", "-o", "query"], cwd=folder, check=True)
 
 
 def program(query: Query, tables: list[Table]) -> str:
@@ -40,7 +52,7 @@ def job(query: Query, settings: Settings, limit: float) -> Job:
 
     def build(folder: Path) -> None:
         (folder / "query.dl").write_text(text, encoding="utf-8")
-        subprocess.run(["souffle", "--no-warn", f"-j{THREADS}", "-o", "query", "query.dl"], cwd=folder, check=True)
+        compile_in(folder)
 
     folder = cached(settings.cache / "souffle" / f"{query.name}-{fingerprint(version() + text)}", build)
     return Job([str(folder / "query"), f"-j{THREADS}", f"-F{tables[0].file.parent}"], limit, printed_count)
