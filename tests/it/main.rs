@@ -4,3 +4,4 @@ mod cli;
 mod draw;
 mod examples;
 mod queries;
+mod other_engines;

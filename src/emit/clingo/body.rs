@@ -32,6 +32,9 @@ impl<'a> Body<'a> {
 
     pub fn rule(mut self) -> Result<String, Refusal> {
         let rule = self.rule;
+        if rule.head.has_aggregate(|aggregate| aggregate == Aggregate::Avg) {
+            return refuse("`avg`", rule.span);
+        }
         for literal in &rule.body {
             match literal {
                 Literal::Positive(atom) if atom.signature().is_none() => {
@@ -109,7 +112,7 @@ impl<'a> Body<'a> {
     fn expression(&mut self, expression: &Expression) -> Result<String, Refusal> {
         let (left, operator, right) = match expression {
             Expression::Term(term) => return Ok(self.term(term)),
-            Expression::Arithmetic(_, Operator::Divide, _) => return refuse("division or `avg`", self.rule.span),
+            Expression::Arithmetic(_, Operator::Divide, _) => return refuse("division", self.rule.span),
             Expression::Arithmetic(left, operator, right) => (left, operator, right),
         };
         let (a, b) = (self.operand(left)?, self.operand(right)?);

@@ -9,9 +9,9 @@ mod terms;
 use std::collections::HashMap;
 
 use body::Body;
-use terms::{ABOVE_STRINGS, is_number};
+use terms::ABOVE_STRINGS;
 
-use super::kinds::{IRI, Inferred, Kinds, NUMBER, TEXT, UNBOUND, infer};
+use super::kinds::{Inferred, Kinds, NUMBER, TEXT, UNBOUND, infer};
 use super::names::{self, Names};
 use super::normal::{Normal, numbered};
 use super::{Data, Emitted, Refusal, comment, joined, refuse};

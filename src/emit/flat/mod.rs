@@ -16,7 +16,7 @@ pub use layout::{Part, kind};
 pub use lower::lower;
 pub use pack::pack;
 pub use rule::LARGEST_INTEGER;
-pub use scalar::{Condition, Scalar, Sort};
+pub use scalar::{Condition, EXACT, Scalar, Sort};
 pub use stored::{Field, Holds, Mixtures, Stored};
 
 use crate::logic::Aggregate;

@@ -190,10 +190,24 @@ impl Lowering<'_> {
             self.check(size(Comparator::Less, LARGEST_INTEGER), Fault::Overflow);
             return Spread::number(in_sort(Sort::Integer));
         }
+        for operand in [&left, &right] {
+            self.exactly(operand, Sort::Float);
+        }
         // In between lie integers that the built-in engine would keep and a float would round.
         let beyond_integers = vec![size(Comparator::Greater, 1e19), size(Comparator::LessOrEqual, f64::MAX)];
         self.check(Condition::any(vec![vec![size(Comparator::Less, EXACT as f64)], beyond_integers]), Fault::Inexact);
         Spread::number(float)
+    }
+
+    /// The scalar in this sort, with a check that an integer is not rounded on the way.
+    fn exactly(&mut self, scalar: &Scalar, sort: Sort) -> Scalar {
+        if (scalar.sort(), sort) == (Sort::Integer, Sort::Float) {
+            self.check(
+                Condition::compare(&scalar.magnitude(), Comparator::Less, &Scalar::Integer(EXACT)),
+                Fault::Inexact,
+            );
+        }
+        scalar.to(sort)
     }
 
     fn head(&mut self, head: &logic::Head) {
@@ -203,16 +217,12 @@ impl Lowering<'_> {
             let mut value = self.value(&term.terms()[0]);
             match term.aggregate() {
                 Some(Aggregate::Count) => value = Spread::number(Scalar::Integer(1)),
-                Some(Aggregate::Sum) => self.check(value.is(kind::NUMBER), Fault::Summand),
+                Some(Aggregate::Sum | Aggregate::Avg) => self.check(value.is(kind::NUMBER), Fault::Summand),
                 _ => {}
             }
             for (slot, sort) in &layout.stored {
-                let scalar = value.get(slot);
-                if (scalar.sort(), *sort) == (Sort::Integer, Sort::Float) {
-                    let fits = Condition::compare(&scalar.magnitude(), Comparator::Less, &Scalar::Integer(EXACT));
-                    self.check(fits, Fault::Inexact);
-                }
-                self.rule.head.push(scalar.to(*sort));
+                let scalar = self.exactly(&value.get(slot), *sort);
+                self.rule.head.push(scalar);
             }
         }
         self.rule.head.extend(place.is_padded.then(|| Sort::Integer.filler()));

@@ -49,7 +49,7 @@ impl Clues {
             let column = self.column(&rule.head.signature(), position);
             let value = match term.aggregate() {
                 Some(Aggregate::Count) => self.simple(INTEGER),
-                Some(Aggregate::Sum) => self.number(&term.terms()[0]),
+                Some(Aggregate::Sum | Aggregate::Avg) => self.number(&term.terms()[0]),
                 _ => self.term(&term.terms()[0]),
             };
             self.merge(column, value).is_ordered |= term.aggregate().is_some();

@@ -77,6 +77,7 @@ impl Inferred {
         for (column, term) in columns.iter_mut().zip(&rule.head.terms) {
             column.add(&match term.aggregate() {
                 Some(Aggregate::Count) => Kinds::simple(INTEGER),
+                Some(Aggregate::Avg) => Kinds::simple(NUMBER),
                 Some(Aggregate::Sum) => variables.total(&term.terms()[0]),
                 _ => variables.term(&term.terms()[0]),
             });

@@ -1,50 +1,14 @@
 //! Gives each aggregate a relation of its own, and spells out what it skips and what it gives for nothing.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::BTreeMap;
 
-use super::{Fresh, numbered, program_of};
-use crate::datalog::{Rule, strata};
+use super::{Fresh, numbered};
+use crate::datalog::Rule;
 use crate::logic::{
-    Aggregate, Atom, Comparator, Comparison, Expression, Head, HeadTerm, Literal, Operator, Predicate, Signature, Term,
-    Variable, Variables,
+    Aggregate, Atom, Comparator, Comparison, Head, HeadTerm, Literal, Signature, Term, Variable, Variables,
 };
 use crate::source::Span;
 use crate::value::Name;
-
-/// A plain relation in a cycle through `min` or `max` collects values that were later beaten.
-/// Readers outside the cycle get a copy that is derived from the final values alone.
-pub fn settle(rules: Vec<Rule>, fresh: &mut Fresh) -> Vec<Rule> {
-    let program = program_of(rules);
-    let mut copies: HashMap<Signature, Name> = HashMap::new();
-    let mut settled = Vec::new();
-    for stratum in strata(&program) {
-        let folded = stratum.rules.iter().filter(|rule| rule.head.has_aggregate(|_| true));
-        let folded: BTreeSet<Signature> = folded.map(|rule| rule.head.signature()).collect();
-        let plain = |signature: &Signature| !folded.is_empty() && !folded.contains(signature);
-        settled.extend(stratum.rules.iter().map(|rule| renamed(rule, &copies)));
-        for signature in stratum.relations.iter().filter(|signature| plain(signature)) {
-            copies.insert(signature.clone(), fresh.helper(&signature.name, "final", signature.arity));
-        }
-        let copied = stratum.rules.iter().filter(|rule| plain(&rule.head.signature()));
-        settled.extend(copied.map(|rule| renamed(rule, &copies)));
-    }
-    settled
-}
-
-fn renamed(rule: &Rule, names: &HashMap<Signature, Name>) -> Rule {
-    let mut rule = rule.clone();
-    if let Some(name) = names.get(&rule.head.signature()) {
-        rule.head.name = name.clone();
-    }
-    for literal in &mut rule.body {
-        if let Literal::Positive(atom) | Literal::Negative(atom) = literal
-            && let Some(name) = atom.signature().and_then(|signature| names.get(&signature))
-        {
-            atom.predicate = Predicate::Named(name.clone());
-        }
-    }
-    rule
-}
 
 pub fn separate(rules: Vec<Rule>, fresh: &mut Fresh) -> Vec<Rule> {
     let folded = rules.iter().filter(|rule| rule.head.has_aggregate(|_| true));
@@ -84,31 +48,21 @@ impl Relation<'_> {
             return;
         }
 
-        let head = Head::plain(self.name.clone(), numbered(self.aggregates.len()), self.span);
-        let keys = self.keys(&head);
-        let mut body = Vec::new();
-        let span = self.span;
-        let read = |name: Name, value: &Term| {
-            Literal::Positive(Atom::named(name, keys.iter().chain([value]).cloned().collect(), span))
+        let mut part = |&(column, aggregate): &(usize, Aggregate)| match aggregate {
+            Aggregate::Min | Aggregate::Max => self.extremum(column, aggregate),
+            _ => self.total(column, aggregate),
         };
-        for (column, aggregate) in columns {
-            let value = &head.terms[column].terms()[0];
-            match aggregate {
-                Aggregate::Min | Aggregate::Max => body.push(read(self.extremum(column, aggregate), value)),
-                Aggregate::Count | Aggregate::Sum => {
-                    let pool = self.pool(column, aggregate);
-                    let total = self.fold(&pool, aggregate);
-                    body.push(read(self.or_zero(total), value));
-                }
-                Aggregate::Avg => {
-                    let pool = self.pool(column, aggregate);
-                    let [sum, count] = ["Sum", "Count"].map(|name| Variable::new(format!("{name}{column}")).term());
-                    body.push(read(self.fold(&pool, Aggregate::Sum), &sum));
-                    body.push(read(self.fold(&pool, Aggregate::Count), &count));
-                    let mean = Expression::arithmetic(sum, Operator::Divide, count);
-                    body.push(Literal::Comparison(Comparison::new(value.clone(), Comparator::Equal, mean, span)));
-                }
-            }
+        let parts: Vec<Name> = columns.iter().map(&mut part).collect();
+        let (terms, span) = (numbered(self.aggregates.len()), self.span);
+        let head = Head::plain(self.name.clone(), terms.clone(), span);
+        let mut body = Vec::new();
+        for (&(column, aggregate), part) in columns.iter().zip(&parts) {
+            let name = if has_zero(aggregate) { self.or_zero(part, &parts) } else { part.clone() };
+            body.push(Literal::Positive(Atom::named(
+                name,
+                [self.keys(&head), vec![terms[column].clone()]].concat(),
+                span,
+            )));
         }
         self.written.push(Rule { head, body, span });
     }
@@ -150,38 +104,51 @@ impl Relation<'_> {
         name
     }
 
-    fn fold(&mut self, pool: &Name, aggregate: Aggregate) -> Name {
+    fn total(&mut self, column: usize, aggregate: Aggregate) -> Name {
+        let pool = self.pool(column, aggregate);
         let keys = self.key_count();
         let name = self.fresh.helper(self.name, aggregate.name(), keys + 1);
         let terms = numbered(keys + 2);
         let mut head = Head::plain(name.clone(), terms[..keys].to_vec(), self.span);
         head.terms.push(HeadTerm::Aggregate(aggregate, vec![terms[keys].clone()]));
-        let body = vec![Literal::Positive(Atom::named(pool.clone(), terms, self.span))];
+        let body = vec![Literal::Positive(Atom::named(pool, terms, self.span))];
         self.written.push(Rule { head, body, span: self.span });
         name
     }
 
-    /// `total`, with a zero for each group that exists even though nothing was folded in it.
-    fn or_zero(&mut self, total: Name) -> Name {
-        let only_totals =
-            self.aggregates.iter().flatten().all(|&fold| matches!(fold, Aggregate::Count | Aggregate::Sum));
-        let mut groups: Vec<Vec<Term>> = self.rules.iter().map(|rule| self.keys(&rule.head)).collect();
-        groups.retain(|keys| only_totals && keys.iter().all(|key| key.as_constant().is_some()));
-        groups.dedup();
-        if groups.is_empty() {
-            return total;
-        }
+    /// `total`, with a zero for each group that it lacks: those of the other `parts`, and those that are constants.
+    fn or_zero(&mut self, total: &Name, parts: &[Name]) -> Name {
         let (arity, span) = (self.key_count() + 1, self.span);
-        let name = self.fresh.helper(&total, "or_zero", arity);
-        let rule = |terms, literal| Rule { head: Head::plain(name.clone(), terms, span), body: vec![literal], span };
-        self.written.push(rule(numbered(arity), Literal::Positive(Atom::named(total.clone(), numbered(arity), span))));
-        for keys in groups {
-            let with = |last: Term| keys.iter().cloned().chain([last]).collect();
-            let missing = Literal::Negative(Atom::named(total.clone(), with(Term::Anonymous), span));
-            self.written.push(rule(with(Term::Constant(0.into())), missing));
+        let with = |keys: &[Term], last: Term| [keys, &[last]].concat();
+        let atom = |name: &Name, keys: &[Term]| Atom::named(name.clone(), with(keys, Term::Anonymous), span);
+        let mut groups: Vec<(Vec<Term>, Vec<Literal>)> = Vec::new();
+        if self.aggregates.iter().flatten().copied().all(has_zero) {
+            let keys = self.rules.iter().map(|rule| self.keys(&rule.head));
+            groups.extend(
+                keys.filter(|keys| keys.iter().all(|key| key.as_constant().is_some())).map(|keys| (keys, Vec::new())),
+            );
+            groups.dedup();
+        }
+        let keys = numbered(arity - 1);
+        let others = parts.iter().filter(|&part| part != total);
+        groups.extend(others.map(|part| (keys.clone(), vec![Literal::Positive(atom(part, &keys))])));
+        if groups.is_empty() {
+            return total.clone();
+        }
+        let name = self.fresh.helper(total, "or_zero", arity);
+        let rule = |terms, body| Rule { head: Head::plain(name.clone(), terms, span), body, span };
+        self.written
+            .push(rule(numbered(arity), vec![Literal::Positive(Atom::named(total.clone(), numbered(arity), span))]));
+        for (keys, mut body) in groups {
+            body.push(Literal::Negative(atom(total, &keys)));
+            self.written.push(rule(with(&keys, Term::Constant(0.into())), body));
         }
         name
     }
+}
+
+fn has_zero(aggregate: Aggregate) -> bool {
+    matches!(aggregate, Aggregate::Count | Aggregate::Sum)
 }
 
 /// The rule's body, without the matches where an aggregate would see a missing cell.

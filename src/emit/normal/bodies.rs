@@ -2,13 +2,19 @@
 
 use super::Fresh;
 use crate::datalog::Rule;
-use crate::logic::{Atom, Expression, Head, Literal, Term, Variable, Variables};
+use crate::logic::{Atom, Comparator, Comparison, Expression, Head, Literal, Term, Variable, Variables};
 
 /// The rule in order, after the rules of any relations that it needs for its negations.
 ///
 /// Atoms come first. Checks and filters come as early as they can, and arithmetic as late, so
 /// that it is never done on a row that something else would have rejected.
 pub fn arrange(mut rule: Rule, fresh: &mut Fresh) -> Vec<Rule> {
+    // `@weight` holds or stops the run, so a rule that negates it never matches.
+    if rule.body.iter().any(|literal| matches!(literal, Literal::Negative(atom) if atom.signature().is_none())) {
+        let zero = || Term::Constant(0.into());
+        rule.body.retain(|literal| !matches!(literal, Literal::Negative(_)));
+        rule.body.push(Literal::Comparison(Comparison::new(zero(), Comparator::NotEqual, zero(), rule.span)));
+    }
     let is_join = |literal: &Literal| matches!(literal, Literal::Positive(atom) if atom.inputs().is_empty());
     let (mut body, mut waiting): (Vec<Literal>, Vec<Literal>) = rule.body.into_iter().partition(is_join);
     let positive = body.iter().chain(&waiting).filter(|literal| !matches!(literal, Literal::Negative(_)));
@@ -28,12 +34,8 @@ pub fn arrange(mut rule: Rule, fresh: &mut Fresh) -> Vec<Rule> {
         _ => false,
     });
     while !waiting.is_empty() {
-        let is_ready = |literal: &Literal| match literal {
-            Literal::Positive(atom) => atom.inputs().iter().all(|term| term.is_bound_by(&bound)),
-            Literal::Negative(atom) => atom.variables().all(|variable| bound.contains(variable)),
-            Literal::Comparison(comparison) => comparison.is_ready(&bound),
-        };
-        let next = waiting.remove(waiting.iter().position(is_ready).expect("the rule is safe"));
+        let next =
+            waiting.remove(waiting.iter().position(|literal| literal.is_ready(&bound)).expect("the rule is safe"));
         bound.extend(next.variables().into_iter().cloned());
         body.push(next);
     }

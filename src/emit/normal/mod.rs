@@ -3,8 +3,8 @@
 //! In a normal program:
 //! - a relation is either a table or has rules, and `@node` and `@edge` are ordinary relations;
 //! - the result is held by relations, not by goals;
-//! - a head has at most one aggregate, in every rule of its relation, and that is never `avg`;
-//! - a `count` or a `sum` has one rule, which folds each row of one atom;
+//! - a head has at most one aggregate, in every rule of its relation;
+//! - a `count`, `sum` or `avg` has one rule, which folds each row of one atom;
 //! - a body can be read from left to right, and a negated atom has no variable of its own.
 
 mod aggregates;
@@ -50,7 +50,7 @@ impl<'d> Normal<'d> {
             }
             answers.push((output, holder));
         }
-        let rules = aggregates::separate(aggregates::settle(rules, &mut fresh), &mut fresh);
+        let rules = aggregates::separate(rules, &mut fresh);
         let rules = rules.into_iter().flat_map(|rule| bodies::arrange(rule, &mut fresh)).collect();
         let notes = [SIGNATURE.to_owned()].into_iter().chain(program.notes).collect();
         Normal { program: Program { notes, ..program_of(rules) }, tables, answers, comments, data }

@@ -5,7 +5,7 @@ mod clause;
 
 use clause::Clause;
 
-use super::flat::{self, Condition, Fault, LARGEST_INTEGER, Mixtures, Program, RelationId, Rule, Scalar, Sort, Stored};
+use super::flat::{self, EXACT, Fault, LARGEST_INTEGER, Mixtures, Program, RelationId, Rule, Scalar, Sort, Stored};
 use super::names::Names;
 use super::normal::{Normal, text_of};
 use super::{Data, Emitted, Refusal, comment, joined, refuse};
@@ -98,7 +98,7 @@ impl Souffle<'_> {
         self.text += &format!("\n{}{declaration}{storage}\n", comment("//", &relation.comment));
         for rule in &rules {
             match fold {
-                Some(Aggregate::Count | Aggregate::Sum) => self.total(id, rule)?,
+                Some(total) if !total.is_extremum() => self.total(id, total, rule)?,
                 _ => self.text += &Clause::of(rule, &self.names).rule(&self.names[id], rule),
             }
             for check in &rule.checks {
@@ -124,16 +124,17 @@ impl Souffle<'_> {
         self.text += &format!("{old} <= {new} :- {}.\n", clause.condition(&relation.beats(&better, &worse)));
     }
 
-    /// A `count` or a `sum`. Its groups are listed first, so that each is folded only once.
-    fn total(&mut self, id: RelationId, rule: &Rule) -> Result<(), Refusal> {
+    /// A `count`, `sum` or `avg`. Its groups are listed first, so that each is folded only once.
+    fn total(&mut self, id: RelationId, total: Aggregate, rule: &Rule) -> Result<(), Refusal> {
         let relation = &self.program.relations[id];
         let folded = relation.columns.iter().position(|column| column.fold.is_some()).expect("it is a total");
-        if relation.columns[folded].sort == Sort::Float {
+        if matches!(rule.head[folded], Scalar::Variable(_, Sort::Float)) {
             return refuse("an exact sum of fractions", rule.span);
         }
         let group = self.taken.claim_word(&format!("{}_group", self.names[id]));
         let (mut keys, mut columns) = (rule.head.clone(), relation.columns.clone());
-        let (value, is_sum) = (keys.remove(folded), columns.remove(folded).fold == Some(Aggregate::Sum));
+        let value = keys.remove(folded);
+        columns.remove(folded);
         let listing = Rule { head: keys.clone(), checks: Vec::new(), ..rule.clone() };
         self.text += &declaration(&group, columns.iter().map(|column| (column.name.as_str(), column.sort)));
         self.text += &format!("\n{}", Clause::of(&listing, &self.names).rule(&group, &listing));
@@ -143,12 +144,16 @@ impl Souffle<'_> {
         let (group, pool) = (clause.head(&group, &keys), clause.body(&folding, &[]));
         let mut head: Vec<String> = rule.head.iter().map(|scalar| clause.scalar(scalar)).collect();
         head[folded] = "Total".to_owned();
-        let fold = if is_sum { format!("sum {}", clause.scalar(&value)) } else { "count".to_owned() };
-        let size = clause.scalar(&value.to(Sort::Float).magnitude());
-        let limit = clause.scalar(&Scalar::Float(LARGEST_INTEGER));
+        let (fold, limit) = match total {
+            Aggregate::Sum => (format!("sum {}", clause.scalar(&value)), Some((Fault::Overflow, LARGEST_INTEGER))),
+            Aggregate::Avg => (format!("mean {}", clause.scalar(&value)), Some((Fault::Inexact, EXACT as f64))),
+            _ => ("count".to_owned(), None),
+        };
         self.text += &format!("{}({}) :- {group}, Total = {fold} : {{ {pool} }}.\n", self.names[id], head.join(", "));
-        if is_sum {
-            self.fail(Fault::Overflow, &format!("{group}, Total = sum {size} : {{ {pool} }}, Total >= {limit}"));
+        if let Some((fault, limit)) = limit {
+            let [size, limit] =
+                [value.to(Sort::Float).magnitude(), Scalar::Float(limit)].map(|own| clause.scalar(&own));
+            self.fail(fault, &format!("{group}, Total = sum {size} : {{ {pool} }}, Total >= {limit}"));
         }
         Ok(())
     }

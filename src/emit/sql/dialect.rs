@@ -55,6 +55,12 @@ impl Dialect {
         if self == Dialect::DuckDb { "HUGEINT" } else { "DECIMAL(38, 0)" }
     }
 
+    /// The quotient of two wide integers, rounded towards zero. It must fit in 64 bits.
+    pub fn quotient(self, dividend: &str, divisor: &str) -> String {
+        let function = if self == Dialect::DuckDb { "divide" } else { "div" };
+        format!("CAST({function}({dividend}, {divisor}) AS {})", self.wide_integer())
+    }
+
     /// The value, to be ordered as graphlog orders it whatever the database's locale.
     pub fn ordered(self, value: &str, sort: Sort) -> String {
         if (self, sort) == (Dialect::Postgres, Sort::Text) {

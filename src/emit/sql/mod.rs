@@ -3,6 +3,7 @@
 
 mod answers;
 mod dialect;
+mod exact;
 mod relation;
 mod script;
 mod select;

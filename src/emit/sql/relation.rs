@@ -1,8 +1,9 @@
 //! The queries that make up one relation: its first rows, and what a round of recursion adds.
 
+use super::exact::exact_total;
 use super::select::Scope;
 use super::{Dialect, Sql, parenthesized};
-use crate::emit::flat::{Column, Condition, Fault, RelationId, Rule, Sort};
+use crate::emit::flat::{Column, Condition, RelationId, Rule, Sort};
 use crate::emit::joined;
 use crate::logic::{Aggregate, Comparator};
 
@@ -77,45 +78,24 @@ impl Sql<'_> {
                 );
             }
         };
-        let (name, mut source) = (&only.name, source.to_owned());
+        let name = &only.name;
+        let select = |value: &str, source: &str| {
+            let head = columns.iter().map(|own| own.fold.map_or(own.name.clone(), |_| format!("{value} AS {name}")));
+            format!("SELECT {}\nFROM {source} AS m", joined(head, ", "))
+        };
         let value = match (only.fold.expect("it is folded"), only.sort) {
-            // The column holds 1, and carries the rule's checks.
-            (Aggregate::Count, _) | (Aggregate::Sum, Sort::Integer) => {
-                self.dialect.cast(&format!("sum({name})"), only.sort)
+            // The column of a count holds 1, and carries the rule's checks.
+            (Aggregate::Count | Aggregate::Sum, Sort::Integer) => self.dialect.cast(&format!("sum({name})"), only.sort),
+            (total, _) if !total.is_extremum() => {
+                let (value, sums) = exact_total(self.dialect, total, name, &keys, source);
+                return select(&value, &sums);
             }
-            (Aggregate::Sum, _) => self.exact_sum(name, &mut source),
             (extremum, Sort::Text) if self.dialect == Dialect::Postgres => {
                 format!("{}({}) COLLATE \"default\"", extremum.name(), self.dialect.ordered(name, Sort::Text))
             }
             (extremum, _) => format!("{}({name})", extremum.name()),
         };
-        let head =
-            columns.iter().map(|column| column.fold.map_or(column.name.clone(), |_| format!("{value} AS {name}")));
-        format!("SELECT {}\nFROM {source} AS m\nGROUP BY {keys}", joined(head, ", "))
-    }
-
-    /// Sums floats exactly, as integers in units of 2^-72, and rounds once by way of text.
-    ///
-    /// Each float is cut into its whole part and two digits of 36 bits, which `source` gains.
-    fn exact_sum(&self, column: &str, source: &mut String) -> String {
-        let dialect = self.dialect;
-        let (digit, unit) = (1_u128 << 36, 1_u128 << 72);
-        for (from, to) in [(column, "high"), ("high", "low")] {
-            *source =
-                parenthesized(&format!("SELECT *, ({from} - round({from})) * {digit} AS {to} FROM {source} AS m"));
-        }
-        let sum = |part: &str| {
-            format!(
-                "sum(CAST({} AS {}))",
-                dialect.cast(&format!("round({part})"), Sort::Integer),
-                dialect.wide_integer()
-            )
-        };
-        let total = format!("{} * {unit} + {} * {digit} + {}", sum(column), sum("high"), sum("low"));
-        let rounded = dialect.cast(&dialect.cast(&total, Sort::Text), Sort::Float);
-        let is_exact = format!("max(abs(low - round(low))) = 0 AND sum(abs({column})) < 9e15");
-        let scaled = format!("{rounded} / {}", dialect.cast(&dialect.text(&unit.to_string()), Sort::Float));
-        dialect.checked(&scaled, Sort::Float, &is_exact, Fault::Inexact)
+        format!("{}\nGROUP BY {keys}", select(&value, source))
     }
 
     /// The columns that a relation groups by.
