@@ -39,9 +39,13 @@ impl Program {
 
     /// Like [`emit`](Program::emit), with the part of `data` that the program reads.
     pub fn bundle(&self, target: Target, data: &Database) -> Result<Bundle> {
-        let Emitted { program, mut files } = self.emitted(target, Data::Bundled(data))?;
+        let Emitted { program, mut files, command } = self.emitted(target, Data::Bundled(data))?;
         files.insert(target.program_file().to_owned(), program);
-        Ok(Bundle { program_file: target.program_file().to_owned(), files, command: target.command().to_owned() })
+        Ok(Bundle {
+            program_file: target.program_file().to_owned(),
+            files,
+            command: command.unwrap_or(target.command()).to_owned(),
+        })
     }
 
     fn emitted(&self, target: Target, data: Data<'_>) -> Result<Emitted> {

@@ -13,5 +13,9 @@ pub fn bundle(program: &Program, tables: &Tables<'_>) -> Emitted {
             facts += &format!("{}{arguments}.\n", signature.name);
         }
     }
-    Emitted { program: format!("% {SIGNATURE}\n{program}"), files: [("data.dl".to_owned(), facts)].into() }
+    Emitted {
+        program: format!("% {SIGNATURE}\n{program}"),
+        files: [("data.dl".to_owned(), facts)].into(),
+        command: None,
+    }
 }

@@ -31,7 +31,7 @@ use sql::Dialect;
 pub enum Target {
     /// The built-in engine.
     Datalog,
-    /// Soufflé, built with 64-bit words.
+    /// Soufflé.
     Souffle,
     /// clingo.
     Clingo,
@@ -109,6 +109,8 @@ pub struct Emitted {
     pub program: String,
     /// The text of each data file, by name. Only a bundle has any.
     pub files: BTreeMap<String, String>,
+    /// What runs the bundle, if the target's usual command cannot.
+    pub command: Option<&'static str>,
 }
 
 /// A part of the query that a target cannot express.

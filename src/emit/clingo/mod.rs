@@ -67,7 +67,7 @@ pub fn write(normal: &Normal<'_>) -> Result<Emitted, Refusal> {
         clingo.text += &format!("#show {result} : {rows}.\n");
     }
     let files = normal.data.is_bundled().then(|| ("data.lp".to_owned(), facts)).into_iter().collect();
-    Ok(Emitted { program: clingo.text, files })
+    Ok(Emitted { program: clingo.text, files, command: None })
 }
 
 fn claim_in(taken: &mut HashMap<usize, Names>, wanted: &str, arity: usize) -> String {

@@ -15,7 +15,6 @@ pub use answers::{Answer, Piece, Spelling};
 pub use layout::{Part, kind};
 pub use lower::lower;
 pub use pack::pack;
-pub use rule::LARGEST_INTEGER;
 pub use scalar::{Condition, EXACT, Scalar, Sort};
 pub use stored::{Field, Holds, Mixtures, Stored};
 
@@ -86,6 +85,7 @@ pub struct Check {
 pub enum Fault {
     Weight,
     Summand,
+    /// Only for an engine whose integers wrap. SQL stops by itself.
     Overflow,
     Inexact,
 }

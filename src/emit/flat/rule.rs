@@ -11,9 +11,6 @@ use crate::limits::EMITTED_PARTS;
 use crate::logic::{self, Aggregate, Comparator, Comparison, Expression, Literal, Operator, Signature, Term, Variable};
 use crate::value::Name;
 
-/// Just below 2^63, so that a result that was estimated in floats surely fits an integer.
-pub const LARGEST_INTEGER: f64 = 9.2233720368547e18;
-
 /// Where each relation that can hold a row went.
 pub type Placed = HashMap<Signature, Place>;
 
@@ -187,8 +184,11 @@ impl Lowering<'_> {
         if operator == Operator::Divide {
             self.require([Condition::compare(&right, Comparator::NotEqual, &Scalar::Integer(0))]);
         } else if (left.sort(), right.sort()) == (Sort::Integer, Sort::Integer) {
-            self.check(size(Comparator::Less, LARGEST_INTEGER), Fault::Overflow);
-            return Spread::number(in_sort(Sort::Integer));
+            // A result that has wrapped is at least 2^32 from its estimate in floats, which is good to a few thousand.
+            let integer = in_sort(Sort::Integer);
+            let error = Scalar::Arithmetic(Box::new(integer.to(Sort::Float)), Operator::Subtract, Box::new(float));
+            self.check(Condition::compare(&error.magnitude(), Comparator::Less, &Scalar::Float(1e6)), Fault::Overflow);
+            return Spread::number(integer);
         }
         for operand in [&left, &right] {
             self.exactly(operand, Sort::Float);
@@ -203,7 +203,7 @@ impl Lowering<'_> {
     fn exactly(&mut self, scalar: &Scalar, sort: Sort) -> Scalar {
         if (scalar.sort(), sort) == (Sort::Integer, Sort::Float) {
             self.check(
-                Condition::compare(&scalar.magnitude(), Comparator::Less, &Scalar::Integer(EXACT)),
+                Condition::compare(&scalar.to(sort).magnitude(), Comparator::Less, &Scalar::Integer(EXACT)),
                 Fault::Inexact,
             );
         }

@@ -84,6 +84,7 @@ impl Scalar {
     pub fn magnitude(&self) -> Scalar {
         match self {
             Scalar::Integer(integer) => Scalar::Integer(integer.saturating_abs()),
+            Scalar::Float(float) => Scalar::Float(float.abs()),
             _ => Scalar::Magnitude(Box::new(self.clone())),
         }
     }

@@ -91,7 +91,8 @@ impl Relation<'_> {
     fn pool(&mut self, column: usize, aggregate: Aggregate) -> Name {
         let name = self.fresh.helper(self.name, "pool", self.key_count() + 2);
         for (number, rule) in self.rules.iter().enumerate() {
-            let mut body = without_empty_text(rule, column);
+            let mut body =
+                if aggregate == Aggregate::Count { rule.body.clone() } else { without_empty_text(rule, column) };
             let (value, others) = rule.head.terms[column].terms().split_first().expect("an aggregate has a term");
             let identity = if aggregate.counts_matches() {
                 Term::compound(Name::text(format!("match{}", number + 1)), name_every_column(&mut body))

@@ -18,6 +18,7 @@ pub use tables::{Table, Tables, over_tables};
 use super::{Data, Refusal, SIGNATURE, names, refuse};
 use crate::datalog::{Block, Output, Program, Rule};
 use crate::logic::{Builtin, HeadTerm, Literal, Predicate, Signature, Term, Variable};
+use crate::source::Span;
 use crate::value::{Name, Value};
 
 pub struct Normal<'d> {
@@ -65,12 +66,15 @@ impl<'d> Normal<'d> {
         rule.map_or(Ok(()), |rule| refuse("the path of `via`", rule.span))
     }
 
-    /// Refuses a program whose rules or data hold such a value, at any depth.
     pub fn refuse_values(&self, what: &'static str, is_bad: impl Fn(&Value) -> bool) -> Result<(), Refusal> {
+        self.find_value(is_bad).map_or(Ok(()), |span| refuse(what, span))
+    }
+
+    /// Where the rules or the data hold such a value, at any depth.
+    pub fn find_value(&self, is_bad: impl Fn(&Value) -> bool) -> Option<Span> {
         let in_rule = self.program.rules().find(|rule| terms(rule).any(|term| term_holds(term, &is_bad)));
         let in_table = || self.tables.values().find(|table| table.values.iter().flatten().any(|v| holds(v, &is_bad)));
-        let span = in_rule.map(|rule| rule.span).or_else(|| in_table().map(|table| table.span));
-        span.map_or(Ok(()), |span| refuse(what, span))
+        in_rule.map(|rule| rule.span).or_else(|| in_table().map(|table| table.span))
     }
 }
 

@@ -2,8 +2,9 @@
 
 use super::clause::{Clause, symbol};
 use super::{Souffle, declaration};
-use crate::emit::flat::{Piece, Relation, Scalar, Sort, Spelling};
+use crate::emit::flat::{Column, Piece, Scalar, Sort, Spelling};
 use crate::emit::{Refusal, joined, refuse};
+use crate::source::Span;
 
 /// The relation of the texts to quote, and those that pair each with its spelling as a whole cell and as an argument.
 #[derive(Clone)]
@@ -13,70 +14,96 @@ pub struct Quoting {
     argument: String,
 }
 
-/// The row of a result while one of its cells is spelled.
-struct Row {
-    atom: String,
-    columns: Vec<(String, Sort)>,
-    span: crate::source::Span,
+/// The rows of a result while its cells are spelled.
+struct Rows {
+    relation: String,
+    columns: Vec<Column>,
+    span: Span,
 }
 
-impl Row {
+impl Rows {
     fn clause(&self) -> Clause<'static> {
-        Clause::naming(self.columns.iter().map(|(name, _)| name.clone()), &[])
+        Clause::naming(self.columns.iter().map(|column| column.name.clone()), &[])
     }
 
-    /// An atom of a relation that pairs the row with a text.
-    fn with(&self, relation: &str, text: &str) -> String {
-        let (_, arguments) = self.atom.trim_end_matches(')').split_once('(').expect("it is an atom");
-        format!("{relation}({arguments}, {text})")
+    /// The variable of each column that the scalars read.
+    fn read_by(&self, scalars: &[&Scalar]) -> Vec<Option<String>> {
+        let leaves: Vec<&Scalar> = scalars.iter().flat_map(|scalar| scalar.leaves()).collect();
+        let variables =
+            self.columns.iter().enumerate().map(|(position, column)| Scalar::Variable(position, column.sort));
+        variables.map(|variable| leaves.contains(&&variable).then(|| self.clause().scalar(&variable))).collect()
     }
+
+    fn atom(&self, scalars: &[&Scalar]) -> String {
+        let arguments = self.read_by(scalars).into_iter().map(|variable| variable.unwrap_or("_".to_owned()));
+        format!("{}({})", self.relation, joined(arguments, ", "))
+    }
+}
+
+fn scalars(spelling: &Spelling) -> Vec<&Scalar> {
+    let conditions = spelling.iter().filter(|_| spelling.len() > 1).flat_map(|(condition, _)| condition.scalars());
+    let pieces = spelling.iter().flat_map(|(_, pieces)| pieces).flat_map(|piece| match piece {
+        Piece::Literal(_) => Vec::new(),
+        Piece::Plain(scalar) | Piece::Text(scalar) | Piece::Argument(scalar) => vec![scalar],
+        Piece::Nested(inner) => scalars(inner),
+    });
+    conditions.chain(pieces).collect()
 }
 
 impl Souffle<'_> {
     pub(super) fn output(&mut self, position: usize, name: &str) -> Result<(), Refusal> {
         let cells = std::mem::take(&mut self.program.answers[position].cells);
         let id = self.program.answers[position].relation;
-        let relation: &Relation<'_> = &self.program.relations[id];
-        let columns = relation.columns.iter().map(|column| (column.name.clone(), column.sort)).collect();
+        let relation = &self.program.relations[id];
         let span = relation.rules.first().map(|rule| rule.span).unwrap_or_default();
-        let mut row = Row { atom: String::new(), columns, span };
-        row.atom = row.clause().head(&self.names[id], &relation.row(0));
+        let row = Rows { relation: self.names[id].clone(), columns: relation.columns.clone(), span };
 
         self.text.push('\n');
-        let (mut head, mut sorts, mut body) = (Vec::new(), Vec::new(), vec![row.atom.clone()]);
+        let (mut head, mut sorts, mut body, mut read) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for cell in &cells {
             let (value, sort) = match &cell.plain {
                 Some((value, is_there)) if is_there.is_true() || cell.spelling.is_empty() => {
+                    read.push(value);
                     (row.clause().scalar(value), value.sort())
                 }
-                _ => (self.spelled(&cell.spelling, &row, &mut body)?, Sort::Text),
+                _ => {
+                    read.extend(scalars(&cell.spelling));
+                    (self.spelled(&cell.spelling, &row, &mut body)?, Sort::Text)
+                }
             };
             head.push(value);
             sorts.push((cell.heading.as_str(), sort));
         }
+        body.insert(0, row.atom(&read));
+        // This makes a failure come before any answer.
+        body.extend(self.failure.iter().map(|(_, stop)| format!("!{stop}(_)")));
         self.text += &format!("{}\n{name}({}) :- {}.\n", declaration(name, sorts), head.join(", "), body.join(", "));
         Ok(())
     }
 
     /// An expression for the text, which reads the atoms that it adds to `body`.
-    fn spelled(&mut self, spelling: &Spelling, row: &Row, body: &mut Vec<String>) -> Result<String, Refusal> {
+    fn spelled(&mut self, spelling: &Spelling, row: &Rows, body: &mut Vec<String>) -> Result<String, Refusal> {
         if let [(_, only)] = spelling.as_slice() {
             return self.concatenation(only, row, body);
         }
         let name = self.taken.claim_word("spelling");
-        let columns = row.columns.iter().map(|(name, sort)| (name.as_str(), *sort)).chain([("text", Sort::Text)]);
+        let read = scalars(spelling);
+        let keys = row.read_by(&read);
+        let columns = row.columns.iter().zip(&keys).filter(|(_, key)| key.is_some());
+        let columns = columns.map(|(column, _)| (column.name.as_str(), column.sort)).chain([("text", Sort::Text)]);
         self.text += &format!("{}\n", declaration(&name, columns));
+        let atom = |text: &String| format!("{name}({})", joined(keys.iter().flatten().chain([text]), ", "));
         for (condition, pieces) in spelling {
-            let mut body = vec![row.atom.clone(), row.clause().condition(condition)];
+            let mut body = vec![row.atom(&read), row.clause().condition(condition)];
             let text = self.concatenation(pieces, row, &mut body)?;
-            self.text += &format!("{} :- {}.\n", row.with(&name, &text), body.join(", "));
+            self.text += &format!("{} :- {}.\n", atom(&text), body.join(", "));
         }
         let text = format!("Text{}", body.len());
-        body.push(row.with(&name, &text));
+        body.push(atom(&text));
         Ok(text)
     }
 
-    fn concatenation(&mut self, pieces: &[Piece], row: &Row, body: &mut Vec<String>) -> Result<String, Refusal> {
+    fn concatenation(&mut self, pieces: &[Piece], row: &Rows, body: &mut Vec<String>) -> Result<String, Refusal> {
         let mut parts = Vec::new();
         for piece in pieces {
             let scalar = |scalar: &Scalar| row.clause().scalar(scalar);
@@ -90,7 +117,7 @@ impl Souffle<'_> {
                 },
                 Piece::Text(text) | Piece::Argument(text) => {
                     let Quoting { wanted, cell, argument } = self.quoting();
-                    self.text += &format!("{wanted}({}) :- {}.\n", scalar(text), row.atom);
+                    self.text += &format!("{wanted}({}) :- {}.\n", scalar(text), row.atom(&[text]));
                     let (relation, spelled) =
                         (if matches!(piece, Piece::Text(_)) { cell } else { argument }, body.len());
                     body.push(format!("{relation}({}, Text{spelled})", scalar(text)));

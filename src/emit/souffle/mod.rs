@@ -5,11 +5,12 @@ mod clause;
 
 use clause::Clause;
 
-use super::flat::{self, EXACT, Fault, LARGEST_INTEGER, Mixtures, Program, RelationId, Rule, Scalar, Sort, Stored};
+use super::flat::{self, EXACT, Fault, Mixtures, Program, RelationId, Rule, Scalar, Sort, Stored};
 use super::names::Names;
 use super::normal::{Normal, text_of};
 use super::{Data, Emitted, Refusal, comment, joined, refuse};
 use crate::logic::Aggregate;
+use crate::value::Value;
 
 /// Soufflé's keywords, and the macros of the C preprocessor that it runs first.
 const RESERVED: &str = "acos acosh as asin asinh atan atanh autoinc band bnot bor brie bshl bshr bshru btree btree_delete
@@ -17,6 +18,12 @@ const RESERVED: &str = "acos acosh as asin asinh atan atanh autoinc band bnot bo
     lnot log lor lxor magic match max mean min nil no_inline no_magic number ord output overridable printsize range
     recursive_iteration_cnt sin sinh stateful strlen substr sum symbol tan tanh to_float to_number to_string to_unsigned
     true unix unsigned urange RAM_DOMAIN_SIZE";
+
+/// The largest integer, whatever the size of a word.
+const LARGEST: &str = "(-1 bshru 1)";
+
+/// Soufflé must compile a program that has a relation with more columns.
+const WIDEST_INTERPRETED: usize = 22;
 
 const SEPARATORS: [char; 3] = ['\t', '\n', '\r'];
 
@@ -26,7 +33,7 @@ struct Souffle<'n> {
     taken: Names,
     text: String,
     /// The relations that are declared when first needed.
-    failure: Option<String>,
+    failure: Option<(String, String)>,
     quoting: Option<answers::Quoting>,
 }
 
@@ -58,14 +65,30 @@ pub fn write(normal: &Normal<'_>) -> Result<Emitted, Refusal> {
     for id in souffle.program.strata.concat() {
         souffle.relation(id)?;
     }
+    if needs_wide_words(normal, &souffle.program) {
+        souffle.fail("graphlog: this program needs a Souffle with 64-bit words", &format!("{LARGEST} = {}", i32::MAX));
+    }
     let has_separator = |value: &_| text_of(value).is_some_and(|text| text.contains(SEPARATORS));
-    let is_quoted = normal.refuse_values("", has_separator).is_err();
+    let is_quoted = normal.find_value(has_separator).is_some();
     for (position, name) in outputs.iter().enumerate() {
         souffle.output(position, name)?;
         let format = if is_quoted { "(rfc4180=true, delimiter=\"\\t\")" } else { "" };
         souffle.text += &format!(".output {name}{format}\n");
     }
+    let declarations = souffle.text.lines().filter(|line| line.starts_with(".decl"));
+    if declarations.map(|line| line.matches(':').count()).any(|columns| columns > WIDEST_INTERPRETED) {
+        souffle.text += "\n// Run this with `souffle -c`. A relation is too wide for the interpreter.\n";
+        emitted.command = Some("souffle -c -D- query.dl");
+    }
     Ok(Emitted { program: souffle.text, ..emitted })
+}
+
+/// With 32-bit words, Soufflé's floats are of single precision.
+fn needs_wide_words(normal: &Normal<'_>, program: &Program<'_>) -> bool {
+    let is_wide = |value: &Value| matches!(value, Value::Number(own) if own.as_i64().is_none_or(|own| i32::try_from(own).is_err()));
+    let mut rules = program.strata.iter().flatten().flat_map(|&id| &program.relations[id].rules);
+    let makes_floats = |rule: &Rule| rule.checks.iter().any(|check| check.fault == Fault::Inexact);
+    normal.find_value(is_wide).is_some() || rules.any(makes_floats)
 }
 
 fn declaration<'a>(name: &str, columns: impl IntoIterator<Item = (&'a str, Sort)>) -> String {
@@ -103,7 +126,7 @@ impl Souffle<'_> {
             }
             for check in &rule.checks {
                 let body = Clause::of(rule, &self.names).failing_body(rule, check);
-                self.fail(check.fault, &body);
+                self.fail(check.fault.message(), &body);
             }
         }
         if fold.is_some_and(Aggregate::is_extremum) {
@@ -144,30 +167,35 @@ impl Souffle<'_> {
         let (group, pool) = (clause.head(&group, &keys), clause.body(&folding, &[]));
         let mut head: Vec<String> = rule.head.iter().map(|scalar| clause.scalar(scalar)).collect();
         head[folded] = "Total".to_owned();
+        let size = clause.scalar(&value.magnitude());
         let (fold, limit) = match total {
-            Aggregate::Sum => (format!("sum {}", clause.scalar(&value)), Some((Fault::Overflow, LARGEST_INTEGER))),
-            Aggregate::Avg => (format!("mean {}", clause.scalar(&value)), Some((Fault::Inexact, EXACT as f64))),
+            Aggregate::Sum => {
+                let kibis = format!("({size} / 1024 + 1) : {{ {pool} }}, Total >= {LARGEST} / 1024");
+                (format!("sum {}", clause.scalar(&value)), Some((Fault::Overflow, kibis)))
+            }
+            Aggregate::Avg => {
+                let sizes = format!("{size} : {{ {pool} }}, Total >= {EXACT}.0");
+                (format!("mean {}", clause.scalar(&value)), Some((Fault::Inexact, sizes)))
+            }
             _ => ("count".to_owned(), None),
         };
         self.text += &format!("{}({}) :- {group}, Total = {fold} : {{ {pool} }}.\n", self.names[id], head.join(", "));
-        if let Some((fault, limit)) = limit {
-            let [size, limit] =
-                [value.to(Sort::Float).magnitude(), Scalar::Float(limit)].map(|own| clause.scalar(&own));
-            self.fail(fault, &format!("{group}, Total = sum {size} : {{ {pool} }}, Total >= {limit}"));
+        if let Some((fault, too_much)) = limit {
+            self.fail(fault.message(), &format!("{group}, Total = sum {too_much}"));
         }
         Ok(())
     }
 
     /// Stops the run if the body matches. Soufflé has no errors, but it prints a text that is no number.
-    fn fail(&mut self, fault: Fault, body: &str) {
-        let failure = self.failure.get_or_insert_with(|| {
+    fn fail(&mut self, message: &str, body: &str) {
+        let (failure, _) = self.failure.get_or_insert_with(|| {
             let (failure, stop) = (self.taken.claim_word("failure"), self.taken.claim_word("stop"));
             self.text += &format!(
                 ".decl {failure}(message: symbol)\n.decl {stop}(code: number)\n\
                  {stop}(to_number(Message)) :- {failure}(Message).\n.output {stop}(filename=\"/dev/null\")\n"
             );
-            failure
+            (failure, stop)
         });
-        self.text += &format!("{failure}(\"{}\") :- {body}.\n", fault.message());
+        self.text += &format!("{failure}(\"{message}\") :- {body}.\n");
     }
 }

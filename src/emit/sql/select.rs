@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::Sql;
-use crate::emit::flat::{Atom, Condition, Fault, LARGEST_INTEGER, RelationId, Rule, Scalar, Sort};
+use crate::emit::flat::{Atom, Condition, Fault, RelationId, Rule, Scalar, Sort};
 use crate::emit::joined;
 use crate::logic::Comparator;
 
@@ -100,8 +100,7 @@ impl<'s> Scope<'s> {
             }
             Scalar::ToFloat(integer) => dialect.cast(&self.scalar(integer), Sort::Float),
             Scalar::ToInteger(float) => {
-                let clamped =
-                    format!("least(greatest({}, -{LARGEST_INTEGER:e}), {LARGEST_INTEGER:e})", self.scalar(float));
+                let clamped = format!("least(greatest({}, -9e18), 9e18)", self.scalar(float));
                 dialect.cast(&clamped, Sort::Integer)
             }
             Scalar::Magnitude(number) => format!("abs({})", self.scalar(number)),

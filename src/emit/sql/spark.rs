@@ -39,7 +39,7 @@ pub fn job(normal: &Normal<'_>) -> Result<Emitted, Refusal> {
         "{signature}\n#\n{notes}{RUNTIME}\n\nJOB = Job(\n{}\n)\n\nif __name__ == \"__main__\":\n    main(JOB)\n",
         indented(&indented(&job))
     );
-    Ok(Emitted { program, files })
+    Ok(Emitted { program, files, command: None })
 }
 
 impl Sql<'_> {

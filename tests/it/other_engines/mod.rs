@@ -35,6 +35,10 @@ impl Trial {
     fn add(&self, case: &Case) -> Option<PathBuf> {
         let program = case.query.translate(Some(&case.data), &case.options).unwrap();
         let bundle = program.bundle(self.target, &case.data).ok()?;
+        // Compiling takes Soufflé a minute for each program, which is too long for random ones.
+        if case.refused.is_none() && bundle.command.starts_with("souffle -c") {
+            return None;
+        }
         let folder = self.folder.path().join(&case.name);
         fs::create_dir(&folder).unwrap();
         bundle.files.iter().for_each(|(name, text)| fs::write(folder.join(name), text).unwrap());
