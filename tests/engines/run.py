@@ -24,7 +24,10 @@ from pathlib import Path
 import values
 
 SECONDS_FOR_ONE = 600
-STOPS = "graphlog:|overflow|out of range|Number constant"
+
+
+class RightlyStopped(Exception):
+    """This build of the engine cannot give the answers, and gave none."""
 
 
 def call(command, folder, **options):
@@ -95,10 +98,13 @@ def souffle():
 
     def run(folder):
         program = (folder / "query.dl").read_text()
-        if is_narrow and ("with 64-bit words" in program or folder.name.endswith("32_bits")):
-            print(f"{folder.name} needs 64-bit words, so it must stop on this build")
-            (folder / "expected.json").write_text("null")
         (folder / "out").mkdir(exist_ok=True)
+        if is_narrow and ("with 64-bit words" in program or folder.name.endswith("32_bits")):
+            try:
+                call(["souffle", "-D", "out", "query.dl"], folder)
+            except RuntimeError as error:
+                raise RightlyStopped from error
+            raise RuntimeError("it ran with 32-bit words")
         compiles = ["-c"] * ("`souffle -c`" in program)
         call(["souffle", *compiles, "-D", "out", "query.dl"], folder)
         is_quoted = "rfc4180" in program.rpartition(".output")[2]
@@ -195,13 +201,15 @@ def spark():
 
 def fault(run, target, folder):
     """Where null is expected, the engine must stop with one of graphlog's checks, or with its own for the size of a number."""
-    try:
-        got, error = run(folder), ""
-    except Exception as raised:  # noqa: BLE001 - each engine has its own kinds
-        got, error = None, str(raised)
     expected = json.loads((folder / "expected.json").read_text())
-    if got is None:
-        return None if expected is None and re.search(STOPS, error, re.IGNORECASE) else error[:1500] or "no message"
+    try:
+        got = run(folder)
+    except RightlyStopped:
+        print(f"{folder.name} stops, as it must on a build with 32-bit words")
+        return None
+    except Exception as error:  # noqa: BLE001 - each engine has its own kinds
+        is_right = expected is None and re.search("graphlog:|overflow|out of range", str(error), re.IGNORECASE)
+        return None if is_right else repr(error)[:1500]
     if expected is None:
         return f"no error, but {got}"
     return values.difference(got, expected, are_cells=target != "clingo")

@@ -3,5 +3,5 @@
 mod cli;
 mod draw;
 mod examples;
-mod queries;
 mod other_engines;
+mod queries;
