@@ -52,6 +52,8 @@ pub struct Hop {
 pub struct Exit {
     pub state: Atom,
     pub tie: Atom,
+    /// What was asked of the sink's variables that the tie does not keep.
+    pub guards: Vec<Literal>,
 }
 
 /// A state, as reached with certain variables bound.
@@ -214,7 +216,9 @@ impl Translation<'_, '_> {
         let mut tie = self.writer.tie(&place.bound.iter().chain(sink.variables()).cloned().collect());
         tie.terms.extend(cost);
         self.writer.write(self.head(&tie), [vec![Literal::Positive(state.clone())], guards].concat())?;
-        self.search.exits.push(Exit { state, tie });
+        let is_dropped = |variable: &&Variable| !place.bound.contains(variable) && !self.writer.kept.contains(variable);
+        let guards = self.writer.guards_of(sink.variables().filter(is_dropped));
+        self.search.exits.push(Exit { state, tie, guards });
         Ok(())
     }
 

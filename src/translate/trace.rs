@@ -38,7 +38,8 @@ impl Shadows {
 pub fn trace_back(writer: &mut EdgeWriter<'_>, search: &Search, wanted: impl Fn(&Exit) -> Atom) -> Result<Shadows> {
     let back = Shadows::new(writer, search, "back");
     for exit in &search.exits {
-        writer.derive(&back.of(&exit.state), [wanted(exit), exit.state.clone()].map(Literal::Positive).into())?;
+        let reached = [wanted(exit), exit.state.clone()].map(Literal::Positive);
+        writer.derive(&back.of(&exit.state), [&reached[..], &exit.guards].concat())?;
     }
     for hop in &search.hops {
         if let Some(before) = &hop.before {

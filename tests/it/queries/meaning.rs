@@ -90,6 +90,14 @@ fn generated_names_capture_nothing() {
 }
 
 #[test]
+fn show_traces_only_the_paths_whose_sink_meets_the_rest_of_the_body() {
+    let data = "p(1, 2). p(2, 3). p(2, 4). p(1, 5). start(1). goal(3).";
+    for body in ["start(A), goal(B), A =[p+]=> B", "1 =[p+]=> B, B > 2, B < 4", "goal(B), _ =[p+]=> B"] {
+        assert_answers(data, &format!("show {{ {body} }}"), "p(1, 2). p(2, 3).");
+    }
+}
+
+#[test]
 fn show_lists_any_edge_under_its_own_name() {
     assert_answers("p(a, b). f(b, c, 1). f(b, d, 2).", "show { a =[_+]=> c }", "f(b, c, 1). p(a, b).");
     assert_answers("u(a).", "show { a =[[u]]=> X }", "");
