@@ -11,7 +11,7 @@ use crate::engine::Evaluation;
 use crate::error::{Result, Warning};
 use crate::logic::{Builtin, Literal, Predicate, Term, Variable};
 use crate::query::{answer_columns, written_variables};
-use crate::syntax::ast::{Chain, Item, Pattern, StatementKind};
+use crate::syntax::ast::{Chain, Item, Pattern, Shortest, StatementKind};
 use crate::value::{Name, Value};
 
 /// A run, and what it was a run of.
@@ -55,7 +55,11 @@ pub fn draw_answers(subject: &Subject<'_>, property: Option<&str>, limit: usize)
     };
     let hint = "narrow the query, or draw more edges with --limit";
     let warning = notice.as_ref().filter(|_| total > 0).map(|notice| Warning::new(notice).hint(hint));
-    Ok((canvas.finish(notice), warning))
+    // No arrow carries the name of a relation of one column.
+    let relations = subject.run.results.iter().map(|result| &result.output.signature);
+    let unary =
+        relations.filter(|relation| relation.arity == 1 && body.is_none()).map(|relation| relation.name.to_string());
+    Ok((canvas.finish(&unary.chain(notice).collect::<Vec<_>>()), warning))
 }
 
 impl Subject<'_> {
@@ -120,7 +124,12 @@ struct Body<'a> {
 impl Body<'_> {
     fn add_match(&self, canvas: &mut Canvas<'_>, row: &[Value], has_paths: bool) -> Result<(), Full> {
         let mut filled = Match { body: self, row, canvas, is_drawn: false };
-        for item in self.items {
+        let has_via = |item: &&Item| {
+            matches!(item, Item::Positive(Pattern::Chain(Chain { shortest: Some(Shortest { path: Some(_), .. }), .. })))
+        };
+        // Where paths are asked for, the other items only choose their ends.
+        let wants_paths = self.items.iter().any(|item| has_via(&item));
+        for item in self.items.iter().filter(|item| !wants_paths || has_via(item)) {
             match item {
                 Item::Positive(Pattern::Chain(chain)) => filled.chain(item, chain)?,
                 Item::Positive(Pattern::Atom(atom)) => {

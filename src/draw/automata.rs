@@ -33,7 +33,7 @@ pub fn draw_automata(report: &Report, run: Option<&Evaluation>) -> Result<Figure
     };
     let panels: Vec<Panel> = report.edges.iter().map(panel).collect::<Result<_>>()?;
     let caption = Text::title(if panels.is_empty() { "The query has no edges." } else { "" });
-    Ok(Figure { panels, columns: PANELS_IN_A_ROW, caption })
+    Ok(Figure::new(panels, PANELS_IN_A_ROW, caption))
 }
 
 fn title(edge: &EdgeReport, run: Option<&Evaluation>) -> Text {

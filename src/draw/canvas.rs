@@ -4,7 +4,7 @@ use std::collections::hash_map::Entry;
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
-use super::figure::{Arrow, Figure, Line, Panel, Shape, Text};
+use super::figure::{Arrow, Figure, Heads, Line, Panel, Shape, Text};
 use super::spelling::applied;
 use crate::database::{Database, Relation};
 use crate::error::{Error, ErrorKind, Result};
@@ -13,6 +13,9 @@ use crate::value::{Id, Name, Value};
 
 /// Above this many edges, a label that all of them share is written once, in the caption.
 const REPEATED_LABELS: usize = 12;
+
+/// Above this many arrows at one node, columns get too tall to take in.
+const BUSY_NODE: usize = 12;
 
 /// The limit is reached.
 pub struct Full;
@@ -25,7 +28,8 @@ pub struct Canvas<'d> {
     values: Vec<Value>,
     numbers: HashMap<Value, usize>,
     arrows: Vec<Arrow>,
-    edges: HashSet<(usize, usize, Text)>,
+    /// The arrow that stands for each edge.
+    edges: HashMap<(usize, usize, Text), usize>,
     set_apart: HashSet<Value>,
     remarks: HashMap<Value, BTreeSet<String>>,
     /// The IRI that each short name stands for.
@@ -50,11 +54,15 @@ impl<'d> Canvas<'d> {
     pub fn add_edge(&mut self, from: &Value, to: &Value, label: &[String], line: Line) -> Result<(), Full> {
         let text: Text = label.iter().map(|line| Text::label(line)).collect();
         let ends = self.numbers.get(from).zip(self.numbers.get(to));
-        if !ends.is_some_and(|(&from, &to)| self.edges.contains(&(from, to, text.clone()))) {
+        if !ends.is_some_and(|(&from, &to)| self.edges.contains_key(&(from, to, text.clone()))) {
             self.room = self.room.checked_sub(1).ok_or(Full)?;
             let (from, to) = (self.number(from), self.number(to));
-            self.edges.insert((from, to, text.clone()));
-            self.arrows.push(Arrow { line, ..Arrow::new(from, to, text) });
+            let opposite = self.edges.get(&(to, from, text.clone())).copied();
+            self.edges.insert((from, to, text.clone()), opposite.unwrap_or(self.arrows.len()));
+            match opposite {
+                Some(arrow) => self.arrows[arrow].heads = Heads::Both,
+                None => self.arrows.push(Arrow { line, ..Arrow::new(from, to, text) }),
+            }
         }
         Ok(())
     }
@@ -87,7 +95,7 @@ impl<'d> Canvas<'d> {
         applied(name, &arguments.iter().map(|argument| self.spell(argument)).collect::<Vec<_>>())
     }
 
-    pub fn finish(mut self, notice: Option<String>) -> Figure {
+    pub fn finish(mut self, notices: &[String]) -> Figure {
         let (mut panel, names) = (Panel::default(), self.names());
         for (value, name) in std::mem::take(&mut self.values).iter().zip(names) {
             let name = Text::label(&self.spell(name.as_ref().unwrap_or(value)));
@@ -96,12 +104,14 @@ impl<'d> Canvas<'d> {
             panel.add(shape, name.over(remarks.map(|remark| Text::label(remark)).collect()));
         }
         panel.arrows = self.arrows;
-        let mut caption: Text = notice.iter().map(|notice| Text::title(notice)).collect();
+        let mut caption: Text = notices.iter().map(|notice| Text::title(notice)).collect();
         if panel.arrows.len() > REPEATED_LABELS && panel.arrows.iter().all(|arrow| arrow.text == panel.arrows[0].text) {
             caption = caption.over(Text::title(&format!("every edge: {}", panel.arrows[0].text.lines().join(" "))));
             panel.arrows.iter_mut().for_each(|arrow| arrow.text = Text::default());
         }
-        Figure { panels: Vec::from_iter((!panel.nodes.is_empty()).then_some(panel)), columns: 1, caption }
+        // Only in columns does Graphviz keep labels off each other.
+        let is_spread = panel.highest_degree() > BUSY_NODE && panel.arrows.iter().all(|arrow| arrow.text.is_empty());
+        Figure { is_spread, ..Figure::new(Vec::from_iter((!panel.nodes.is_empty()).then_some(panel)), 1, caption) }
     }
 
     fn number(&mut self, value: &Value) -> usize {

@@ -5,15 +5,24 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::figure::{
-    Arrow, CROSS, CROSS_SIZE, FONT, FONT_SIZE, FRAME, Figure, INK, Line, Node, Panel, RED, Shape, Text,
+    Arrow, CROSS, CROSS_SIZE, FONT, FONT_SIZE, FRAME, Figure, Heads, INK, Line, Node, Panel, RED, Shape, Text,
 };
 
 impl Display for Figure {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let font = format!("fontname={FONT}, fontsize={FONT_SIZE}");
         writeln!(f, "digraph graphlog {{")?;
-        writeln!(f, "  rankdir=LR;")?;
-        writeln!(f, "  graph [{font}, labeljust=l, nodesep=0.25, ranksep=0.35, pad=0.1];")?;
+        if self.is_spread {
+            writeln!(f, "  graph [layout=neato, overlap=false, sep=\"+12\", splines=true];")?;
+            writeln!(f, "  edge [len=2];")?;
+        } else {
+            let inches = self.panels.iter().map(Panel::column_gap).fold(0.0, f64::max) / 72.0;
+            writeln!(f, "  rankdir=LR;")?;
+            writeln!(f, "  graph [nodesep=0.25, ranksep={inches:.2}];")?;
+            // Visible arrows outweigh those that only put the panels in order, and so stay straight.
+            writeln!(f, "  edge [weight=10];")?;
+        }
+        writeln!(f, "  graph [{font}, labeljust=l, labelloc=t, pad=0.1];")?;
         writeln!(f, "  node [{font}, color=\"{INK}\", width=0.4, height=0.35];")?;
         writeln!(f, "  edge [{font}, color=\"{INK}\", arrowsize=0.8];")?;
         for (index, panel) in self.panels.iter().enumerate() {
@@ -40,9 +49,9 @@ impl Figure {
             let first = (0..panel.nodes.len()).find(is_source).unwrap_or(0);
             if index % self.columns > 0 {
                 let last = self.panels[index - 1].nodes.len() - 1;
-                writeln!(f, "  n{index}_{last} -> n{}_{first} [style=invis];", index + 1)?;
+                writeln!(f, "  n{index}_{last} -> n{}_{first} [style=invis, weight=1];", index + 1)?;
             } else if has_rows {
-                writeln!(f, "  origin -> n{}_{first} [style=invis];", index + 1)?;
+                writeln!(f, "  origin -> n{}_{first} [style=invis, weight=1];", index + 1)?;
             }
         }
         Ok(())
@@ -92,7 +101,8 @@ fn arrow_attributes(arrow: &Arrow) -> String {
         (arrow.line == Line::Dashed).then(|| "style=dashed".to_owned()),
         (arrow.line == Line::Dotted).then(|| "style=dotted".to_owned()),
         arrow.is_thick.then(|| "penwidth=3".to_owned()),
-        arrow.is_headless.then(|| "arrowhead=none".to_owned()),
+        (arrow.heads == Heads::None).then(|| "dir=none".to_owned()),
+        (arrow.heads == Heads::Both).then(|| "dir=both".to_owned()),
         (color != INK).then(|| format!("color=\"{color}\"")),
     ];
     let list = attributes.into_iter().flatten().collect::<Vec<_>>().join(", ");

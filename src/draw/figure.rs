@@ -17,12 +17,14 @@ pub const RED: &str = "#c62828";
 const LABEL_COLUMNS: usize = 32;
 const TITLE_COLUMNS: usize = 64;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Figure {
     pub panels: Vec<Panel>,
     /// How many panels stand side by side before a new row begins. At least one.
     pub columns: usize,
     pub caption: Text,
+    /// Whether it reads better spread around its busiest nodes than in columns.
+    pub is_spread: bool,
 }
 
 /// A graph that flows from left to right. It has a frame if it has a title.
@@ -66,7 +68,16 @@ pub struct Arrow {
     pub line: Line,
     pub is_thick: bool,
     pub is_negated: bool,
-    pub is_headless: bool,
+    pub heads: Heads,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Heads {
+    None,
+    #[default]
+    One,
+    /// It also stands for the same edge the other way.
+    Both,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -81,10 +92,28 @@ pub enum Line {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Text(Vec<String>);
 
+impl Figure {
+    pub fn new(panels: Vec<Panel>, columns: usize, caption: Text) -> Figure {
+        Figure { panels, columns, caption, is_spread: false }
+    }
+}
+
 impl Panel {
     pub fn add(&mut self, shape: Shape, text: Text) -> usize {
         self.nodes.push(Node { shape, text });
         self.nodes.len() - 1
+    }
+
+    /// The space between columns of nodes, in points. Many arrows need more to fan out in.
+    pub fn column_gap(&self) -> f64 {
+        (self.highest_degree() as f64 * 5.0).clamp(25.0, 200.0)
+    }
+
+    /// The most arrows that meet at one node.
+    pub fn highest_degree(&self) -> usize {
+        let mut degrees = vec![0; self.nodes.len()];
+        self.arrows.iter().flat_map(|arrow| [arrow.from, arrow.to]).for_each(|node| degrees[node] += 1);
+        degrees.into_iter().max().unwrap_or(0)
     }
 }
 

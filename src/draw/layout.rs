@@ -3,12 +3,13 @@
 //! That library is given only boxes and plain arrows between them: each label is a box on the way of
 //! its arrow. It has no frames or loops to speak of, so those are left to the SVG writer.
 
+use layout::adt::dag::{DAG, NodeHandle};
 use layout::core::base::Orientation;
-use layout::core::format::{ClipHandle, RenderBackend};
 use layout::core::geometry::{Point, Position};
 use layout::core::style::StyleAttr;
 use layout::std_shapes::shapes::{self, Element, ShapeKind};
 use layout::topo::layout::VisualGraph;
+use layout::topo::placer::Placer;
 use petgraph::graph::DiGraph;
 use unicode_width::UnicodeWidthStr;
 
@@ -26,6 +27,9 @@ pub const LOOP_HEIGHT: f64 = 22.0;
 
 /// The library's search for fewer crossings takes cubic time, so it is kept to this many points.
 const UNTANGLED_POINTS: usize = 150;
+
+/// Beyond that, this many quick sweeps in each direction take its place.
+const SWEEPS: usize = 4;
 
 pub struct Layout {
     pub size: Point,
@@ -77,7 +81,8 @@ pub fn lay_out(panel: &Panel) -> Result<Layout> {
 
     let mut graph = VisualGraph::new(Orientation::LeftToRight);
     graph.dag.set_validate(false);
-    let nodes: Vec<_> = (0..panel.nodes.len()).map(|node| graph.add_node(room_for_node(panel, node))).collect();
+    let gap = panel.column_gap() * 1.5;
+    let nodes: Vec<_> = (0..panel.nodes.len()).map(|node| graph.add_node(room_for_node(panel, node, gap))).collect();
     let mut labels = Vec::new();
     for span in &spans {
         let size = text_size(&panel.arrows[span.arrow].text).add(Point::splat(2.0));
@@ -86,8 +91,7 @@ pub fn lay_out(panel: &Panel) -> Result<Layout> {
         graph.add_edge(shapes::Arrow::default(), label, nodes[span.right]);
         labels.push(label);
     }
-    let mut bends = Bends::default();
-    graph.do_it(false, points > UNTANGLED_POINTS, false, &mut bends);
+    place(&mut graph, points <= UNTANGLED_POINTS);
 
     let corners: Vec<(Point, Point)> = graph.iter_nodes().map(|node| graph.pos(node).bbox(false)).collect();
     let extreme = |pick: fn(f64, f64) -> f64| {
@@ -96,10 +100,11 @@ pub fn lay_out(panel: &Panel) -> Result<Layout> {
     };
     let origin = extreme(f64::min);
     let mut routes = vec![Route::default(); panel.arrows.len()];
-    for ((span, label), halves) in spans.iter().zip(labels).zip(bends.0.chunks(2)) {
+    for (span, label) in spans.iter().zip(labels) {
         let (middle, reach) = (graph.pos(label).center(), Point::new(graph.pos(label).size(false).x / 2.0, 0.0));
-        let points = [&halves[0][..], &[middle.sub(reach), middle.add(reach)], &halves[1][..]].concat();
-        let mut points: Vec<Point> = points.iter().map(|point| point.sub(origin)).collect();
+        let (before, after) = (bends(&graph, label, DAG::single_pred), bends(&graph, label, DAG::single_succ));
+        let points = before.into_iter().rev().chain([middle.sub(reach), middle.add(reach)]).chain(after);
+        let mut points: Vec<Point> = points.map(|point| point.sub(origin)).collect();
         if panel.arrows[span.arrow].from != span.left {
             points.reverse();
         }
@@ -143,12 +148,12 @@ fn count_points(panel: &Panel, spans: &[Span]) -> usize {
 }
 
 /// A node with its loops and their labels, which are stacked above it.
-fn room_for_node(panel: &Panel, node: usize) -> Element {
+fn room_for_node(panel: &Panel, node: usize, gap: f64) -> Element {
     let own = node_size(&panel.nodes[node]);
     let loops =
         panel.arrows.iter().filter(|arrow| arrow.from == node && arrow.to == node).map(|arrow| text_size(&arrow.text));
     let size = loops.fold(own, |size, label| Point::new(size.x.max(label.x), size.y + LOOP_HEIGHT + label.y));
-    room(size, (size.y - own.y) / 2.0, Point::new(36.0, 14.0))
+    room(size, (size.y - own.y) / 2.0, Point::new(gap, 14.0))
 }
 
 /// A box whose arrows meet `drop` below its middle, with `gaps` to its neighbours.
@@ -157,32 +162,38 @@ fn room(size: Point, drop: f64, gaps: Point) -> Element {
     Element { pos: Position::new(Point::zero(), size, Point::new(0.0, drop), gaps), ..element }
 }
 
-/// The bends of each arrow, in the order in which they were added. The library tells them only by drawing.
-#[derive(Default)]
-struct Bends(Vec<Vec<Point>>);
-
-impl RenderBackend for Bends {
-    fn draw_arrow(
-        &mut self,
-        path: &[(Point, Point)],
-        _: bool,
-        _: (bool, bool),
-        _: &StyleAttr,
-        _: Option<String>,
-        _: &str,
-    ) {
-        self.0.push(path[1..path.len() - 1].iter().map(|&(_, point)| point).collect());
+/// Lays the graph out. With `is_small`, the library also looks for the fewest crossings.
+fn place(graph: &mut VisualGraph, is_small: bool) {
+    graph.to_valid_dag();
+    graph.split_long_edges(!is_small);
+    if !is_small {
+        untangle(&mut graph.dag);
     }
+    Placer::new(graph).layout(false);
+}
 
-    fn draw_rect(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>, _: Option<ClipHandle>) {}
-
-    fn draw_line(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>) {}
-
-    fn draw_circle(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>) {}
-
-    fn draw_text(&mut self, _: Point, _: &str, _: &StyleAttr) {}
-
-    fn create_clip(&mut self, _: Point, _: Point, _: usize) -> ClipHandle {
-        0
+/// Sweeps back and forth over the columns, sorting each by where its boxes' neighbours are in the last.
+fn untangle(dag: &mut DAG) {
+    let (columns, mut heights) = (dag.num_levels(), vec![0.0; dag.len()]);
+    for is_forward in [true, false].repeat(SWEEPS).into_iter().chain([true]) {
+        for column in (0..columns).map(|step| if is_forward { step } else { columns - 1 - step }) {
+            let mut boxes = dag.row(column).clone();
+            let size = boxes.len() as f64;
+            for (place, &node) in boxes.iter().enumerate() {
+                let neighbours = if is_forward { dag.predecessors(node) } else { dag.successors(node) };
+                let sum: f64 = neighbours.iter().map(|neighbour| heights[neighbour.get_index()]).sum();
+                heights[node.get_index()] =
+                    if neighbours.is_empty() { place as f64 / size } else { sum / neighbours.len() as f64 };
+            }
+            boxes.sort_by(|a, b| f64::total_cmp(&heights[a.get_index()], &heights[b.get_index()]));
+            boxes.iter().enumerate().for_each(|(place, node)| heights[node.get_index()] = place as f64 / size);
+            *dag.row_mut(column) = boxes;
+        }
     }
+}
+
+/// The bends that the library put between a label and one end of its arrow, from the label on.
+fn bends(graph: &VisualGraph, label: NodeHandle, next: fn(&DAG, NodeHandle) -> Option<NodeHandle>) -> Vec<Point> {
+    let way = std::iter::successors(next(&graph.dag, label), |&node| next(&graph.dag, node));
+    way.take_while(|&node| graph.is_connector(node)).map(|node| graph.pos(node).center()).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::figure::{Arrow, Figure, Line, Panel, Shape, Text};
+use super::figure::{Arrow, Figure, Heads, Line, Panel, Shape, Text};
 use super::spelling::{Written, applied, as_written, counted, line_of, shortest_clause};
 use crate::datalog::{Program, Rule};
 use crate::logic::{Atom, Comparison, Head, HeadTerm, Literal, Term, Variable};
@@ -19,7 +19,7 @@ pub fn draw_statements(Written { statements, text: source }: &Written, edges: &[
         let order = Order { edges, statement: Span::new(statement.span.start, end) };
         Sketch { source, order, ..Sketch::default() }.statement(statement)
     };
-    Figure { panels: statements.iter().enumerate().map(panel).collect(), columns: 1, caption: Text::default() }
+    Figure::new(statements.iter().enumerate().map(panel).collect(), 1, Text::default())
 }
 
 /// A Datalog rule is drawn as the define that says the same. Facts are left out.
@@ -39,7 +39,7 @@ pub fn draw_rules(program: &Program) -> Figure {
     let (facts, rules): (Vec<_>, Vec<_>) = rules.partition(|(rule, _)| rule.body.is_empty());
     let notice = format!("Not drawn: {}.", counted(facts.len() as u64, "fact"));
     let caption = Text::title(if facts.is_empty() { "" } else { &notice });
-    Figure { panels: rules.into_iter().map(panel).collect(), columns: 1, caption }
+    Figure::new(rules.into_iter().map(panel).collect(), 1, caption)
 }
 
 /// Finds the evaluated edges behind the written ones of a statement.
@@ -220,7 +220,7 @@ impl Sketch<'_> {
         }
         let cross = self.panel.add(Shape::Cross, Text::default());
         let second_half = Arrow { from: cross, text: Text::default(), ..arrow.clone() };
-        self.panel.arrows.extend([Arrow { to: cross, is_headless: true, ..arrow }, second_half]);
+        self.panel.arrows.extend([Arrow { to: cross, heads: Heads::None, ..arrow }, second_half]);
     }
 }
 
@@ -229,5 +229,5 @@ fn step_spans(edge: &EdgeReport) -> impl Iterator<Item = Span> {
 }
 
 fn tie(from: usize, to: usize, text: Text) -> Arrow {
-    Arrow { line: Line::Dotted, is_headless: true, ..Arrow::new(from, to, text) }
+    Arrow { line: Line::Dotted, heads: Heads::None, ..Arrow::new(from, to, text) }
 }

@@ -50,7 +50,11 @@ pub fn render(figure: &Figure, format: ImageFormat, cancel: &Cancel) -> Result<V
         ImageFormat::Png => "png",
         ImageFormat::Pdf => "pdf",
     };
-    let rendered = graphviz(&figure.to_string(), extension, cancel);
+    let mut rendered = graphviz(&figure.to_string(), extension, cancel);
+    if rendered.is_err() && figure.is_spread && !cancel.is_cancelled() {
+        // Some systems package Graphviz's spring layout apart from the rest.
+        rendered = graphviz(&Figure { is_spread: false, ..figure.clone() }.to_string(), extension, cancel);
+    }
     cancel.check()?;
     match rendered {
         Ok(Some(image)) => Ok(image),

@@ -3,7 +3,7 @@
 use layout::core::geometry::Point;
 use quick_xml::escape::escape;
 
-use super::figure::{Arrow, FONT, FONT_SIZE, FRAME, Figure, INK, Line, Node, Panel, RED, Shape, Text};
+use super::figure::{Arrow, FONT, FONT_SIZE, FRAME, Figure, Heads, INK, Line, Node, Panel, RED, Shape, Text};
 use super::layout::{LINE_HEIGHT, LOOP_HEIGHT, Layout, lay_out, node_size, text_size};
 use crate::cancel::Cancel;
 use crate::error::Result;
@@ -13,7 +13,8 @@ const MARGIN: f64 = 12.0;
 
 pub fn write(figure: &Figure, cancel: &Cancel) -> Result<String> {
     let mut svg = Svg::default();
-    let (mut width, mut top) = (text_size(&figure.caption).x + 2.0 * MARGIN, MARGIN);
+    svg.text(&figure.caption, Point::splat(MARGIN), "start");
+    let Point { x: mut width, y: mut top } = text_size(&figure.caption).add(Point::new(2.0 * MARGIN, MARGIN));
     for row in figure.panels.chunks(figure.columns) {
         let (mut left, mut height) = (MARGIN, 0.0_f64);
         for panel in row {
@@ -23,8 +24,7 @@ pub fn write(figure: &Figure, cancel: &Cancel) -> Result<String> {
         }
         (width, top) = (width.max(left), top + height + MARGIN);
     }
-    svg.text(&figure.caption, Point::new(MARGIN, top), "start");
-    let height = top + text_size(&figure.caption).y + if figure.caption.is_empty() { 0.0 } else { MARGIN };
+    let height = top + if figure.panels.is_empty() { MARGIN } else { 0.0 };
     Ok(format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
          <svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}pt\" height=\"{height:.0}pt\" \
@@ -82,8 +82,7 @@ impl Svg {
                     stacked[arrow.from] += LOOP_HEIGHT + label.y;
                     let [start, end] = [-0.5, 0.5].map(|side| border(arrow.from, Point::new(side, -1.0)));
                     let pull = |end: Point, side: f64| Point::new(end.x + side, end.y + (top.y - end.y) * 4.0 / 3.0);
-                    let controls = [pull(start, -12.0), pull(end, 12.0), end].map(spelled).join(" ");
-                    self.line(arrow, &format!("M{} C{controls}", spelled(start)), pull(end, 12.0), end);
+                    self.line(arrow, &[start, pull(start, -12.0), pull(end, 12.0), end]);
                     top
                 }
             };
@@ -93,18 +92,20 @@ impl Svg {
 
     /// A smooth line that is level at each of its inner points.
     fn curve(&mut self, arrow: &Arrow, points: &[Point]) {
-        let (mut path, mut last_control) = (format!("M{}", spelled(points[0])), points[0]);
+        let mut controls = vec![points[0]];
         for (index, pair) in points.windows(2).enumerate() {
             let (half, third) = (Point::new((pair[1].x - pair[0].x) / 2.0, 0.0), pair[1].sub(pair[0]).scale(0.3));
-            let first_control = pair[0].add(if index == 0 { third } else { half });
-            last_control = pair[1].sub(if index + 2 == points.len() { third } else { half });
-            path += &format!(" C{}", [first_control, last_control, pair[1]].map(spelled).join(" "));
+            controls.push(pair[0].add(if index == 0 { third } else { half }));
+            controls.push(pair[1].sub(if index + 2 == points.len() { third } else { half }));
+            controls.push(pair[1]);
         }
-        self.line(arrow, &path, last_control, points[points.len() - 1]);
+        self.line(arrow, &controls);
     }
 
-    /// The `path` of an arrow, which comes to its `tip` from the direction of `behind`.
-    fn line(&mut self, arrow: &Arrow, path: &str, behind: Point, tip: Point) {
+    /// An arrow along cubic Bézier curves: a first point, then two controls and an end for each.
+    fn line(&mut self, arrow: &Arrow, points: &[Point]) {
+        let rest: Vec<String> = points[1..].iter().copied().map(spelled).collect();
+        let path = format!("M{} C{}", spelled(points[0]), rest.join(" "));
         let dashes = match arrow.line {
             Line::Solid => "",
             Line::Dashed => " stroke-dasharray=\"5,3\"",
@@ -113,7 +114,12 @@ impl Svg {
         let (color, width) = (arrow.color(), if arrow.is_thick { 3 } else { 1 });
         let stroke = format!("stroke=\"{color}\" stroke-width=\"{width}\"");
         self.elements.push(format!("<path d=\"{path}\" fill=\"none\" {stroke}{dashes}/>"));
-        if !arrow.is_headless {
+        let last = points.len() - 1;
+        let ends = [
+            (points[last], points[last - 1], arrow.heads != Heads::None),
+            (points[0], points[1], arrow.heads == Heads::Both),
+        ];
+        for (tip, behind, _) in ends.into_iter().filter(|&(_, _, has_head)| has_head) {
             let back = behind.sub(tip).scale(9.0 / behind.distance_to(tip).max(0.01));
             let corners = [tip, tip.add(back.rotate(0.35)), tip.add(back.rotate(-0.35))].map(spelled).join(" ");
             self.elements.push(format!("<polygon points=\"{corners}\" fill=\"{color}\" {stroke}/>"));

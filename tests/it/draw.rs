@@ -47,7 +47,8 @@ fn arrows(picture: &Picture) -> Vec<String> {
     for line in dot.lines().filter(|line| !line.contains("style=invis")) {
         match line.split([' ', ';']).filter(|word| !word.is_empty()).collect::<Vec<_>>()[..] {
             [from, "->", to, ..] => {
-                let looks = [("dashed", " dashed"), ("dotted", " dotted"), ("penwidth", " thick")];
+                let looks =
+                    [("dashed", " dashed"), ("dotted", " dotted"), ("penwidth", " thick"), ("dir=both", " both")];
                 let looks: String =
                     looks.iter().filter(|(mark, _)| line.contains(mark)).map(|(_, look)| *look).collect();
                 arrows.push(format!("{} -{}-> {}{looks}", names[from], label(line).unwrap_or(""), names[to]));
@@ -204,7 +205,9 @@ fn defined_and_shown_edges_are_drawn_with_their_arguments() {
     assert_eq!(arrows(&defined), ["a -long(9)-> c", "x -long(5)-> y"]);
     let shown = answers(ROADS, "show { a -[road+]-> c }");
     assert_eq!(arrows(&shown), ["a -road(1)-> b", "a -road(9)-> c", "b -road(2)-> c"]);
-    assert_eq!(nodes(&answers(ROADS, "define start(X) { X -[road(1)]-> _ }"), "shape=box"), ["a", "d"]);
+    let lone = answers(ROADS, "define start(X) { X -[road(1)]-> _ }");
+    assert_eq!(nodes(&lone, "shape=box"), ["a", "d"]);
+    assert_eq!(titles(&lone), ["start"]);
 }
 
 #[test]
@@ -212,6 +215,7 @@ fn a_via_path_is_drawn_edge_by_edge_in_the_stored_direction() {
     let search = "a -[(road(_W) | -road(_W))+]-> d shortest N by _W via P";
     let path = |end: &str| ["a -road(1)-> b".to_owned(), "b -road(2)-> c".to_owned(), format!("{end} -road(1)-> c")];
     assert_eq!(arrows(&answers(ROADS, search)), path(r"d\nN = 4"));
+    assert_eq!(arrows(&answers(ROADS, &format!("x -[road]-> Y, {search}"))), path(r"d\nN = 4"));
     assert_eq!(arrows(&answers(ROADS, &format!("define trip(N, P) {{ {search} }}"))), path("d"));
     assert_eq!(arrows(&answers("e(a, path(x, y, z)).", "define X -[f]-> Y { e(X, Y) }")), ["a -f-> path(x, y, z)"]);
 }
@@ -226,6 +230,14 @@ fn a_bare_body_is_drawn_once_for_each_match() {
     assert_eq!(nodes(&picture, "style=filled"), ["d"]);
     assert_eq!(nodes(&answers(ROADS, "X -[road(5)]-> _"), "shape=box"), ["x"]);
     assert_eq!(titles(&answers(ROADS, "y -[road]-> X")), ["there are no answers"]);
+}
+
+#[test]
+fn opposite_edges_share_an_arrow_and_a_busy_graph_is_spread_out() {
+    assert_eq!(arrows(&answers("e(a, b). e(b, a). e(a, a).", "A -[e]-> B")), ["a -e-> a", "a -e-> b both"]);
+    let star: String = (1..20).map(|leaf| format!("e(0, {leaf}, {leaf}). ")).collect();
+    assert!(answers(&star, "A -[e]-> B").to_string().contains("layout=neato"));
+    assert!(answers(&star, "A -[e(N)]-> B").to_string().contains("rankdir=LR"));
 }
 
 #[test]
