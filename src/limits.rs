@@ -49,5 +49,5 @@ pub const DRAWN_EDGES: usize = 150;
 /// Characters of one name or label in a picture.
 pub const DRAWN_CHARACTERS: usize = 240;
 
-/// Nodes, labels and bends in one graph that is laid out without Graphviz.
-pub const LAID_OUT_POINTS: usize = 5_000;
+/// Nodes, labels and bends in one graph that is laid out without Graphviz. `DRAWN_EDGES` edges always fit.
+pub const LAID_OUT_POINTS: usize = 12_000;

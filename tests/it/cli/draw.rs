@@ -88,6 +88,8 @@ fn without_graphviz_tangled_graphs_are_laid_out() {
     }
     // A chain of diamonds has exponentially many paths.
     graphs.push((0..70).flat_map(|node| [(node, node + 1), (node, node + 2)]).rev().collect());
+    // The longest edges that the default limit allows.
+    graphs.push((0..75).flat_map(|node| [(node, node + 1), (75, 0)]).collect());
     for edges in graphs {
         let facts: String =
             edges.iter().enumerate().map(|(at, (from, to))| format!("e({from}, {to}, {at}).\n")).collect();
