@@ -7,6 +7,22 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::source::{Source, Span};
 
 /// A switch that stops loading or evaluation soon after it is thrown. Clones share the switch.
+///
+/// ```
+/// use graphlog::{Database, ErrorKind, EvaluateOptions, Query};
+///
+/// let endless = Query::parse("define n(X) { X = 0 } define n(Y) { n(X), Y = X + 1 }")?;
+/// let program = endless.translate(None, &Default::default())?;
+/// let options = EvaluateOptions::default();
+/// let cancel = options.cancel.clone();
+/// std::thread::spawn(move || {
+///     std::thread::sleep(std::time::Duration::from_millis(20));
+///     cancel.cancel();
+/// });
+/// let stopped = program.evaluate(&Database::default(), &options).unwrap_err();
+/// assert_eq!(stopped.kind(), ErrorKind::Cancelled);
+/// # Ok::<(), graphlog::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Cancel(Arc<Shared>);
 

@@ -1,4 +1,35 @@
 //! Answers path questions about graphs kept in ordinary files.
+//!
+//! A [`Query`] is translated to a Datalog [`Program`], which is evaluated on a [`Database`] to give
+//! [`Answers`]. A database never changes, so one load serves any number of queries and threads.
+//!
+//! ```
+//! use graphlog::{Database, EvaluateOptions, Query, TranslateOptions};
+//!
+//! let data = Database::from_facts("calls(main, init). calls(init, log).")?;
+//! let query = Query::parse("Caller -[calls+]-> log shortest Depth")?;
+//! let program = query.translate(Some(&data), &TranslateOptions::default())?;
+//! let answers = program.evaluate(&data, &EvaluateOptions::default())?;
+//!
+//! let facts: Vec<String> = answers.iter().map(|answer| answer.to_string()).collect();
+//! assert_eq!(facts, ["answer(init, 1).", "answer(main, 2)."]);
+//! # Ok::<(), graphlog::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | read CSV, RDF and the other data files | [`Database::load`] |
+//! | see what there is to ask | [`Database::schema`] |
+//! | see the Datalog, and why it is as it is | `Display` of [`Program`], [`Program::explain`] |
+//! | write answers as a table, CSV or JSON | [`Answers::write`] |
+//! | keep defines from one query to the next | [`Definitions`] |
+//! | stop work from another thread | [`Cancel`] |
+//! | run the program on another engine | [`Program::emit`], [`Program::bundle`] |
+//!
+//! The library prints nothing. Loading, translating and evaluating each give their [`Warning`]s with
+//! their result, and [`Error::render`] shows an error with the text that it marks.
+//!
+//! Work runs on the current [rayon](https://docs.rs/rayon) pool, which sets the number of threads.
 
 #![warn(missing_docs)]
 #![allow(dead_code, unused_imports)]

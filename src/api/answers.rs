@@ -36,7 +36,22 @@ impl Answers {
         self.len() == 0
     }
 
+    /// The name and the column headings of each relation of the result, also of an empty one.
+    pub fn relations(&self) -> impl ExactSizeIterator<Item = (&Name, &[String])> {
+        self.evaluation.results.iter().map(|result| (&result.output.signature.name, result.output.columns.as_slice()))
+    }
+
     /// The answers, sorted by relation and then by the order of values.
+    ///
+    /// ```
+    /// use graphlog::{Database, Query, Value};
+    ///
+    /// let data = Database::from_facts("road(bern, thun, 28). road(bern, biel, 35).")?;
+    /// let program = Query::parse("bern -[road(Km)]-> Town")?.translate(Some(&data), &Default::default())?;
+    /// let answers = program.evaluate(&data, &Default::default())?;
+    /// assert_eq!(answers.iter().next().unwrap().values, [Value::from(28), Value::from("thun")]);
+    /// # Ok::<(), graphlog::Error>(())
+    /// ```
     pub fn iter(&self) -> impl Iterator<Item = Answer> {
         let dictionary = &self.evaluation.dictionary;
         self.evaluation.results.iter().flat_map(move |result| {

@@ -4,14 +4,8 @@ use std::io::{self, Write};
 
 use super::Answers;
 use crate::output::{self, WriteOptions};
-use crate::value::Name;
 
 impl Answers {
-    /// The name and the column headings of each relation of the result, also of an empty one.
-    pub fn relations(&self) -> impl ExactSizeIterator<Item = (&Name, &[String])> {
-        self.evaluation.results.iter().map(|result| (&result.output.signature.name, result.output.columns.as_slice()))
-    }
-
     /// Writes the answers in their order, in large pieces, so `out` needs no buffer.
     ///
     /// ```
