@@ -21,7 +21,7 @@ fn is_query(path: &Path) -> bool {
 fn every_example_matches_its_snapshots() {
     let mut examples = 0;
     for folder in entries(Path::new("queries")).iter().filter(|path| path.is_dir()) {
-        let data = Database::load(&[folder], &Default::default()).unwrap();
+        let data = Database::load([folder], &Default::default()).unwrap();
         for path in entries(folder).iter().filter(|path| is_query(path)) {
             let program = Query::from_file(path).unwrap().translate(Some(&data), &Default::default()).unwrap();
             let answers = program.evaluate(&data, &Default::default()).unwrap();
