@@ -16,6 +16,9 @@ const PASSING: f64 = 0.3;
 /// The length assumed of paths in a tree.
 const DEPTH: f64 = 10.0;
 
+/// Fewer searches than this repeat too little to be worth a relation that they share.
+const MANY_SOURCES: f64 = 100.0;
+
 /// What the items so far say of the variables.
 #[derive(Clone, Debug, Default)]
 pub struct Known {
@@ -79,6 +82,24 @@ impl Planner<'_> {
         }
     }
 
+    /// Whether the values known of the edge's source rule out enough of its paths to be worth listing.
+    pub(super) fn is_narrowed(&self, statistics: &Statistics<'_>, edge: &Edge, known: &Known) -> bool {
+        let starts = self.flow(statistics, &edge.path).starts;
+        edge.from.variables().filter_map(|variable| known.sizes.get(variable)).any(|size| *size < PASSING * starts)
+    }
+
+    /// Whether the label is a closure over several steps that searches from most of its sources, and
+    /// joining those steps once gives fewer pairs than the steps have edges.
+    pub(super) fn gains_by_joining_first(&self, statistics: &Statistics<'_>, edge: &Edge, known: &Known) -> bool {
+        let Path::Repeat { path: lap, min: 0 | 1, max: None } = &edge.path else { return false };
+        let flow = self.flow(statistics, lap);
+        matches!(**lap, Path::Sequence(_))
+            && !lap.has_closure()
+            && lap.variables().is_empty()
+            && sources(&edge.from, &flow, known) > MANY_SOURCES.max(PASSING * flow.starts)
+            && flow.starts * flow.reach <= flow.edges
+    }
+
     /// Adds what is known once the item is evaluated.
     pub(super) fn learn(&self, item: Item<'_>, known: &mut Known) {
         let bound = item.always_bound();
@@ -103,7 +124,7 @@ impl Planner<'_> {
             Path::Sequence(_) => parts.reduce(Flow::then).unwrap_or(staying),
             Path::Choice(_) => parts.reduce(Flow::or).unwrap_or(staying),
             Path::Repeat { path, min, max } => {
-                let repeated = self.flow(statistics, path).repeated(*max);
+                let repeated = self.flow(statistics, path).repeated(*max, nodes);
                 if *min == 0 { staying.or(repeated) } else { repeated }
             }
         }
@@ -168,9 +189,11 @@ impl Flow {
         }
     }
 
-    /// A graph that branches both ways has a giant component. Any other is like a tree.
-    fn repeated(self, max: Option<u32>) -> Flow {
-        let branches_both_ways = self.reach.min(self.reach * self.starts / self.ends) > 1.2;
+    /// A graph that branches both ways has a giant component. Any other is like a tree. The fewer of
+    /// the `nodes` a label touches, the less likely one of its paths is to end where another starts.
+    fn repeated(self, max: Option<u32>, nodes: f64) -> Flow {
+        let goes_on = (self.starts.max(self.ends) / nodes).sqrt().min(1.0);
+        let branches_both_ways = goes_on * self.reach.min(self.reach * self.starts / self.ends) > 1.2;
         let closure = if branches_both_ways { self.ends } else { (self.reach * DEPTH).min(self.ends) };
         let reach = max.map_or(closure, |max| closure.min(self.reach.max(1.0).powi(max as i32) * f64::from(max)));
         Flow { reach, work: (self.work * (1.0 + reach)).min(self.edges), ..self }

@@ -24,6 +24,18 @@ enum Start {
 }
 
 impl Planner<'_> {
+    /// Drops a constraint on an end that would let nearly everything through, unless it stands in for
+    /// a row that is `absorbed`.
+    pub(super) fn drop_idle_constraints(&self, row: &mut Row<'_>, known: &Known, absorbed: &[bool]) {
+        let Some((statistics, edge)) = self.statistics.as_ref().zip(row.item.edge()) else { return };
+        for edge in [edge.clone(), edge.reversed()].iter().filter(|edge| !self.is_narrowed(statistics, edge, known)) {
+            let is_idle = |variable: &Variable| {
+                !known.anchored.contains(variable) && edge.from.variables().any(|own| own == variable)
+            };
+            row.constrained.retain(|(variable, supplier)| absorbed[*supplier] || !is_idle(variable));
+        }
+    }
+
     /// `known` is what the rows before this one tell.
     pub(super) fn choose_direction(&self, row: &mut Row<'_>, known: &Known) {
         let Some(edge) = row.item.edge().filter(|_| row.method != Method::Subgoal) else { return };
@@ -51,6 +63,18 @@ impl Planner<'_> {
             .to_owned()
         };
         row.reasons.push(format!("starts at the {}: {reason}", if row.reversed { "sink" } else { "source" }));
+
+        let edge = if row.reversed { &reversed } else { edge };
+        let is_carried = edge.from.variables().any(|variable| row.kept.contains(variable));
+        let is_free = self.options.translation == Translation::Auto && edge.is_plain() && is_carried;
+        if self
+            .statistics
+            .as_ref()
+            .is_some_and(|statistics| is_free && self.gains_by_joining_first(statistics, edge, &known))
+        {
+            row.method = Method::Expression;
+            row.reasons[0] = row.method.because("many searches repeat the same steps, so those are joined once");
+        }
     }
 
     fn start(&self, edge: &Edge, known: &Known, kept: &Variables) -> Start {

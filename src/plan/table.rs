@@ -117,7 +117,9 @@ impl<'q> Draft<'_, 'q> {
             self.rows.push(row);
         }
         self.keep_variables(first, &needed, optimize && !around.counts_matches);
+        let absorbed: Vec<bool> = self.rows.iter().map(|row| row.absorbed).collect();
         for (row, (_, known, _)) in self.rows[first..].iter_mut().zip(&order) {
+            self.planner.drop_idle_constraints(row, known, &absorbed);
             self.planner.choose_direction(row, known);
         }
         join.rows = (first..self.rows.len()).filter(|&row| !self.rows[row].absorbed).collect();
@@ -166,7 +168,7 @@ impl<'q> Draft<'_, 'q> {
             cost_bounds: Vec::new(),
             kept: Variables::new(),
             absorbed: false,
-            reasons: vec![format!("{}: {why}", method.name())],
+            reasons: vec![method.because(why)],
         }
     }
 
@@ -211,6 +213,11 @@ impl<'q> Draft<'_, 'q> {
 }
 
 impl Method {
+    /// The first of a row's reasons.
+    pub(super) fn because(self, why: &str) -> String {
+        format!("{}: {why}", self.name())
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Method::Subgoal => "subgoal",

@@ -26,8 +26,10 @@ pub fn missing_constants(statements: &[Statement], data: &Database) -> Vec<Warni
     let mut seen = search.made.clone();
     let unmade = search.wanted.iter().filter(|(value, _)| !can_be_made(value) && seen.insert(value));
     let missing = unmade.filter(|(value, _)| !holds(data, value)).take(WARNINGS);
+    // A load for one query keeps only the names of the other relations.
+    let scope = if data.relations.values().any(|relation| relation.len() == 0) { " that the query reads" } else { "" };
     let warning = |(value, span): &(&Value, Span)| {
-        let warning = Warning::new(format!("`{}` is not in the data", quoted(&value.to_string()))).at(*span);
+        let warning = Warning::new(format!("`{}` is not in the data{scope}", quoted(&value.to_string()))).at(*span);
         match nearest_value(value, data) {
             Some(closest) => warning.hint(format!("the nearest value is `{}`", quoted(&closest.to_string()))),
             None => warning,

@@ -3,5 +3,6 @@
 mod cli;
 mod draw;
 mod examples;
+mod manual;
 mod other_engines;
 mod queries;

@@ -125,6 +125,16 @@ fn a_condition_on_the_source_applies_before_the_search() {
 }
 
 #[test]
+fn auto_joins_the_steps_of_a_closure_first_only_for_many_sources() {
+    let explain = |query| {
+        Query::parse(query).unwrap().translate(Some(&call_graph()), &TranslateOptions::default()).unwrap().explain(None)
+    };
+    assert!(explain("X -[(name . -name)+]-> Y").contains("1: RE: "));
+    assert!(explain("5 -[(name . -name)+]-> Y").contains("1: M-NFA: "));
+    assert!(explain("X -[(-declares . declares)+]-> Y").contains("1: M-NFA: "));
+}
+
+#[test]
 fn a_repeated_edge_is_computed_once() {
     let program = translate("X -[p+]-> Y, Z -[p+]-> W", &TranslateOptions::default()).to_string();
     assert!(program.ends_with("?- answer(X, Y, Z, W) :- tie_1(X, Y), tie_1(Z, W).\n"), "{program}");
