@@ -32,7 +32,6 @@
 //! Work runs on the current [rayon](https://docs.rs/rayon) pool, which sets the number of threads.
 
 #![warn(missing_docs)]
-#![allow(dead_code, unused_imports)]
 
 mod api;
 mod automaton;

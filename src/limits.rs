@@ -13,6 +13,9 @@ pub const AUTOMATON_STATES: usize = 5_000;
 /// Transitions in one label's automaton.
 pub const AUTOMATON_TRANSITIONS: usize = 100_000;
 
+/// Named variables in one label. Each is a column of its states.
+pub const LABEL_VARIABLES: usize = 100;
+
 /// Rules in one translated program.
 pub const RULES: usize = 50_000;
 

@@ -18,13 +18,7 @@ use crate::query::{Path, Step};
 /// The memory that regex-automata may use for one label.
 const BYTES: usize = 16 << 20;
 
-/// Refuses a label whose repetitions multiply to more steps than an automaton may have.
-pub fn check_size(path: &Path) -> Result<()> {
-    if path.size() > AUTOMATON_STATES { Err(too_large()) } else { Ok(()) }
-}
-
 pub fn compile(path: &Path, kind: AutomatonKind) -> Result<(Vec<Step>, Vec<State>)> {
-    check_size(path)?;
     let alphabet = Alphabet::of(path);
     let config = thompson::Config::new().utf8(false).which_captures(WhichCaptures::None).nfa_size_limit(Some(BYTES));
     let nfa =
@@ -150,5 +144,5 @@ fn too_large() -> Error {
     Error::limit(format!(
         "the automaton of this label would pass {AUTOMATON_STATES} states or {AUTOMATON_TRANSITIONS} transitions"
     ))
-    .hint("nested repetitions multiply, and a DFA can be exponential; move a part of the label to a define")
+    .hint("optional repetitions multiply the transitions, and a DFA can be exponential; move a part of the label to a define")
 }

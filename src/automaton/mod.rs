@@ -45,5 +45,3 @@ impl Automaton {
         reduce::distances(&self.states, takes_one).iter().map(Option::is_some).collect()
     }
 }
-
-pub use compile::check_size;

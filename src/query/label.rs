@@ -4,6 +4,7 @@ use super::build::Builder;
 use super::catalog::by_store;
 use super::{Body, Column, Definition, Direction, Edge, Path, Reads, Role, Step, common};
 use crate::error::{Error, Result};
+use crate::limits::{AUTOMATON_STATES, LABEL_VARIABLES};
 use crate::logic::{Head, Signature, Term, Variable, Variables, bind_by_equations};
 use crate::source::{Span, quoted};
 use crate::syntax::ast::{self, Label, LabelKind};
@@ -13,6 +14,7 @@ impl Builder<'_> {
     pub(super) fn edge(&mut self, from: Term, label: &Label, to: Term) -> Result<Edge> {
         let mut domain = Vec::new();
         let path = self.path(label, &mut Variables::new(), &mut domain)?;
+        check_size(&path).map_err(|error| error.at(label.span))?;
         domain.retain(|column| self.catalog.may_leave_nodes(column));
         domain.sort();
         domain.dedup();
@@ -91,6 +93,20 @@ impl Builder<'_> {
         });
         Ok(Path::Step(Step::new(reads, Direction::Forward, span)))
     }
+}
+
+fn check_size(path: &Path) -> Result<()> {
+    if path.size() > AUTOMATON_STATES {
+        return Err(Error::limit(format!(
+            "with its repetitions written out, a label may have {AUTOMATON_STATES} steps"
+        ))
+        .hint("nested repetitions multiply; use `+` or `*`, or move a part of the label to a define"));
+    }
+    if path.variables().len() > LABEL_VARIABLES {
+        return Err(Error::limit(format!("a label may have at most {LABEL_VARIABLES} named variables"))
+            .hint("use `_` or a step variable for those that nothing else needs"));
+    }
+    Ok(())
 }
 
 /// A condition reads the step's own variables and those bound `earlier`. `=` may bind step variables.

@@ -8,7 +8,6 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::edge::EdgeWriter;
 use super::step::{conditions, equation, follow, renamed_apart};
-use crate::automaton::check_size;
 use crate::error::Result;
 use crate::logic::{Atom, Literal, Term, Variable, Variables};
 use crate::query::{Direction, Path, Step};
@@ -46,7 +45,6 @@ struct Operator {
 
 pub fn translate(writer: &mut EdgeWriter<'_>) -> Result<()> {
     let edge = writer.edge.clone();
-    check_size(&edge.path)?;
     let start = writer.has_listed_source().then(|| writer.name("start", [""; 0]));
     if let Some(start) = &start {
         writer.derive(&writer.atom(start, vec![edge.from.clone()]), writer.guards_of(edge.from.variables()))?;

@@ -17,8 +17,8 @@ use crate::logic::{Dependencies, Signature};
 use crate::query::{Definition, Edge, Path, Query, Role};
 use closed::Closed;
 
-/// The most steps that a rewrite may put in one label.
-const LABEL_STEPS: usize = 256;
+/// The most steps that a rewrite may put in one label. Its rules can number their square.
+const LABEL_STEPS: usize = 64;
 
 /// A change to the query, for `explain`.
 #[derive(Clone, Debug)]

@@ -108,7 +108,9 @@ fn datalog_must_be_safe_and_stratified() {
 
 #[test]
 fn what_multiplies_is_refused_at_its_limit() {
-    assert_refused_as(Syntax::GraphLog, ErrorKind::Limit, "»a -[((p{1000}){1000}){1000}]-> X", "5000 states");
+    assert_refused_as(Syntax::GraphLog, ErrorKind::Limit, "a -[»((p{1000}){1000}){1000}]-> X", "5000 steps");
+    let steps: Vec<String> = (0..101).map(|number| format!("f(U{number})")).collect();
+    assert_refused_as(Syntax::GraphLog, ErrorKind::Limit, &format!("a -[»{}]-> X", steps.join(" . ")), "100 named");
     let optional: Vec<String> = (0..20).map(|number| format!("a -[f(U{number})?]-> b")).collect();
     let error = Query::parse(&optional.join(", ")).unwrap().translate(None, &TranslateOptions::default()).unwrap_err();
     assert_eq!((error.kind(), error.message()), (ErrorKind::Limit, "the translation would have more than 50000 rules"));
