@@ -35,10 +35,6 @@ impl Automaton {
         Ok(Automaton { steps, states: reduce::reduce(&states) })
     }
 
-    pub fn transitions(&self) -> usize {
-        self.states.iter().map(|state| state.moves.len()).sum()
-    }
-
     /// For each state, whether a path from it can take one of the `wanted` steps.
     pub fn leads_to(&self, wanted: impl Fn(&Step) -> bool) -> Vec<bool> {
         let takes_one = |state: &State| state.moves.iter().any(|next| wanted(&self.steps[next.step]));

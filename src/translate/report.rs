@@ -39,7 +39,6 @@ pub struct EdgeReport {
     pub span: Span,
     pub method: Method,
     pub reversed: bool,
-    pub negated: bool,
     /// Each variable that another edge restricts, with that edge's number.
     pub constrained: Vec<(Variable, usize)>,
     pub passed: Vec<Variable>,
@@ -62,7 +61,6 @@ impl EdgeReport {
             span: row.item.span(),
             method: row.method,
             reversed: row.reversed,
-            negated: row.negated,
             constrained: Vec::new(),
             passed: Vec::new(),
             reasons: row.reasons.clone(),
