@@ -1,11 +1,13 @@
 //! Loaded relations with their schema. A database never changes once it is built.
 
+mod origin;
 mod rows;
 mod schema;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+pub(crate) use origin::{Origin, Origins};
 pub(crate) use rows::Rows;
 pub use schema::Schema;
 
@@ -20,6 +22,7 @@ pub struct Database {
     pub(crate) relations: BTreeMap<Signature, Relation>,
     /// The ids of node tables, which are nodes even if no edge ends at them.
     pub(crate) listed_nodes: Vec<Id>,
+    pub(crate) node_origins: Origins,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) files: Vec<SourceFile>,
 }
@@ -42,6 +45,8 @@ pub(crate) struct Relation {
     /// Properties of nodes, which are not edges and whose values are not nodes. Their first column
     /// holds listed nodes. Only a relation of two columns has any.
     pub properties: Arc<Rows>,
+    pub edge_origins: Origins,
+    pub property_origins: Origins,
 }
 
 impl Database {

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
+use crate::database::Origins;
 use crate::value::{Dictionary, Id, Name, Number, Pending, Value, View};
 
 /// While files load, each integer below this is its own ticket and its own id.
@@ -42,6 +43,8 @@ pub struct Batch<'a> {
     pub nodes: Vec<Id>,
     /// One more than the largest natural in any cell, once the batch is sealed.
     pub naturals_end: Id,
+    /// Of the tables that the rows come from.
+    pub origins: Origins,
     only: Only<'a>,
     table_positions: HashTable<usize>,
     last_table: usize,
@@ -54,6 +57,7 @@ impl<'a> Batch<'a> {
             tables: Vec::new(),
             nodes: Vec::new(),
             naturals_end: 0,
+            origins: Origins::new(),
             only,
             table_positions: HashTable::new(),
             last_table: 0,

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::LoadOptions;
 use super::batch::{Batch, NATURALS, Role, Table};
 use super::decode::Decoder;
-use crate::database::{Database, Relation, Rows, SourceFile};
+use crate::database::{Database, Origin, Origins, Relation, Rows, SourceFile};
 use crate::error::{Error, Result, Warning};
 use crate::limits::DATA_VALUES;
 use crate::logic::Signature;
@@ -37,6 +37,7 @@ pub struct Builder<'a> {
     pub files: Vec<SourceFile>,
     relations: BTreeMap<Signature, Growing>,
     nodes: Vec<Id>,
+    node_origins: Origins,
     naturals_end: Id,
 }
 
@@ -47,6 +48,8 @@ struct Growing {
     disputed: Vec<usize>,
     edges: Vec<Vec<Id>>,
     properties: Vec<Vec<Id>>,
+    edge_origins: Origins,
+    property_origins: Origins,
 }
 
 impl<'a> Builder<'a> {
@@ -58,6 +61,7 @@ impl<'a> Builder<'a> {
             files: Vec::new(),
             relations: BTreeMap::new(),
             nodes: Vec::new(),
+            node_origins: Origins::new(),
             naturals_end: 0,
         }
     }
@@ -88,11 +92,15 @@ impl<'a> Builder<'a> {
         self.dictionary.intern_all(&mut batch.values);
         self.naturals_end = self.naturals_end.max(batch.naturals_end);
         self.nodes.extend(batch.nodes.iter().map(|&ticket| batch.values.id(ticket)));
+        let origin = batch.origins.pop_first().flatten().filter(|_| batch.origins.is_empty());
+        if !batch.nodes.is_empty() {
+            self.node_origins.insert(origin.clone());
+        }
         for mut table in batch.tables {
             if batch.values.len() > 0 {
                 table.cells.iter_mut().for_each(|cell| *cell = batch.values.id(*cell));
             }
-            self.add_table(table);
+            self.add_table(table, origin.clone());
         }
         Ok(())
     }
@@ -104,7 +112,7 @@ impl<'a> Builder<'a> {
         reading + &encoding.unwrap_or_default()
     }
 
-    fn add_table(&mut self, mut table: Table) {
+    fn add_table(&mut self, mut table: Table, origin: Option<Arc<Origin>>) {
         let signature = Signature { name: table.name.clone(), arity: table.columns.len() };
         let relation = self.relations.entry(signature).or_default();
         if relation.columns.is_empty() {
@@ -112,7 +120,11 @@ impl<'a> Builder<'a> {
         } else if *relation.columns != *table.columns {
             self.warnings.extend(relation.align(&mut table));
         }
-        let chunks = if table.role == Role::Edges { &mut relation.edges } else { &mut relation.properties };
+        let (chunks, origins) = match table.role {
+            Role::Edges => (&mut relation.edges, &mut relation.edge_origins),
+            Role::Properties => (&mut relation.properties, &mut relation.property_origins),
+        };
+        origins.insert(origin);
         match chunks.last_mut() {
             _ if table.cells.is_empty() => {}
             Some(last) if last.len() < SMALL_CHUNK => last.extend(table.cells),
@@ -147,14 +159,16 @@ impl<'a> Builder<'a> {
 
         let relations = self.relations.into_iter().map(|(signature, relation)| {
             let rows = |chunks| Arc::new(Rows::from_chunks(signature.arity, chunks));
-            let Growing { columns, edges, properties, .. } = relation;
-            let relation = Relation { columns, edges: rows(edges), properties: rows(properties) };
+            let Growing { columns, edges, properties, edge_origins, property_origins, .. } = relation;
+            let relation =
+                Relation { columns, edges: rows(edges), properties: rows(properties), edge_origins, property_origins };
             (signature, relation)
         });
         Ok(Database {
             dictionary: Arc::new(self.dictionary),
             relations: relations.collect(),
             listed_nodes: self.nodes,
+            node_origins: self.node_origins,
             warnings: self.warnings,
             files: self.files,
         })

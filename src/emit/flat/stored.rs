@@ -5,7 +5,7 @@ use super::scalar::EXACT;
 use super::{Part, Sort};
 use crate::emit::kinds::{EMPTY, FILLED, FLOAT, Kinds, NUMBER, TEXT};
 use crate::emit::names::Names;
-use crate::emit::normal::Table;
+use crate::emit::normal::{Selection, Table};
 use crate::emit::{Refusal, refuse};
 use crate::value::Value;
 
@@ -30,7 +30,7 @@ pub struct Field {
     /// Whether a cell can be NULL, which stands for the empty text.
     pub is_optional: bool,
     /// The table's column that it comes from.
-    column: usize,
+    pub column: usize,
 }
 
 pub enum Holds {
@@ -73,6 +73,24 @@ impl<'n> Stored<'n> {
             fields.push(Field { name, sort: Sort::Integer, holds: Holds::Nothing, is_optional: false, column: 0 });
         }
         Ok(Stored { table, fields })
+    }
+
+    /// Where the user's own tables have its fields. They have none of those that a value is spread over.
+    pub fn selections(&self) -> &'n [Selection] {
+        let is_cell = |field: &Field| match &field.holds {
+            Holds::Slot(_) => {
+                self.table.values[field.column].iter().all(|value| matches!(value, Value::Number(_) | Value::Text(_)))
+            }
+            Holds::Mixture(_) => true,
+            Holds::Nothing => false,
+        };
+        let has_cells = self.fields.iter().all(is_cell) && self.fields.is_sorted_by(|a, b| a.column < b.column);
+        if has_cells { &self.table.selections } else { &[] }
+    }
+
+    /// Whether its fields have no names of their own, and so go by their places.
+    pub fn is_positional(&self) -> bool {
+        self.fields.iter().enumerate().all(|(position, field)| field.name == format!("c{}", position + 1))
     }
 
     /// The cells of each row: numbers and texts.

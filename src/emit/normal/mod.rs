@@ -9,10 +9,12 @@
 
 mod aggregates;
 mod bodies;
+mod selection;
 mod tables;
 
 use std::collections::{HashMap, HashSet};
 
+pub use selection::{Filter, Selection};
 pub use tables::{Table, Tables, over_tables};
 
 use super::{Data, Refusal, SIGNATURE, names, refuse};

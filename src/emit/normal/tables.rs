@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
-use super::{Fresh, numbered};
+use super::{Fresh, Selection, numbered, selection};
 use crate::database::{Database, Rows};
 use crate::datalog::{Block, Program, Rule};
 use crate::emit::{Data, names};
@@ -19,6 +19,8 @@ pub struct Table<'d> {
     /// What the user calls it. Two tables may share a name.
     pub name: String,
     pub columns: Vec<Option<String>>,
+    /// Where the user's own tables have its rows. With none, it is a table of its own.
+    pub selections: Vec<Selection>,
     /// The distinct values of each column.
     pub values: Vec<Vec<Value>>,
     /// A part of the query that reads it.
@@ -136,7 +138,11 @@ impl<'d> Finder<'d> {
                         self.copy(&signature.name, terms.clone(), &table.name, terms, span);
                     }
                     edges = edges.or(are_edges.then(|| table.name.clone()));
-                    self.add(table, name, relation.columns.clone(), Some(rows.clone()), span);
+                    self.add(table, name, relation.columns.clone(), Some(rows.clone()), span).selections =
+                        match are_edges {
+                            true => selection::edges(&relation.edge_origins, name, &relation.columns),
+                            false => selection::property(&relation.property_origins, name),
+                        };
                 }
             }
             None | Some(None) => {}
@@ -145,7 +151,14 @@ impl<'d> Finder<'d> {
         edges
     }
 
-    fn add(&mut self, table: Signature, name: &str, columns: Vec<Option<String>>, rows: Option<Arc<Rows>>, span: Span) {
+    fn add(
+        &mut self,
+        table: Signature,
+        name: &str,
+        columns: Vec<Option<String>>,
+        rows: Option<Arc<Rows>>,
+        span: Span,
+    ) -> &mut Table<'d> {
         let rows = rows.zip(self.database.map(|database| &*database.dictionary));
         let distinct = |column: usize| {
             let Some((rows, dictionary)) = &rows else { return Vec::new() };
@@ -155,7 +168,14 @@ impl<'d> Finder<'d> {
             ids.into_iter().map(|id| dictionary.value(id)).collect()
         };
         let values = (0..table.arity).map(distinct).collect();
-        self.tables.insert(table, Table { name: name.to_owned(), columns, values, span, rows });
+        self.tables.entry(table).or_insert(Table {
+            name: name.to_owned(),
+            columns,
+            selections: Vec::new(),
+            values,
+            span,
+            rows,
+        })
     }
 
     fn copy(&mut self, to: &Name, head: Vec<Term>, from: &Name, terms: Vec<Term>, span: Span) {
@@ -195,7 +215,8 @@ impl<'d> Finder<'d> {
                 rows.push_chunk(database.listed_nodes.clone());
                 let table = self.fresh.signature("nodes", 1);
                 self.copy(&node, numbered(1), &table.name, numbered(1), span);
-                self.add(table, "nodes", vec![Some("id".into())], Some(Arc::new(rows)), span);
+                self.add(table, "nodes", vec![Some("id".into())], Some(Arc::new(rows)), span).selections =
+                    selection::nodes(&database.node_origins);
             }
         }
         node

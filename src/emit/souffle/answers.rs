@@ -76,7 +76,7 @@ impl Souffle<'_> {
         }
         body.insert(0, row.atom(&read));
         // This makes a failure come before any answer.
-        body.extend(self.failure.iter().map(|(_, stop)| format!("!{stop}(_)")));
+        body.extend(self.failure.iter().map(|(_, stop)| format!("!{stop}(0)")));
         self.text += &format!("{}\n{name}({}) :- {}.\n", declaration(name, sorts), head.join(", "), body.join(", "));
         Ok(())
     }

@@ -192,7 +192,7 @@ impl Souffle<'_> {
             let (failure, stop) = (self.taken.claim_word("failure"), self.taken.claim_word("stop"));
             self.text += &format!(
                 ".decl {failure}(message: symbol)\n.decl {stop}(code: number)\n\
-                 {stop}(to_number(Message)) :- {failure}(Message).\n.output {stop}(filename=\"/dev/null\")\n"
+                 {stop}(to_number(Message)) :- {failure}(Message).\n"
             );
             (failure, stop)
         });

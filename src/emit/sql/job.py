@@ -10,19 +10,32 @@ import argparse
 from dataclasses import dataclass, field
 from functools import reduce
 
-from pyspark.sql import DataFrame, SparkSession, functions
+from pyspark.sql import Column, DataFrame, SparkSession, functions
 
 # Each round adds its rows as one more part of a union, and so makes later plans longer.
 ROUNDS_BETWEEN_MERGES = 8
 
 
 @dataclass
-class Table:
-    """An input, with the name and the type of each column that is read."""
+class File:
+    """The columns to read from an input, or None for the first ones.
+
+    With a filter, only the rows count that have one of the labels in that column, or anything if there are none.
+    """
 
     name: str
-    columns: list[tuple[str, str]]
-    by_position: bool
+    columns: list[str] | None
+    filter: str | None = None
+    labels: list[str] | None = None
+
+
+@dataclass
+class Table:
+    """A relation that is read, with the type of each column."""
+
+    name: str
+    types: list[str]
+    files: list[File]
     has_line_breaks: bool
     is_reused: bool
 
@@ -66,26 +79,32 @@ class Options:
     checkpoints: str | None = None
 
 
-def read(spark: SparkSession, table: Table, options: Options) -> DataFrame:
-    """The table's columns, typed and named c1, c2 and so on."""
+def read(spark: SparkSession, table: Table, file: File, options: Options) -> DataFrame:
+    """The table's rows in one file, with typed columns named c1, c2 and so on."""
     locations = dict(pair.split("=", 1) for pair in options.table)
-    path = locations.get(table.name, f"{options.input}/{table.name}.{options.input_format}")
+    path = locations.get(file.name, f"{options.input}/{file.name}.{options.input_format}")
     if path.rstrip("/").endswith(".parquet") or (options.input_format == "parquet" and not path.endswith(".csv")):
         frame = spark.read.parquet(path)
     else:
         multiline = table.has_line_breaks or options.multiline
         frame = spark.read.csv(path, header=True, escape='"', multiLine=multiline, mode="FAILFAST")
-    names = [name.strip().lower() for name in frame.columns]
-    columns = []
-    for position, (name, sort) in enumerate(table.columns):
-        if table.by_position and position < len(names):
-            found = position
-        elif name.lower() in names:
-            found = names.index(name.lower())
-        else:
-            raise SystemExit(f"{path} has no column {name!r}; it has {frame.columns}")
-        columns.append(functions.col(f"f{found}").cast(sort).alias(f"c{position + 1}"))
-    return frame.toDF(*(f"f{position}" for position in range(len(names)))).select(columns)
+    headings = [heading.strip().lower() for heading in frame.columns]
+    frame = frame.toDF(*(f"f{position}" for position in range(len(headings))))
+
+    def column(name: str) -> Column:
+        """A heading may have a type after it, as in dist:int."""
+        for names in (headings, [heading.rpartition(":")[0] for heading in headings]):
+            if name.lower() in names:
+                return functions.col(f"f{names.index(name.lower())}")
+        raise SystemExit(f"{path} has no column {name!r}; it has {headings}")
+
+    if file.filter is not None:
+        cell = functions.coalesce(column(file.filter).cast("string"), functions.lit(""))
+        frame = frame.where(cell.isin(file.labels) if file.labels else cell != "")
+    columns = [column(name) for name in file.columns or headings]
+    if len(columns) < len(table.types):
+        raise SystemExit(f"{path} needs {len(table.types)} columns; it has {headings}")
+    return frame.select([columns[n].cast(sort).alias(f"c{n + 1}") for n, sort in enumerate(table.types)])
 
 
 def fixpoint(spark: SparkSession, job: Job, step: Step, grow: str, options: Options) -> DataFrame:
@@ -140,7 +159,8 @@ def run(spark: SparkSession, job: Job, options: Options) -> None:
         frame.createOrReplaceTempView(name)
 
     for table in job.tables:
-        define(table.name, read(spark, table, options), table.is_reused)
+        parts = [read(spark, table, file, options) for file in table.files]
+        define(table.name, reduce(DataFrame.union, parts), table.is_reused)
     for step in job.steps:
         frame = fixpoint(spark, job, step, step.grow, options) if step.grow else spark.sql(step.seed)
         define(step.name, frame, step.is_reused)
@@ -168,9 +188,9 @@ def main(job: Job) -> None:
     parser.add_argument("--partitions", type=int, help="of each relation; by default one for each core")
     parser.add_argument("--checkpoints", metavar="FOLDER", help="keep rounds here, to survive the loss of an executor")
     options = parser.parse_args(namespace=Options())
-    for pair in options.table:
-        if "=" not in pair or pair.split("=")[0] not in [table.name for table in job.tables]:
-            parser.error(f"--table takes NAME=PATH, and the names are {[table.name for table in job.tables]}")
+    names = sorted({file.name for table in job.tables for file in table.files})
+    if any("=" not in pair or pair.split("=")[0] not in names for pair in options.table):
+        parser.error(f"--table takes NAME=PATH, and the names are {names}")
     builder = SparkSession.builder.appName("graphlog")
     # Spark frees the rows of old rounds only when the driver collects its garbage.
     builder = builder.config("spark.cleaner.periodicGC.interval", "1min")

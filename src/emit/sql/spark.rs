@@ -2,7 +2,7 @@
 
 use super::{Dialect, Sql, csv, indented};
 use crate::emit::flat::{RelationId, Stored};
-use crate::emit::normal::Normal;
+use crate::emit::normal::{Filter, Normal, Selection};
 use crate::emit::{Emitted, Refusal, comment, joined};
 
 const RUNTIME: &str = include_str!("job.py");
@@ -44,16 +44,30 @@ pub fn job(normal: &Normal<'_>) -> Result<Emitted, Refusal> {
 
 impl Sql<'_> {
     fn table(&self, id: RelationId, stored: &Stored<'_>, is_reused: bool) -> String {
-        let columns = stored
-            .fields
-            .iter()
-            .map(|field| format!("({}, \"{}\")", string(&field.name), self.dialect.sort(field.sort)));
-        let is_numbered = stored.fields.iter().enumerate().all(|(n, field)| field.name == format!("c{}", n + 1));
+        let list = |items: Vec<String>| format!("[{}]", items.join(", "));
+        let selected = |selection: &Selection| {
+            let columns = list(stored.fields.iter().map(|field| string(&selection.columns[field.column])).collect());
+            let filter = match &selection.filter {
+                None => String::new(),
+                Some(Filter::Filled(column)) => format!(", filter={}", string(column)),
+                Some(Filter::Labelled(column, label, or_empty)) => {
+                    let labels = [label.as_str()].into_iter().chain(or_empty.then_some("")).map(string).collect();
+                    format!(", filter={}, labels={}", string(column), list(labels))
+                }
+            };
+            format!("File({}, {columns}{filter})", string(&selection.table))
+        };
+        let mut files: Vec<String> = self.selections(id).iter().map(selected).collect();
+        if files.is_empty() {
+            let names = list(stored.fields.iter().map(|field| string(&field.name)).collect());
+            let columns = if stored.is_positional() { "None" } else { &names };
+            files.push(format!("File({}, {columns})", string(&self.names[id])));
+        }
         format!(
-            "    Table({}, [{}], by_position={}, has_line_breaks={}, is_reused={}),\n",
+            "    Table({}, {}, {}, has_line_breaks={}, is_reused={}),\n",
             string(&self.names[id]),
-            joined(columns, ", "),
-            boolean(is_numbered),
+            list(stored.fields.iter().map(|field| string(self.dialect.sort(field.sort))).collect()),
+            list(files),
             boolean(stored.contains(&['\n', '\r'])),
             boolean(is_reused)
         )
@@ -80,15 +94,11 @@ fn boolean(value: bool) -> &'static str {
     if value { "True" } else { "False" }
 }
 
-/// Names and SQL hold no control characters but the line breaks of the SQL's own layout.
-fn escaped(text: &str) -> String {
-    text.replace('\\', "\\\\").replace('"', "\\\"")
-}
-
 fn string(text: &str) -> String {
-    format!("\"{}\"", escaped(text))
+    serde_json::Value::from(text).to_string()
 }
 
+/// The SQL holds no control characters but the line breaks of its own layout.
 fn query(text: &str) -> String {
-    format!("\"\"\"\n{}\n\"\"\"", escaped(text))
+    format!("\"\"\"\n{}\n\"\"\"", text.replace('\\', "\\\\").replace('"', "\\\""))
 }

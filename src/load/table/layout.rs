@@ -2,6 +2,7 @@
 
 use super::cell::{Field, Kind};
 use super::heading::Heading;
+use crate::database::Origin;
 use crate::error::{Error, Result};
 use crate::limits::DATA_COLUMNS;
 use crate::load::batch::Columns;
@@ -104,6 +105,22 @@ impl Layout {
         let layout = Layout::empty(relation, width)?;
         let fields = (0..width).map(|at| Field::new(at, "", if at < 2 { Kind::Id } else { Kind::Any }));
         Ok(Layout { edges: Some(Edges::plain(fields.collect())), ..layout })
+    }
+
+    /// Nothing if making its facts takes more, such as turning edges round or keeping id spaces apart.
+    pub fn origin(&self) -> Option<Origin> {
+        let name = |field: &Field| Some(field.name.clone()).filter(|name| !name.is_empty() && field.space.is_none());
+        let (columns, label) = match (&self.edges, &self.nodes) {
+            (Some(edges), None) if edges.direction.is_none() && !edges.is_undirected => {
+                (edges.fields.iter().map(name).collect::<Option<_>>()?, edges.label.as_ref().and_then(name))
+            }
+            (None, Some(nodes)) if !self.relation.is_empty() => (vec![name(&nodes.id)?], None),
+            _ => return None,
+        };
+        // A cell with a list gives several facts.
+        let properties = self.nodes.iter().flat_map(|nodes| &nodes.properties);
+        let lists = properties.filter(|field| field.separator.is_some()).map(|field| field.name.clone()).collect();
+        Some(Origin { table: self.relation.clone(), columns, label, lists })
     }
 
     fn empty(relation: &str, width: usize) -> Result<Layout> {

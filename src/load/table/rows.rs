@@ -22,6 +22,7 @@ pub struct RowWriter<'w, 'o> {
 impl<'w, 'o> RowWriter<'w, 'o> {
     /// The relations that the header names exist from here on, also if no row follows.
     pub fn new(layout: &'w Layout, style: Style, batch: &'w mut Batch<'o>) -> Self {
+        batch.origins.insert(layout.origin().map(std::sync::Arc::new));
         let unlabelled = layout.edges.as_ref().filter(|edges| edges.label.is_none());
         let only_table = unlabelled.map(|edges| edge_table(&layout.relation, edges, batch));
         let properties = layout.nodes.iter().flat_map(|nodes| &nodes.properties);

@@ -48,27 +48,38 @@ impl Trial {
         Some(folder)
     }
 
-    /// Runs queries on tables of the user's, with narrower types, more columns and other names for them.
+    /// Adds queries that run without a bundle. In SQL the user's tables have narrower types and more columns.
     fn add_existing_tables(&self) {
-        let tables = "CREATE TEMPORARY TABLE leg (note TEXT, price INTEGER, \"to\" VARCHAR(9), \"from\" VARCHAR(9));
-            INSERT INTO leg VALUES ('', 2000000000, 'b', 'a'), ('', 2000000000, 'c', 'b'), ('', NULL, 'a', 'c');
+        let tables = "CREATE TEMPORARY TABLE edge (note TEXT, price INTEGER, label TEXT, \"to\" VARCHAR(9), \"from\" VARCHAR(9));
+            INSERT INTO edge VALUES ('', 2000000000, 'leg', 'b', 'a'), ('', 2000000000, 'leg', 'c', 'b'),
+                ('', NULL, 'leg', 'a', 'c'), ('', 1, 'bus', 'c', 'a'), ('', 1, NULL, 'e', 'c');
+            CREATE TEMPORARY TABLE node (id TEXT, size INTEGER);
+            INSERT INTO node VALUES ('b', NULL), ('c', 3), ('d', 4);
             CREATE TEMPORARY TABLE link (one INTEGER, other INTEGER, unused TEXT);
             INSERT INTO link VALUES (1, 2, ''), (2, 3, ''), (3, 2, '');\n";
-        let file = self.folder.path().join("leg.csv");
-        fs::write(&file, "from,to,price\na,b,2000000000\nb,c,2000000000\nc,a,\n").unwrap();
-        let legs = Database::load([&file], &LoadOptions::default()).unwrap();
-        fs::remove_file(file).unwrap();
-        let links = Database::from_facts("link(1, 2). link(2, 3). link(3, 2).").unwrap();
-        let by_name = Case::new(
-            "tables by name",
-            "a -[leg(price = _P){_P > 0}+]-> Y shortest Fare by _P",
-            Syntax::GraphLog,
-            legs,
-        );
-        let by_position = Case::new("tables by position", "1 -[link*]-> Y", Syntax::GraphLog, links);
-        for (case, sample) in [(&by_name, Some(&by_name.data)), (&by_position, None)] {
-            let script = case.query.translate(sample, &case.options).unwrap().emit(self.target, sample).unwrap();
-            fs::write(self.add(case).unwrap().join("query.sql"), format!("{tables}{script}")).unwrap();
+        let files = [
+            ("edge.csv", "from,to,label,price\na,b,leg,2000000000\nb,c,leg,2000000000\nc,a,leg,\na,c,bus,1\nc,e,,1\n"),
+            ("node.csv", "id,size\nb,\nc,3\nd,4\n"),
+            ("link.csv", "one,other\n1,2\n2,3\n3,2\n"),
+        ];
+        let own = tempfile::tempdir().unwrap();
+        files.iter().for_each(|(name, text)| fs::write(own.path().join(name), text).unwrap());
+        let queries = [
+            ("tables by name", "a -[(leg(price = _P){_P > 0} | edge)+]-> Y shortest Fare by _P", &files[..2]),
+            ("tables of nodes", "X -[bus?]-> Y -[size]-> S, Z -[()]-> Z", &files[..2]),
+            ("tables by position", "1 -[link*]-> Y", &files[2..]),
+        ];
+        for (name, text, files) in queries {
+            let data = Database::load(files.iter().map(|(name, _)| own.path().join(name)), &LoadOptions::default());
+            let case = Case::new(name, text, Syntax::GraphLog, data.unwrap());
+            let sample = Some(&case.data).filter(|_| !name.ends_with("position"));
+            let program = case.query.translate(sample, &case.options).unwrap().emit(self.target, sample).unwrap();
+            let folder = self.add(&case).unwrap();
+            files.iter().for_each(|(name, text)| fs::write(folder.join(name), text).unwrap());
+            match self.target {
+                Target::Spark => fs::write(folder.join("job.py"), program).unwrap(),
+                _ => fs::write(folder.join("query.sql"), format!("{tables}{program}")).unwrap(),
+            }
         }
     }
 
@@ -120,6 +131,7 @@ fn postgres_gives_the_same_answers() {
 #[ignore = "needs pyspark from PyPI, and Java; .ci/other-engines runs it"]
 fn spark_gives_the_same_answers() {
     let trial = Trial::new(Target::Spark, 15);
+    trial.add_existing_tables();
     let example = |name: &str| trial.folder.path().join(format!("example_{name}"));
     fs::write(example("reachable").join("arguments"), ". answers --checkpoints rounds").unwrap();
     fs::write(example("shortest_paths").join("parquet"), "").unwrap();
