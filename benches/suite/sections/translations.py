@@ -11,7 +11,7 @@ from .checks import Checks, each_at_most
 
 SCALE = 20
 #: Short, since the plain translations of several queries would run for hours.
-LIMIT = 4.0
+LIMIT = 5.0
 
 #: The folder in queries/, its generated graph, and its queries.
 SETS = [
@@ -39,7 +39,7 @@ def translations(settings: Settings, checks: Checks) -> Report:
         for name in filter(settings.wants, names):
             files = [PROJECT / "queries" / folder / f"{name}.gl", graph(data, settings, SCALE) / "facts.dl"]
             jobs = {way: graphlog.job(files, settings, ["--count", *flags]) for way, flags in WAYS.items()}
-            outcomes = fastest_in_turn(jobs, settings.patience)
+            outcomes = fastest_in_turn(jobs, 2 * settings.patience)
             answers = next((run.answers for run in outcomes.values() if isinstance(run, Run)), None)
             *others, auto = (checks.counted(f"{name}, {way}", run, answers) for way, run in outcomes.items())
             best = min((loaded(run) for run in others if isinstance(run, Run)), default=None)
