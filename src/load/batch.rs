@@ -41,7 +41,7 @@ pub struct Batch<'a> {
     pub tables: Vec<Table>,
     /// The ids of node tables.
     pub nodes: Vec<Id>,
-    /// One more than the largest natural in any cell, once the batch is sealed.
+    /// One more than the largest natural in any cell.
     pub naturals_end: Id,
     /// Of the tables that the rows come from.
     pub origins: Origins,
@@ -51,9 +51,10 @@ pub struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    pub fn new(only: Only<'a>) -> Self {
+    /// `spare` lends its memory.
+    pub fn new(only: Only<'a>, spare: Option<Pending>) -> Self {
         Batch {
-            values: Pending::new(NATURALS),
+            values: spare.unwrap_or_else(|| Pending::new(NATURALS)),
             tables: Vec::new(),
             nodes: Vec::new(),
             naturals_end: 0,
@@ -116,7 +117,10 @@ impl<'a> Batch<'a> {
     #[inline]
     pub fn number(&mut self, number: Number) -> Id {
         match number.as_i64() {
-            Some(natural) if (0..NATURALS.into()).contains(&natural) => natural as Id,
+            Some(natural) if (0..NATURALS.into()).contains(&natural) => {
+                self.naturals_end = self.naturals_end.max(natural as Id + 1);
+                natural as Id
+            }
             _ => self.values.push(View::Number(number)),
         }
     }
@@ -153,13 +157,5 @@ impl<'a> Batch<'a> {
     pub fn seal(&mut self, dictionary: &Dictionary) {
         self.values.look_up(dictionary);
         self.tables.iter_mut().for_each(|table| table.cells.shrink_to_fit());
-        let lists = self.tables.iter().map(|table| &table.cells).chain([&self.nodes]);
-        self.naturals_end = lists.map(|cells| naturals_end(cells)).max().unwrap_or(0);
     }
-}
-
-fn naturals_end(cells: &[Id]) -> Id {
-    // Without a branch and with a sign, this is vectorised on every processor.
-    let end = |&cell: &Id| if cell < NATURALS { cell as i32 + 1 } else { 0 };
-    cells.iter().map(end).fold(0, i32::max) as Id
 }

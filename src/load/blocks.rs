@@ -18,7 +18,7 @@ use crate::limits::DATA_RECORD_BYTES;
 const BLOCK_BYTES: usize = 1 << 17;
 
 /// The values that each thread may gather before all stop to intern them.
-const ROUND_VALUES: usize = 1 << 15;
+const ROUND_VALUES: usize = 1 << 13;
 
 /// Says how many leading bytes of a text are whole records, if any are.
 pub type Cut<'a> = &'a (dyn Fn(&str) -> Option<usize> + Sync);

@@ -4,7 +4,7 @@
 //! them are used densely enough to stay so; the other ids are moved down to follow them.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 
@@ -35,10 +35,14 @@ pub struct Builder<'a> {
     pub dictionary: Dictionary,
     pub warnings: Vec<Warning>,
     pub files: Vec<SourceFile>,
+    /// Counts tables and lists of nodes, to tell whether a file held anything.
+    pub tables_added: usize,
     relations: BTreeMap<Signature, Growing>,
     nodes: Vec<Id>,
     node_origins: Origins,
     naturals_end: Id,
+    /// The emptied lists of earlier batches. Fresh memory would cost a page fault for every few rows.
+    spare_lists: Mutex<Vec<Pending>>,
 }
 
 #[derive(Default)]
@@ -63,11 +67,13 @@ impl<'a> Builder<'a> {
             nodes: Vec::new(),
             node_origins: Origins::new(),
             naturals_end: 0,
+            spare_lists: Mutex::default(),
+            tables_added: 0,
         }
     }
 
     pub fn batch(&self) -> Batch<'a> {
-        Batch::new(self.options.only.as_ref())
+        Batch::new(self.options.only.as_ref(), self.spare_lists.lock().expect("nothing panics with it").pop())
     }
 
     pub fn add(&mut self, mut batch: Batch<'_>) -> Result<()> {
@@ -96,11 +102,16 @@ impl<'a> Builder<'a> {
         if !batch.nodes.is_empty() {
             self.node_origins.insert(origin.clone());
         }
+        self.tables_added += batch.tables.len() + usize::from(!batch.nodes.is_empty());
         for mut table in batch.tables {
             if batch.values.len() > 0 {
                 table.cells.iter_mut().for_each(|cell| *cell = batch.values.id(*cell));
             }
             self.add_table(table, origin.clone());
+        }
+        if batch.values.len() > 0 {
+            batch.values.clear();
+            self.spare_lists.get_mut().expect("nothing panics with it").push(batch.values);
         }
         Ok(())
     }
@@ -238,27 +249,21 @@ fn dense_naturals(chunks: &[&mut [Id]], end: Id) -> Id {
 
 /// Gives the cells their final ids, where some naturals are too large to be their own.
 fn renumber_sparse(chunks: &mut [&mut [Id]], dictionary: &mut Dictionary) {
-    let integers = dictionary.integers();
-    let is_sparse = |cell: Id| (integers..NATURALS).contains(&cell);
+    let (integers, first_ticket) = (dictionary.integers(), dictionary.len() as Id);
     let lists = map_chunks(chunks, chunks.len() > 1, |chunk| {
-        let mut sparse = Pending::new(0);
-        for &cell in chunk.iter().filter(|&&cell| is_sparse(cell)) {
-            sparse.push(View::Number(i64::from(cell).into()));
+        let mut sparse = Pending::new(first_ticket);
+        for cell in chunk.iter_mut().filter(|cell| **cell >= integers) {
+            *cell = match cell.checked_sub(NATURALS) {
+                Some(position) => integers + position,
+                None => sparse.push(View::Number(i64::from(*cell).into())),
+            };
         }
         sparse.look_up(dictionary);
         sparse
     });
     for (chunk, mut sparse) in chunks.iter_mut().zip(lists) {
         dictionary.intern_all(&mut sparse);
-        let mut ticket = 0;
-        for cell in chunk.iter_mut() {
-            if is_sparse(*cell) {
-                *cell = sparse.id(ticket);
-                ticket += 1;
-            } else if *cell >= NATURALS {
-                *cell -= NATURALS - integers;
-            }
-        }
+        chunk.iter_mut().for_each(|cell| *cell = sparse.id(*cell));
     }
 }
 

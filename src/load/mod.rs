@@ -79,7 +79,12 @@ impl Database {
         options.check()?;
         let mut builder = Builder::new(options);
         for input in input::list(paths.into_iter().map(|path| path.as_ref().to_owned()), options)? {
+            let tables_before = builder.tables_added;
             let reading = read(&input, &mut builder)?;
+            // Soufflé wants a file for each relation, however empty.
+            if builder.tables_added == tables_before && input.format != Format::Souffle {
+                builder.warnings.push(Warning::new("the file holds no data").in_file(&input.name, None));
+            }
             builder.files.push(SourceFile { name: input.name, reading });
         }
         builder.finish()

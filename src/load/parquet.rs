@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use parquet::basic::ConvertedType;
+use parquet::basic::{ConvertedType, LogicalType};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::{ByteArray, DataType};
 use parquet::errors::ParquetError;
@@ -147,9 +147,11 @@ fn read_cells(reader: &mut ColumnReader, column: &ColumnDescPtr, rows: usize) ->
     }
 
     let null = Cell::EMPTY;
-    let binary = |value: ByteArray| match Field::convert_byte_array(column, value.clone()) {
-        Ok(field) => cell(&field),
-        Err(_) => cell(&Field::Bytes(value)),
+    let binary = |value: ByteArray| {
+        let is_decimal = column.converted_type() == ConvertedType::DECIMAL;
+        let converts = is_decimal || column.logical_type_ref() == Some(&LogicalType::Float16);
+        let converted = converts.then(|| Field::convert_byte_array(column, value.clone()).ok()).flatten();
+        cell(&converted.unwrap_or(Field::Bytes(value)))
     };
     Ok(Cells::Others(match reader {
         ColumnReader::ByteArrayColumnReader(reader) if column.converted_type() != ConvertedType::DECIMAL => {

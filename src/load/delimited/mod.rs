@@ -1,5 +1,6 @@
 //! CSV, TSV, Soufflé's facts and SNAP's edge lists.
 
+mod doubts;
 pub mod naturals;
 mod sniff;
 pub mod split;
@@ -9,11 +10,11 @@ use super::blocks::{Block, Blocks};
 use super::builder::Builder;
 use super::decode::count_lines;
 use super::input::{Format, Input};
-use super::table::numbers::{self, Evidence, Style};
+use super::table::numbers::Style;
 use super::table::{Cell, Layout, RowWriter};
-use crate::error::{Error, Result, Warning};
+use crate::error::{Error, Result};
 use crate::limits::DATA_COLUMNS;
-use crate::source::quoted;
+use doubts::Findings;
 use sniff::{Opening, Row};
 use split::{Dialect, Splitter, StrayQuote};
 
@@ -28,15 +29,8 @@ struct Table<'i> {
     naturals_delimiter: Option<u8>,
 }
 
-/// What a block shows about how its file should have been read.
-#[derive(Default)]
-struct Findings {
-    marks: Evidence,
-    /// The line of a row that is the header again.
-    repeated_header: Option<usize>,
-    /// Whether a heading of a plain relation is also one of its nodes.
-    has_heading_as_node: bool,
-}
+/// Rows in a row that the fast path for naturals may refuse before a block stops offering it any.
+const MOST_REFUSALS: usize = 16;
 
 pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder<'_>) -> Result<String> {
     let sample = text.peek()?;
@@ -63,10 +57,13 @@ pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder<'_>) -> Resu
         None => Layout::unnamed(input.relation(), first.cells.len()),
     };
     let layout = layout.map_err(|error| error.in_file(&input.name, first_line))?;
-    let opening_doubt = doubt_about_opening(input.format, &opening, first, &layout);
-    let table = Table::new(input, &opening, first, &sample[first.start..first.end], layout, builder);
+    let opening_doubt = doubts::about_opening(input.format, &opening, first, first_data.as_ref(), &layout);
+    let mut table = Table::new(input, &opening, first, &sample[first.start..first.end], layout, builder);
     let reading = table.describe(&opening);
     let data_start = opening.data_start;
+    if table.style == Style::Either {
+        table.settle_marks(&sample[data_start..]);
+    }
     text.skip(data_start);
 
     let mut batch = builder.batch();
@@ -75,10 +72,10 @@ pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder<'_>) -> Resu
     if is_wanted {
         let cut = |text: &str| table.dialect.after_last_row(text);
         let findings = text.parse(builder, &cut, |block, batch| table.parse(block, batch))?;
-        let has_heading_as_node = findings.iter().any(|findings| findings.has_heading_as_node);
-        let doubt = opening_doubt.or_else(|| has_heading_as_node.then(header_looks_like_data));
+        let doubt = opening_doubt.or_else(|| doubts::about_header(&findings));
         builder.warnings.extend(doubt.map(|warning| warning.in_file(&input.name, first_line)));
-        builder.warnings.extend(table.warnings(&findings));
+        let doubts = doubts::about_rows(&findings, &table.layout, table.style).into_iter();
+        builder.warnings.extend(doubts.map(|(warning, line)| warning.in_file(&input.name, Some(line))));
     }
     Ok(reading)
 }
@@ -92,34 +89,6 @@ fn first_cells<'t>(rows: impl Iterator<Item = Row<'t>>, width: usize) -> Vec<Opt
         }
     }
     first
-}
-
-fn header_looks_like_data() -> Warning {
-    Warning::new("the first row was read as the header, but looks like data").hint("--no-header reads it as data")
-}
-
-fn doubt_about_opening(format: Format, opening: &Opening<'_>, first: &Row<'_>, layout: &Layout) -> Option<Warning> {
-    if opening.header.is_none() {
-        if Layout::names_ends(&first.headings()) {
-            let has_headers = matches!(format, Format::Csv | Format::Tsv);
-            let hint = if has_headers { "leave out --no-header" } else { "only .csv and .tsv files have a header" };
-            return Some(Warning::new("the first row was read as data, but looks like a header").hint(hint));
-        }
-    } else if opening.titles.iter().any(|title| title.is_shaped_like(first)) {
-        let warning = Warning::new("the rows above this header were skipped as titles, but could be data");
-        return Some(warning.hint("--no-header reads every row as data"));
-    } else if layout.is_plain() && first.cells.iter().any(|cell| numbers::plain(cell).is_some()) {
-        return Some(header_looks_like_data());
-    } else if layout.is_plain()
-        && first.filled() == 1
-        && layout.width > layout.blanks.len() + 1
-        && !first.cells[0].is_empty()
-    {
-        let warning = Warning::new("the first row was read as the header, but looks like a title");
-        return Some(warning.hint("remove it: titles are skipped only above a header that names ends or an id"));
-    }
-    let is_unsplit = format != Format::Souffle && layout.width == 1 && first.cells[0].contains([',', ';', '\t', '|']);
-    is_unsplit.then(|| Warning::new("the file was read as one column").hint("--delimiter names what parts its cells"))
 }
 
 impl<'i> Table<'i> {
@@ -158,52 +127,55 @@ impl<'i> Table<'i> {
         format!("{}; {reading}", self.layout.describe())
     }
 
+    /// Where the first rows show that commas are the decimal marks, `12.000` is twelve thousand.
+    fn settle_marks(&mut self, rows: &str) {
+        let rows = rows[..self.dialect.after_last_row(rows).unwrap_or(0)].to_owned();
+        let findings = self.parse(&Block { text: rows, ..Block::default() }, &mut Batch::new(None, None));
+        if findings.is_ok_and(|findings| findings.numbers.is_decimal == [true, false]) {
+            self.style = Style::Mark(',');
+        }
+    }
+
     fn parse(&self, block: &Block, batch: &mut Batch<'_>) -> Result<Findings> {
         let mut findings = Findings::default();
         let mut writer = RowWriter::new(&self.layout, self.style, batch);
-        if let (Some(cells), Some(edges)) = (writer.cells(), &self.layout.edges) {
-            cells.reserve_exact(((block.lines + 1) * edges.fields.len()).min(block.text.len() + 1));
-        }
-        let bytes = block.text.as_bytes();
+        writer.reserve(block.lines + 1, block.text.len() + 1);
+        let (bytes, is_plain) = (block.text.as_bytes(), self.layout.is_plain());
         let mut splitter = Splitter::new(&block.text, self.dialect);
-        let mut cells = Vec::new();
+        let (mut cells, mut refusals) = (Vec::new(), 0);
         while !splitter.is_finished() {
-            if bytes[splitter.at].is_ascii_digit()
-                && let (Some(delimiter), Some(table)) = (self.naturals_delimiter, writer.cells())
-            {
-                splitter.at = naturals::read(bytes, splitter.at, delimiter, self.layout.width, table);
+            if let Some(delimiter) = self.naturals_delimiter.filter(|_| refusals < MOST_REFUSALS) {
+                writer.write_naturals(|cells| {
+                    let progress = naturals::read(bytes, splitter.at, delimiter, self.layout.width, cells);
+                    refusals = if progress.at == splitter.at { refusals + 1 } else { 0 };
+                    splitter.at = progress.at;
+                    progress.largest
+                });
             }
             let start = splitter.at;
             let placed = |error: Error| error.in_file(&self.input.name, Some(block.line_at(start)));
             cells.clear();
             let split = splitter.row(|cell| {
-                // The empty cells of a huge row need no memory.
+                // One cell too many is enough to refuse a huge row.
                 if cells.len() <= DATA_COLUMNS || (cells.len() == DATA_COLUMNS + 1 && !cell.is_empty()) {
                     cells.push(Cell::Spelled(cell));
                 }
             });
             split.map_err(|fault| placed(stray_quote(fault)))?;
-            self.compare_with_header(&cells, &mut findings, || block.line_at(start));
+            findings.compare(&cells, &self.header, is_plain, || block.line_at(start));
             writer.numbers.place = start;
             writer.write(&cells).map_err(|error| placed(self.with_advice(error, cells.len())))?;
         }
-        findings.marks = writer.numbers.evidence;
-        findings.marks.doubted.iter_mut().flatten().for_each(|doubted| doubted.place = block.line_at(doubted.place));
+        findings.numbers = writer.numbers.evidence;
+        let odd = findings.numbers.columns.iter_mut().map(|tally| &mut tally.first_odd);
+        findings
+            .numbers
+            .doubted
+            .iter_mut()
+            .chain(odd)
+            .flatten()
+            .for_each(|cell| cell.place = block.line_at(cell.place));
         Ok(findings)
-    }
-
-    #[inline]
-    fn compare_with_header(&self, cells: &[Cell<'_>], findings: &mut Findings, line: impl FnOnce() -> usize) {
-        let is = |cell: &Cell<'_>, heading: &String| matches!(cell, Cell::Spelled(text) if text == heading);
-        if cells.len() != self.header.len() || cells.is_empty() {
-            return;
-        }
-        if cells.iter().zip(&self.header).all(|(cell, heading)| is(cell, heading)) {
-            findings.repeated_header.get_or_insert_with(line);
-        } else if self.layout.is_plain() {
-            let is_heading = |cell| self.header.iter().take(2).any(|heading| !heading.is_empty() && is(cell, heading));
-            findings.has_heading_as_node |= cells.iter().take(2).any(is_heading);
-        }
     }
 
     fn with_advice(&self, error: Error, cells: usize) -> Error {
@@ -217,26 +189,6 @@ impl<'i> Table<'i> {
             }
             _ => error,
         }
-    }
-
-    fn warnings(&self, findings: &[Findings]) -> Vec<Warning> {
-        let mut warnings = Vec::new();
-        if let Some(line) = findings.iter().find_map(|findings| findings.repeated_header) {
-            let warning = Warning::new("this row repeats the header, and was read as data");
-            warnings.push(warning.hint("remove it if files were joined").in_file(&self.input.name, Some(line)));
-        }
-        let is_settled = |&side: &usize| findings.iter().any(|findings| findings.marks.is_decimal[side]);
-        let first_doubted = |side: usize| findings.iter().find_map(|findings| findings.marks.doubted[side].as_ref());
-        if let Some(doubted) = (0..2).filter(|side| !is_settled(side)).find_map(first_doubted) {
-            let cell = quoted(&doubted.cell);
-            let message = match numbers::Numbers::new(self.style).read(&doubted.cell, numbers::plain) {
-                Some(number) => format!("`{cell}` was read as {number}, but its mark may part thousands"),
-                None => format!("`{cell}` was read as text, but may be a number with a decimal or a thousands mark"),
-            };
-            let hint = "--decimal-mark , or --decimal-mark . settles it, and so does a heading such as `code:string`";
-            warnings.push(Warning::new(message).hint(hint).in_file(&self.input.name, Some(doubted.place)));
-        }
-        warnings
     }
 }
 

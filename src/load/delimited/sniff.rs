@@ -45,7 +45,7 @@ impl Row<'_> {
 
     /// Whether this row could be data of a table with that header.
     pub fn is_shaped_like(&self, header: &Row<'_>) -> bool {
-        self.cells.len() == header.cells.len() && self.filled() >= header.filled().min(2)
+        self.cells.len() == header.cells.len() && self.filled() >= header.filled()
     }
 }
 

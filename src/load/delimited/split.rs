@@ -98,7 +98,7 @@ impl<'t> Splitter<'t> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn cell(&mut self, delimiter: u8) -> Result<Cow<'t, str>, StrayQuote> {
         let bytes = self.text.as_bytes();
         let is_verbatim = matches!(self.dialect, Dialect::Verbatim(_));

@@ -46,7 +46,12 @@ impl<'t> Deserialize<'t> for Object<'t> {
 pub fn syntax_error(cause: &serde_json::Error) -> Error {
     let message = cause.to_string();
     let without_place = message.rsplit_once(" at line ").map_or(&*message, |(message, _)| message);
-    Error::data(format!("this is not valid JSON: {}", quoted(without_place)))
+    let hint = if cause.is_eof() {
+        "the file may be cut short; in a .jsonl file, each record is on one line"
+    } else {
+        "JSON has no comments, no NaN and no comma after the last item, and its text is in double quotes"
+    };
+    Error::data(format!("this is not valid JSON: {}", quoted(without_place))).hint(hint)
 }
 
 pub fn parse<'t, T: Deserialize<'t>>(json: &'t str) -> Result<T> {

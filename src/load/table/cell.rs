@@ -95,10 +95,11 @@ impl Field {
         Field { at, name: name.to_owned(), kind, space: None, separator: None }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn read(&self, cell: &Cell<'_>, numbers: &mut Numbers, batch: &mut Batch<'_>) -> Result<Id> {
         let id = match cell {
             Cell::Spelled(text) => self.read_spelled(text, numbers, batch)?,
+            Cell::Number(number) if self.kind != Kind::Text => batch.number(*number),
             typed => self.read_typed(typed, numbers, batch)?,
         };
         Ok(self.space.as_ref().map_or(id, |space| batch.compound(space, &[id])))
@@ -117,11 +118,11 @@ impl Field {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn read_spelled(&self, text: &str, numbers: &mut Numbers, batch: &mut Batch<'_>) -> Result<Id> {
         let number = match self.kind {
-            Kind::Id => numbers.id(text),
-            Kind::Any => numbers.read(text, numbers::plain),
+            Kind::Id => numbers.id(self.at, text),
+            Kind::Any => numbers.any(self.at, text),
             Kind::Text => None,
             _ => return self.read_declared(text, numbers, batch),
         };

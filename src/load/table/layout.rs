@@ -130,6 +130,11 @@ impl Layout {
         Ok(Layout { relation: relation.to_owned(), width, edges: None, nodes: None, blanks: Vec::new() })
     }
 
+    pub fn fields(&self) -> impl Iterator<Item = &Field> {
+        let nodes = self.nodes.iter().flat_map(|nodes| std::iter::once(&nodes.id).chain(&nodes.properties));
+        nodes.chain(self.edges.iter().flat_map(|edges| &edges.fields))
+    }
+
     pub fn is_plain(&self) -> bool {
         self.edges.as_ref().is_some_and(|edges| !edges.has_named_ends)
     }

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use crate::source::quoted;
 use crate::value::Number;
 
 /// The number that prints as `text`. This is the rule for ids, which must keep their spelling.
@@ -72,13 +73,25 @@ pub enum Style {
     Mark(char),
 }
 
-/// What the marks in a file's numbers show.
+/// What a block's cells show about its numbers.
 #[derive(Clone, Debug, Default)]
 pub struct Evidence {
     /// The first cell whose comma, then whose point, might be read in another way.
     pub doubted: [Option<Doubted>; 2],
     /// Whether some comma, then some point, can only be a decimal mark.
     pub is_decimal: [bool; 2],
+    /// By position, for columns without a type.
+    pub columns: Vec<Tally>,
+    /// Rows of naturals alone, which no tally counts.
+    pub natural_rows: usize,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Tally {
+    pub numbers: usize,
+    pub texts: usize,
+    /// Among ids, the first that looks like a number and is none. Elsewhere, the first text.
+    pub first_odd: Option<Doubted>,
 }
 
 #[derive(Clone, Debug)]
@@ -102,10 +115,47 @@ impl Numbers {
         Numbers { style, ..Numbers::default() }
     }
 
+    /// Counts the cells of a table of this width from now on.
+    pub fn tallying(mut self, width: usize) -> Self {
+        self.evidence.columns = vec![Tally::default(); width];
+        self
+    }
+
+    /// Reads a cell of an id column.
     #[inline]
-    pub fn id(&self, text: &str) -> Option<Number> {
+    pub fn id(&mut self, column: usize, text: &str) -> Option<Number> {
+        if !matches!(text.as_bytes().first()?, b'0'..=b'9' | b'-') {
+            self.count(column, text, false, false);
+            return None;
+        }
         let has_decimal_comma = matches!(self.style, Style::Either | Style::Mark(',')) && text.contains(',');
-        if has_decimal_comma { exact(&text.replace(',', ".")) } else { exact(text) }
+        let with_point = if has_decimal_comma { &text.replace(',', ".") } else { text };
+        let number = exact(with_point);
+        if number.is_none() {
+            let is_odd = plain(with_point).is_some();
+            self.count(column, text, is_odd, is_odd);
+        }
+        number
+    }
+
+    /// Reads a cell of any other column without a type.
+    #[inline]
+    pub fn any(&mut self, column: usize, text: &str) -> Option<Number> {
+        let number = self.read(text, plain);
+        if !text.is_empty() {
+            self.count(column, text, number.is_some(), number.is_none());
+        }
+        number
+    }
+
+    #[inline]
+    fn count(&mut self, column: usize, text: &str, looks_like_number: bool, is_odd: bool) {
+        if let Some(tally) = self.evidence.columns.get_mut(column) {
+            *if looks_like_number { &mut tally.numbers } else { &mut tally.texts } += 1;
+            if is_odd && tally.first_odd.is_none() {
+                tally.first_odd = Some(Doubted { cell: quoted(text), place: self.place });
+            }
+        }
     }
 
     /// Reads a cell with `read`, once its marks are those of the language.
@@ -114,9 +164,10 @@ impl Numbers {
         if !matches!(text.as_bytes().first()?, b'0'..=b'9' | b'-' | b'+' | b'.') {
             return None;
         }
-        if let Some(natural) = natural(text) {
-            return Some(natural);
-        }
+        natural(text).or_else(|| self.read_marked(text, &read))
+    }
+
+    fn read_marked(&mut self, text: &str, read: &dyn Fn(&str) -> Option<Number>) -> Option<Number> {
         let with_mark = |mark| read(&without_groups(text, mark)?);
         match self.style {
             Style::Mark(mark) => {
@@ -127,7 +178,7 @@ impl Numbers {
                 self.doubt_if(is_new && with_mark(',').or_else(|| with_mark('.')).is_some(), 0, text)
             }),
             Style::Either => {
-                let Some(last_mark) = text.rfind([',', '.']) else { return read(text) };
+                let Some(last_mark) = text.rfind([',', '.']) else { return with_mark(',') };
                 let side = usize::from(text.as_bytes()[last_mark] == b'.');
                 match (with_mark([',', '.'][side]), with_mark(['.', ','][side])) {
                     (Some(decimal), None) => {
@@ -206,6 +257,7 @@ mod tests {
             (Style::Either, "0,125", "0.125", false),
             (Style::Either, "1.234,5", "1234.5", false),
             (Style::Either, "2.5", "2.5", false),
+            (Style::Either, "12\u{a0}000", "12000", false),
             (Style::Either, "1,234", "1.234", true),
             (Style::Either, "1.234", "1.234", true),
             (Style::Either, "1.234.567", "text", true),

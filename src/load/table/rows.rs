@@ -27,7 +27,14 @@ impl<'w, 'o> RowWriter<'w, 'o> {
         let only_table = unlabelled.map(|edges| edge_table(&layout.relation, edges, batch));
         let properties = layout.nodes.iter().flat_map(|nodes| &nodes.properties);
         let property_tables = properties.map(|field| batch.table(&field.name, Role::Properties, 2, None)).collect();
-        RowWriter { numbers: Numbers::new(style), layout, batch, only_table, property_tables, row: Vec::new() }
+        RowWriter {
+            numbers: Numbers::new(style).tallying(layout.width),
+            layout,
+            batch,
+            only_table,
+            property_tables,
+            row: Vec::new(),
+        }
     }
 
     /// Whether any row could add to a wanted relation.
@@ -37,10 +44,23 @@ impl<'w, 'o> RowWriter<'w, 'o> {
         has_labels || tables.peek().is_none() || tables.any(|&table| self.batch.wants(table))
     }
 
-    /// The cells of the one relation of a layout without labels.
+    /// Makes room for this many rows, where all go to one relation.
+    pub fn reserve(&mut self, rows: usize, most_cells: usize) {
+        if let Some(table) = self.only_table.map(|table| &mut self.batch.tables[table]) {
+            table.cells.reserve_exact(most_cells.min(rows * table.columns.len()));
+        }
+    }
+
+    /// Lets `append` add rows of naturals and return the largest, for a layout that takes them as they stand.
     #[inline]
-    pub fn cells(&mut self) -> Option<&mut Vec<Id>> {
-        self.only_table.map(|table| &mut self.batch.tables[table].cells)
+    pub fn write_naturals(&mut self, append: impl FnOnce(&mut Vec<Id>) -> Id) {
+        let cells = &mut self.batch.tables[self.only_table.expect("no column is a label")].cells;
+        let before = cells.len();
+        let largest = append(cells);
+        if cells.len() > before {
+            self.numbers.evidence.natural_rows += (cells.len() - before) / self.layout.width;
+            self.batch.naturals_end = self.batch.naturals_end.max(largest + 1);
+        }
     }
 
     #[inline]
@@ -50,6 +70,9 @@ impl<'w, 'o> RowWriter<'w, 'o> {
             return Ok(());
         }
         if cells.len() != layout.width || !layout.blanks.is_empty() {
+            if matches!(cells, [only] if layout.width > 1 && only.text().trim_ascii().is_empty()) {
+                return Ok(());
+            }
             check_shape(layout, cells)?;
         }
         match (&layout.edges, &layout.nodes) {

@@ -71,9 +71,11 @@ proptest! {
     }
 
     #[test]
-    fn naturals_are_those_that_the_csv_crate_sees(text in text_of(NUMERIC, 12)) {
+    fn naturals_are_those_that_the_csv_crate_sees(good in 0..20usize, odd in text_of(NUMERIC, 12)) {
+        let text = format!("{}{odd}{}", "10,234\n".repeat(good), "5,6\n".repeat(40));
         let mut cells = Vec::new();
-        let end = naturals::read(text.as_bytes(), 0, b',', 2, &mut cells);
+        let naturals::Progress { at: end, largest } = naturals::read(text.as_bytes(), 0, b',', 2, &mut cells);
+        prop_assert!(end >= 7 * good && cells.iter().all(|&cell| cell <= largest));
         let rows: Vec<Vec<String>> = cells.chunks(2).map(|row| row.iter().map(u32::to_string).collect()).collect();
         prop_assert_eq!(rows, by_library(&text[..end]));
     }

@@ -47,7 +47,7 @@ fn node_link_json_has_nodes_and_edges() {
     let by_position = r#"{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 0, "target": 1}]}"#;
     assert_reads("g.json", by_position, "name(0, a). name(1, b). g(0, 1).");
     assert_reads("g.json", r#"{"nodes": ["a"], "edges": [["a", "b"]]}"#, "g(a, b).");
-    assert_reads("g.json", r#"{"nodes": [], "links": []}"#, "");
+    assert_warns("g.json", r#"{"nodes": [], "links": []}"#, "", &["no data"]);
     assert_refuses("g.json", by_position.replace("name", "id"), &["by number"]);
 }
 

@@ -61,7 +61,9 @@ fn apoc_has_nodes_and_edges_in_one_file() {
 
 #[test]
 fn ids_keep_their_spelling_and_types_decide() {
-    assert_reads("p.csv", "a,b,c,d\n007,1.10,1.50,007\n", r#"p("007", "1.10", 1.5, "007")."#);
+    let ids = "a,b,c,d\n007,1.10,1.50,007\n";
+    assert_warns("p.csv", ids, r#"p("007", "1.10", 1.5, "007")."#, &["p.csv:2", "`1.10`", "`b`", ":double"]);
+    assert_reads("p.csv", "from,to\na,1.10\nb,c\n", r#"p(a, "1.10"). p(b, c)."#);
     assert_reads("p.csv", "a:string,b:double,c:string\n7,1.50,3\n", r#"p("7", 1.5, "3")."#);
     assert_refuses("p.csv", "from,to,n:int\na,b,1\na,c,1.5\n", &["p.csv:3", "`1.5`", "`n`", "integer"]);
 }
@@ -85,6 +87,7 @@ fn doubtful_marks_draw_a_warning_that_the_flag_settles() {
         "p(a, b, 1). p(b, c, 1.234).",
         &["p.csv:3", "--decimal-mark"],
     );
+    assert_reads("p.csv", "from;to;km\na;b;12.000\nb;c;2,5\n", "p(a, b, 12000). p(b, c, 2.5).");
     let grouped = "from,to,km\na,b,\"1,234\"\n";
     assert_warns("p.csv", grouped, r#"p(a, b, "1,234")."#, &["p.csv:2", "`1,234`", "--decimal-mark"]);
     for (mark, expected) in [('.', "p(a, b, 1234)."), (',', "p(a, b, 1.234).")] {
@@ -98,9 +101,17 @@ fn what_spreadsheets_leave_around_a_table_is_skipped() {
     assert_reads("p.csv", "Routes;;;\n;;;\n;from;to;\n;a;b;\n\n;;;\n; b ; c\n", "p(a, b). p(b, c).");
     assert_reads("n.csv", "People\nid,name\n1,ann,,\n", "name(1, ann).");
     assert_warns("p.csv", "Routes, 2024\nfrom,to\na,b\n", "p(a, b).", &["p.csv:2", "titles"]);
-    assert_reads("p.csv", "word,next\nid,card\n", "p(id, card).");
+    assert_reads("n.csv", "Who,,What\nid,name,age\n1,ann,\n", "name(1, ann).");
+    assert_warns("p.csv", "word,next\nid,card\n", "p(id, card).", &["p.csv:1", "title"]);
     assert_refuses("p.csv", "Routes\nx,y\na,b\n", &["p.csv:2", "title"]);
     assert_warns("p.csv", "Routes,\nx,y\n", "p(x, y).", &["p.csv:1", "title"]);
+}
+
+#[test]
+fn text_among_numbers_draws_a_warning() {
+    let rows = format!("from,to,km\n{}1,2,n/a\n", "1,2,3\n".repeat(50));
+    assert_warns("p.csv", rows, r#"p(1, 2, 3). p(1, 2, "n/a")."#, &["p.csv:52", "`n/a`", "`km`"]);
+    assert_reads("n.csv", "id,name\n1,ann\n2,1984\n", "name(1, ann). name(2, 1984).");
 }
 
 #[test]
@@ -130,7 +141,7 @@ fn quotes_in_tsv_are_text_unless_they_enclose_a_cell() {
 
 #[test]
 fn souffle_and_snap_files_have_no_header() {
-    assert_reads("p.facts", "a b\t \"c\"\t1.50\n", r#"p("a b", " \"c\"", 1.5)."#);
+    assert_reads("p.facts", "a b\t \"c\"\t1.50\n  \n", r#"p("a b", " \"c\"", 1.5)."#);
     assert_reads("p.facts", "()\n", "p.");
     assert_reads(
         "p.txt",
@@ -155,8 +166,9 @@ fn files_of_one_relation_agree_on_its_columns() {
 #[test]
 fn a_header_alone_makes_an_empty_relation() {
     assert_eq!(load("p.csv", "from,to,km\n").unwrap().relations.keys().map(|key| key.arity).collect::<Vec<_>>(), [3]);
-    for name in ["p.csv", "p.facts", "p.txt", "p.dl", "p.jsonl", "p.json", "p.nt", "p.ttl"] {
-        assert_reads(name, "", "");
+    assert_reads("p.facts", "", "");
+    for name in ["p.csv", "p.txt", "p.dl", "p.jsonl", "p.json", "p.nt", "p.ttl"] {
+        assert_warns(name, "", "", &[name, "no data"]);
     }
 }
 

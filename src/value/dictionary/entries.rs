@@ -36,7 +36,43 @@ impl Entries {
         self.list.len()
     }
 
+    pub fn clear(&mut self) {
+        self.list.clear();
+        self.text.clear();
+        self.parts.clear();
+    }
+
+    #[inline(always)]
+    pub fn holds(&self, position: u32, view: View<'_>) -> bool {
+        match (self.list[position as usize], view) {
+            (Entry::Text { start, length }, View::Text(text)) | (Entry::Iri { start, length }, View::Iri(text)) => {
+                self.bytes(start, length) == text.as_bytes()
+            }
+            (Entry::Integer(integer), View::Number(number)) => number.as_i64() == Some(integer),
+            _ => self.view(position) == view,
+        }
+    }
+
+    /// Whether a position here and one in `other` hold the same value, and that is no compound.
     #[inline]
+    pub fn holds_simple(&self, position: u32, other: &Entries, there: u32) -> bool {
+        match (self.list[position as usize], other.list[there as usize]) {
+            (Entry::Text { start, length }, Entry::Text { start: other_start, length: other_length })
+            | (Entry::Iri { start, length }, Entry::Iri { start: other_start, length: other_length }) => {
+                self.bytes(start, length) == other.bytes(other_start, other_length)
+            }
+            (Entry::Integer(ours), Entry::Integer(theirs)) => ours == theirs,
+            (Entry::Float(ours), Entry::Float(theirs)) => ours == theirs,
+            _ => false,
+        }
+    }
+
+    #[inline]
+    fn bytes(&self, start: usize, length: u32) -> &[u8] {
+        &self.text.as_bytes()[start..][..length as usize]
+    }
+
+    #[inline(always)]
     pub fn view(&self, position: u32) -> View<'_> {
         match self.list[position as usize] {
             Entry::Unbound => View::Unbound,
@@ -51,7 +87,7 @@ impl Entries {
     }
 
     /// Adds a value, and returns its position.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, view: View<'_>) -> u32 {
         let entry = match view {
             View::Unbound => Entry::Unbound,
@@ -74,10 +110,13 @@ impl Entries {
 
     /// Reads the values at these positions into the cache.
     pub fn warm(&self, positions: &[u32]) {
-        let first_byte = |&position: &u32| match self.list.get(position as usize) {
-            Some(Entry::Text { start, .. } | Entry::Iri { start, .. }) => self.text.as_bytes().get(*start).copied(),
+        let both_ends = |&position: &u32| match self.list.get(position as usize) {
+            Some(&(Entry::Text { start, length } | Entry::Iri { start, length })) => {
+                let text = self.bytes(start, length);
+                Some(text.first()? ^ text.last()?)
+            }
             _ => None,
         };
-        std::hint::black_box(positions.iter().filter_map(first_byte).fold(0, |all, byte| all ^ byte));
+        std::hint::black_box(positions.iter().filter_map(both_ends).fold(0, |all, byte| all ^ byte));
     }
 }

@@ -89,18 +89,18 @@ impl Dictionary {
         Id::try_from(number.as_i64()?).ok().filter(|&id| id < self.integers)
     }
 
-    #[inline]
+    #[inline(always)]
     fn find_listed(&self, hash: u32, view: View<'_>) -> Option<Id> {
         let mut dictionary = self;
         loop {
-            if let Some(position) = dictionary.positions.find(hash, |at| dictionary.entries.view(at) == view) {
+            if let Some(position) = dictionary.positions.find(hash, |at| dictionary.entries.holds(at, view)) {
                 return Some(dictionary.first + position);
             }
             dictionary = dictionary.base.as_deref()?;
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn intern_listed(&mut self, hash: u32, view: View<'_>) -> Id {
         self.find_listed(hash, view).unwrap_or_else(|| {
             let position = self.entries.push(view);

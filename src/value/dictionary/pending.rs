@@ -1,56 +1,80 @@
 //! Interning in bulk. Threads list values and look them up at once; one thread then adds the new
 //! ones in order, so that ids do not depend on the number of threads.
+//!
+//! A look-up in a large dictionary misses the cache three times: at the slot, the entry and the text.
+//! Values go through each step in groups, so that those waits overlap.
 
 use super::entries::Entries;
 use super::positions::{Positions, hash};
 use super::{Dictionary, Id, View};
 
-/// Look-ups whose cache misses overlap.
 const GROUP: usize = 64;
 
-/// A dictionary with fewer entries stays in the cache by itself.
-const CACHED_ENTRIES: usize = 1 << 16;
+/// The size of the table that catches a value listed shortly before.
+const RECENT: usize = 1 << 12;
 
 const UNKNOWN: Id = Id::MAX;
 
-/// Values on their way into a dictionary, repeats and all. Each has a ticket in place of its id.
-#[derive(Debug)]
+/// Values on their way into a dictionary. Each has a ticket in place of its id, or several.
+#[derive(Debug, Default)]
 pub struct Pending {
     /// Tickets below this are ids already.
     first: Id,
     entries: Entries,
     hashes: Vec<u32>,
+    /// The last position for each remainder of a hash. It may be stale.
+    recent: Vec<u32>,
     ids: Vec<Id>,
+    /// The positions that the look-up did not find.
+    unknown: Vec<u32>,
 }
 
 impl Pending {
     /// A list whose tickets start at `first`. No integer that is its own id may be pushed.
     pub fn new(first: Id) -> Self {
-        Pending { first, entries: Entries::default(), hashes: Vec::new(), ids: Vec::new() }
+        Pending { first, ..Pending::default() }
     }
 
     pub fn len(&self) -> usize {
         self.hashes.len()
     }
 
-    /// The ticket of a value. The parts of a compound are tickets too.
-    #[inline]
-    pub fn push(&mut self, view: View<'_>) -> Id {
-        self.hashes.push(hash(view));
-        self.first + self.entries.push(view)
+    /// Empties the list, and keeps its memory.
+    pub fn clear(&mut self) {
+        self.entries.clear();
+        [&mut self.hashes, &mut self.ids, &mut self.unknown].into_iter().for_each(Vec::clear);
     }
 
-    /// Finds the values that `dictionary` has already, to spare [`Dictionary::intern_all`] the work.
+    /// A ticket for a value. The parts of a compound are tickets too.
+    #[inline(always)]
+    pub fn push(&mut self, view: View<'_>) -> Id {
+        if self.recent.is_empty() {
+            self.recent = vec![UNKNOWN; RECENT];
+        }
+        let hash = hash(view);
+        let recent = &mut self.recent[hash as usize % RECENT];
+        if self.hashes.get(*recent as usize) != Some(&hash) || !self.entries.holds(*recent, view) {
+            self.hashes.push(hash);
+            *recent = self.entries.push(view);
+        }
+        self.first + *recent
+    }
+
+    /// Finds the values that `dictionary` has already. It must extend no other.
     pub fn look_up(&mut self, dictionary: &Dictionary) {
-        self.ids.reserve_exact(self.hashes.len());
+        debug_assert!(dictionary.base.is_none() && self.ids.is_empty());
         for hashes in self.hashes.chunks(GROUP) {
-            dictionary.warm(hashes);
-            for &hash in hashes {
-                let found = match self.entries.view(self.ids.len() as u32) {
-                    View::Compound { .. } => None,
-                    view => dictionary.find_listed(hash, view),
-                };
-                self.ids.push(found.unwrap_or(UNKNOWN));
+            dictionary.positions.warm(hashes.iter().copied());
+            let start = self.ids.len();
+            self.ids.extend(hashes.iter().map(|&hash| dictionary.positions.find(hash, |_| true).unwrap_or(UNKNOWN)));
+            dictionary.entries.warm(&self.ids[start..]);
+            for (position, id) in (start as u32..).zip(&mut self.ids[start..]) {
+                // A value that only shares its hash with the one found is left to the interning.
+                if *id != UNKNOWN && dictionary.entries.holds_simple(*id, &self.entries, position) {
+                    *id += dictionary.first;
+                } else {
+                    self.unknown.push(position);
+                }
             }
         }
     }
@@ -63,23 +87,22 @@ impl Pending {
 }
 
 impl Dictionary {
-    /// Gives every pending value its id. The dictionary must extend no other.
+    /// Gives an id to each value that [`Pending::look_up`] did not find.
     pub fn intern_all(&mut self, pending: &mut Pending) {
-        debug_assert!(self.base.is_none());
-        pending.ids.resize(pending.len(), UNKNOWN);
+        debug_assert_eq!(pending.ids.len(), pending.len());
         let mut parts = Vec::new();
-        for position in 0..pending.len() {
-            if pending.ids[position] != UNKNOWN {
-                continue;
+        for group in pending.unknown.chunks(GROUP) {
+            self.positions.warm(group.iter().map(|&position| pending.hashes[position as usize]));
+            for &position in group {
+                pending.ids[position as usize] = match pending.entries.view(position) {
+                    View::Compound { name, arguments } => {
+                        parts.clear();
+                        parts.extend(arguments.iter().map(|&ticket| pending.id(ticket)));
+                        self.intern_view(View::Compound { name: pending.id(name), arguments: &parts })
+                    }
+                    view => self.intern_listed(pending.hashes[position as usize], view),
+                };
             }
-            pending.ids[position] = match pending.entries.view(position as u32) {
-                View::Compound { name, arguments } => {
-                    parts.clear();
-                    parts.extend(arguments.iter().map(|&ticket| pending.id(ticket)));
-                    self.intern_view(View::Compound { name: pending.id(name), arguments: &parts })
-                }
-                view => self.intern_listed(pending.hashes[position], view),
-            };
         }
     }
 
@@ -103,17 +126,5 @@ impl Dictionary {
         for position in 0..self.entries.len() as u32 {
             self.positions.insert(hash(self.entries.view(position)), position);
         }
-    }
-
-    fn warm(&self, hashes: &[u32]) {
-        if self.entries.len() < CACHED_ENTRIES {
-            return;
-        }
-        self.positions.warm(hashes);
-        let mut likely = [UNKNOWN; GROUP];
-        for (position, &hash) in likely.iter_mut().zip(hashes) {
-            *position = self.positions.find(hash, |_| true).unwrap_or(UNKNOWN);
-        }
-        self.entries.warm(&likely);
     }
 }

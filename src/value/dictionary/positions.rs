@@ -9,7 +9,13 @@ use foldhash::quality::FixedState;
 
 use super::View;
 
-#[inline]
+/// Not zero, so that a new table is written before it is read. Else each page would fault twice.
+const FREE: u64 = u64::MAX;
+
+/// A smaller table grows by more, as growing costs it more than its size does.
+const SMALL_SLOTS: usize = 1 << 18;
+
+#[inline(always)]
 pub fn hash(view: View<'_>) -> u32 {
     let state = FixedState::default();
     let hash = match view {
@@ -27,7 +33,7 @@ pub fn hash(view: View<'_>) -> u32 {
 /// Linear probing from the high bits of the hash, so that growing is one pass in order.
 #[derive(Debug, Default)]
 pub struct Positions {
-    /// The hash in the high half and one more than the position in the low half, or zero if free.
+    /// The hash in the high half and the position in the low half.
     slots: Vec<u64>,
     len: usize,
 }
@@ -38,13 +44,13 @@ impl Positions {
         ((u64::from(hash) * self.slots.len() as u64) >> 32) as usize
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, hash: u32, mut is_it: impl FnMut(u32) -> bool) -> Option<u32> {
         let mut at = self.home(hash);
         loop {
-            let slot = *self.slots.get(at).filter(|&&slot| slot != 0)?;
-            if (slot >> 32) as u32 == hash && is_it(slot as u32 - 1) {
-                return Some(slot as u32 - 1);
+            let slot = *self.slots.get(at).filter(|&&slot| slot != FREE)?;
+            if (slot >> 32) as u32 == hash && is_it(slot as u32) {
+                return Some(slot as u32);
             }
             at = (at + 1) & (self.slots.len() - 1);
         }
@@ -56,20 +62,20 @@ impl Positions {
         if 3 * self.len >= 2 * self.slots.len() {
             self.grow();
         }
-        self.place(u64::from(hash) << 32 | u64::from(position + 1));
+        self.place(u64::from(hash) << 32 | u64::from(position));
         self.len += 1;
     }
 
     /// Reads the slots of these hashes into the cache. The reads do not wait for each other.
-    pub fn warm(&self, hashes: &[u32]) {
-        let slots = hashes.iter().filter_map(|&hash| self.slots.get(self.home(hash)));
+    pub fn warm(&self, hashes: impl Iterator<Item = u32>) {
+        let slots = hashes.filter_map(|hash| self.slots.get(self.home(hash)));
         std::hint::black_box(slots.fold(0, |all, slot| all ^ slot));
     }
 
     #[inline]
     fn place(&mut self, slot: u64) {
         let mut at = self.home((slot >> 32) as u32);
-        while self.slots[at] != 0 {
+        while self.slots[at] != FREE {
             at = (at + 1) & (self.slots.len() - 1);
         }
         self.slots[at] = slot;
@@ -77,8 +83,9 @@ impl Positions {
 
     #[cold]
     fn grow(&mut self) {
-        let larger = vec![0; (2 * self.slots.len()).max(64)];
+        let factor = if self.slots.len() < SMALL_SLOTS { 4 } else { 2 };
+        let larger = vec![FREE; (factor * self.slots.len()).max(64)];
         let old = std::mem::replace(&mut self.slots, larger);
-        old.into_iter().filter(|&slot| slot != 0).for_each(|slot| self.place(slot));
+        old.into_iter().filter(|&slot| slot != FREE).for_each(|slot| self.place(slot));
     }
 }

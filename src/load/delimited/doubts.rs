@@ -1,0 +1,117 @@
+//! Signs that a delimited file was not meant as it was read. Each draws one warning.
+
+use super::sniff::{Opening, Row};
+use crate::error::Warning;
+use crate::load::input::Format;
+use crate::load::table::numbers::{self, Evidence, Numbers, Style, Tally};
+use crate::load::table::{Cell, Field, Kind, Layout};
+use crate::source::quoted;
+
+/// What one block shows.
+#[derive(Default)]
+pub struct Findings {
+    pub numbers: Evidence,
+    /// The line of a row that is the header again.
+    repeated_header: Option<usize>,
+    /// Whether a heading of a plain relation is also one of its nodes.
+    has_heading_as_node: bool,
+}
+
+impl Findings {
+    #[inline]
+    pub fn compare(&mut self, cells: &[Cell<'_>], header: &[String], is_plain: bool, line: impl FnOnce() -> usize) {
+        let is = |cell: &Cell<'_>, heading: &String| matches!(cell, Cell::Spelled(text) if text == heading);
+        if cells.len() != header.len() || cells.is_empty() {
+            return;
+        }
+        if cells.iter().zip(header).all(|(cell, heading)| is(cell, heading)) {
+            self.repeated_header.get_or_insert_with(line);
+        } else if is_plain {
+            let is_heading = |cell| header.iter().take(2).any(|heading| !heading.is_empty() && is(cell, heading));
+            self.has_heading_as_node |= cells.iter().take(2).any(is_heading);
+        }
+    }
+}
+
+fn header_looks_like_data() -> Warning {
+    Warning::new("the first row was read as the header, but looks like data").hint("--no-header reads it as data")
+}
+
+/// What is odd about the first row, which is the header if there is one.
+pub fn about_opening(
+    format: Format,
+    opening: &Opening<'_>,
+    first: &Row<'_>,
+    first_data: Option<&Row<'_>>,
+    layout: &Layout,
+) -> Option<Warning> {
+    let is_alone = first.filled() == 1 && !first.cells[0].is_empty() && layout.width > layout.blanks.len() + 1;
+    let names_roles = |row: &Row<'_>| Layout::names_id(&row.headings()) || Layout::names_ends(&row.headings());
+    if opening.header.is_none() {
+        if Layout::names_ends(&first.headings()) {
+            let has_headers = matches!(format, Format::Csv | Format::Tsv);
+            let hint = if has_headers { "leave out --no-header" } else { "only .csv and .tsv files have a header" };
+            return Some(Warning::new("the first row was read as data, but looks like a header").hint(hint));
+        }
+    } else if opening.titles.iter().any(|title| title.is_shaped_like(first)) {
+        let warning = Warning::new("the rows above this header were skipped as titles, but could be data");
+        return Some(warning.hint("--no-header reads every row as data"));
+    } else if layout.is_plain() && (is_alone || first_data.is_some_and(names_roles)) {
+        let warning = Warning::new("the first row was read as the header, but may be a title");
+        return Some(warning.hint("remove it if it is one"));
+    } else if layout.is_plain() && first.cells.iter().any(|cell| numbers::plain(cell).is_some()) {
+        return Some(header_looks_like_data());
+    }
+    let is_unsplit = format != Format::Souffle && layout.width == 1 && first.cells[0].contains([',', ';', '\t', '|']);
+    is_unsplit.then(|| Warning::new("the file was read as one column").hint("--delimiter names what parts its cells"))
+}
+
+pub fn about_header(findings: &[Findings]) -> Option<Warning> {
+    findings.iter().any(|findings| findings.has_heading_as_node).then(header_looks_like_data)
+}
+
+/// The warnings about rows, each with its line.
+pub fn about_rows(findings: &[Findings], layout: &Layout, style: Style) -> Vec<(Warning, usize)> {
+    let repeated = findings.iter().find_map(|findings| findings.repeated_header).map(|line| {
+        (Warning::new("this row repeats the header, and was read as data").hint("remove it if files were joined"), line)
+    });
+    let marks = about_marks(findings, style);
+    // Either of those explains text among numbers.
+    let unexplained = layout.fields().filter(|_| repeated.is_none() && marks.is_none());
+    let columns: Vec<_> = unexplained.filter_map(|field| about_column(findings, field)).collect();
+    repeated.into_iter().chain(marks).chain(columns).collect()
+}
+
+fn about_marks(findings: &[Findings], style: Style) -> Option<(Warning, usize)> {
+    let is_settled = |&side: &usize| findings.iter().any(|findings| findings.numbers.is_decimal[side]);
+    let first_doubted = |side: usize| findings.iter().find_map(|findings| findings.numbers.doubted[side].as_ref());
+    let doubted = (0..2).filter(|side| !is_settled(side)).find_map(first_doubted)?;
+    let cell = quoted(&doubted.cell);
+    let message = match Numbers::new(style).read(&doubted.cell, numbers::plain) {
+        Some(number) => format!("`{cell}` was read as {number}, but its mark may part thousands"),
+        None => format!("`{cell}` was read as text, but may be a number with a decimal or a thousands mark"),
+    };
+    let hint = "--decimal-mark , or --decimal-mark . settles it, and so does a heading such as `code:string`";
+    Some((Warning::new(message).hint(hint), doubted.place))
+}
+
+fn about_column(findings: &[Findings], field: &Field) -> Option<(Warning, usize)> {
+    let tallies = || findings.iter().filter_map(|findings| findings.numbers.columns.get(field.at));
+    let total = |count: fn(&Tally) -> usize| tallies().map(count).sum::<usize>();
+    let odd = tallies().find_map(|tally| tally.first_odd.as_ref())?;
+    let numbers = total(|tally| tally.numbers) + findings.iter().map(|block| block.numbers.natural_rows).sum::<usize>();
+    let (cell, texts) = (quoted(&odd.cell), total(|tally| tally.texts));
+    let name =
+        if field.name.is_empty() { format!("column {}", field.at + 1) } else { format!("`{}`", quoted(&field.name)) };
+    let message = match field.kind {
+        Kind::Id if texts == 0 => format!("`{cell}` was read as text, as {name} holds ids, which keep their spelling"),
+        Kind::Any if numbers >= 2 * texts => {
+            format!("`{cell}` was read as text, though most cells of {name} are numbers")
+        }
+        _ => return None,
+    };
+    Some((
+        Warning::new(message).hint("a type in the heading decides, as in `price:double` or `code:string`"),
+        odd.place,
+    ))
+}
