@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::hash::BuildHasher;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use foldhash::fast::FixedState;
 use hashbrown::HashTable;
@@ -50,21 +50,38 @@ pub struct Batch<'a> {
     last_table: usize,
 }
 
-impl<'a> Batch<'a> {
-    /// `spare` lends its memory.
-    pub fn new(only: Only<'a>, spare: Option<Pending>) -> Self {
+/// Makes batches, from the memory of earlier ones. Fresh memory would cost a page fault for every few rows.
+#[derive(Clone, Default)]
+pub struct Batches<'a> {
+    only: Only<'a>,
+    spare: Arc<Mutex<Vec<Pending>>>,
+}
+
+impl<'a> Batches<'a> {
+    pub fn new(only: Only<'a>) -> Self {
+        Batches { only, ..Batches::default() }
+    }
+
+    pub fn empty(&self) -> Batch<'a> {
         Batch {
-            values: spare.unwrap_or_else(|| Pending::new(NATURALS)),
+            values: self.spare.lock().expect("nothing panics with it").pop().unwrap_or_else(|| Pending::new(NATURALS)),
             tables: Vec::new(),
             nodes: Vec::new(),
             naturals_end: 0,
             origins: Origins::new(),
-            only,
+            only: self.only,
             table_positions: HashTable::new(),
             last_table: 0,
         }
     }
 
+    pub fn recycle(&self, mut values: Pending) {
+        values.clear();
+        self.spare.lock().expect("nothing panics with it").push(values);
+    }
+}
+
+impl Batch<'_> {
     /// The position of the table with a text for its name, which is added if it is new.
     #[inline]
     pub fn table(&mut self, name: &str, role: Role, arity: usize, columns: Option<&Columns>) -> usize {

@@ -1,14 +1,5 @@
-//! Cuts a text into blocks of whole records, which threads parse at once.
-//!
-//! The cuts depend on the text alone, and the results are taken in order. So rows, ids and the error
-//! that is reported are the same for any number of threads.
+//! Cuts a text into blocks of whole records, so that no file is held whole.
 
-use std::sync::Mutex;
-
-use rayon::prelude::*;
-
-use super::batch::Batch;
-use super::builder::Builder;
 use super::decode::{Decoder, count_lines};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
@@ -16,9 +7,6 @@ use crate::limits::DATA_RECORD_BYTES;
 
 /// A block and what is made from it fit in a core's cache.
 const BLOCK_BYTES: usize = 1 << 17;
-
-/// The values that each thread may gather before all stop to intern them.
-const ROUND_VALUES: usize = 1 << 13;
 
 /// Says how many leading bytes of a text are whole records, if any are.
 pub type Cut<'a> = &'a (dyn Fn(&str) -> Option<usize> + Sync);
@@ -37,14 +25,6 @@ pub struct Blocks {
     rest: String,
     line: usize,
     cancel: Cancel,
-}
-
-/// What the threads share: the text, and how far they are.
-struct Queue<'a> {
-    blocks: &'a mut Blocks,
-    taken: usize,
-    round_values: usize,
-    has_failed: bool,
 }
 
 pub fn after_last_line(text: &str) -> Option<usize> {
@@ -125,52 +105,5 @@ impl Blocks {
             self.decoder.append(text, text.len().max(BLOCK_BYTES), self.line)?;
         }
         Ok(text.len())
-    }
-
-    /// Parses all that is left into the builder, and returns what else each block gave.
-    pub fn parse<'a, T: Send>(
-        &mut self,
-        builder: &mut Builder<'a>,
-        cut: Cut<'_>,
-        parse: impl Fn(&Block, &mut Batch<'a>) -> Result<T> + Sync,
-    ) -> Result<Vec<T>> {
-        self.peek()?;
-        let threads = if self.decoder.at_end() { 1 } else { rayon::current_num_threads() };
-        let mut buffers: Vec<Block> = (0..threads).map(|_| Block::default()).collect();
-        let mut results = Vec::new();
-        while !self.is_finished() {
-            let queue = Mutex::new(Queue { blocks: self, taken: 0, round_values: 0, has_failed: false });
-            let work = |block: &mut Block| {
-                let (mut done, mut last_values) = (Vec::new(), Some(0));
-                loop {
-                    let mut queue = queue.lock().expect("no reader panics");
-                    queue.round_values += last_values.unwrap_or(0);
-                    queue.has_failed |= last_values.is_none();
-                    if queue.has_failed || queue.round_values > threads * ROUND_VALUES || queue.blocks.is_finished() {
-                        return done;
-                    }
-                    let (number, read) = (queue.taken, queue.blocks.next(block, cut));
-                    queue.taken += 1;
-                    queue.has_failed = read.is_err();
-                    drop(queue);
-
-                    let mut batch = builder.batch();
-                    let result = read.and_then(|()| parse(block, &mut batch));
-                    batch.seal(&builder.dictionary);
-                    last_values = result.is_ok().then_some(batch.values.len());
-                    done.push((number, batch, result));
-                }
-            };
-            let mut done = match buffers.as_mut_slice() {
-                [only] => work(only),
-                several => several.par_iter_mut().flat_map_iter(work).collect(),
-            };
-            done.sort_unstable_by_key(|&(number, ..)| number);
-            for (_, batch, result) in done {
-                results.push(result?);
-                builder.add_sealed(batch)?;
-            }
-        }
-        Ok(results)
     }
 }

@@ -4,12 +4,12 @@
 //! them are used densely enough to stay so; the other ids are moved down to follow them.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::LoadOptions;
-use super::batch::{Batch, NATURALS, Role, Table};
+use super::batch::{Batch, Batches, NATURALS, Role, Table};
 use super::decode::Decoder;
 use crate::database::{Database, Origin, Origins, Relation, Rows, SourceFile};
 use crate::error::{Error, Result, Warning};
@@ -32,6 +32,7 @@ const BATCH_VALUES: usize = 1 << 14;
 
 pub struct Builder<'a> {
     pub options: &'a LoadOptions,
+    pub batches: Batches<'a>,
     pub dictionary: Dictionary,
     pub warnings: Vec<Warning>,
     pub files: Vec<SourceFile>,
@@ -41,8 +42,6 @@ pub struct Builder<'a> {
     nodes: Vec<Id>,
     node_origins: Origins,
     naturals_end: Id,
-    /// The emptied lists of earlier batches. Fresh memory would cost a page fault for every few rows.
-    spare_lists: Mutex<Vec<Pending>>,
 }
 
 #[derive(Default)]
@@ -67,13 +66,13 @@ impl<'a> Builder<'a> {
             nodes: Vec::new(),
             node_origins: Origins::new(),
             naturals_end: 0,
-            spare_lists: Mutex::default(),
+            batches: Batches::new(options.only.as_ref()),
             tables_added: 0,
         }
     }
 
     pub fn batch(&self) -> Batch<'a> {
-        Batch::new(self.options.only.as_ref(), self.spare_lists.lock().expect("nothing panics with it").pop())
+        self.batches.empty()
     }
 
     pub fn add(&mut self, mut batch: Batch<'_>) -> Result<()> {
@@ -109,10 +108,7 @@ impl<'a> Builder<'a> {
             }
             self.add_table(table, origin.clone());
         }
-        if batch.values.len() > 0 {
-            batch.values.clear();
-            self.spare_lists.get_mut().expect("nothing panics with it").push(batch.values);
-        }
+        self.batches.recycle(batch.values);
         Ok(())
     }
 

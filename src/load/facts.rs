@@ -3,7 +3,7 @@
 //! A scanner reads the usual spellings without building a tree. Whatever it does not know, faults
 //! included, goes to the Datalog parser, which so stays the one definition of the syntax.
 
-use super::batch::Batch;
+use super::batch::{Batch, Batches};
 use super::blocks::{Block, Blocks};
 use super::builder::Builder;
 use super::input::Input;
@@ -73,7 +73,7 @@ fn placed_fault(file: &str, block: &Block, start: usize) -> Error {
     let line_start = block.text[..start].rfind('\n').map_or(0, |at| at + 1);
     let indent = " ".repeat(start - line_start);
     let parsed = format!("{earlier_lines}{indent}{}", &block.text[start..]);
-    let error = add_parsed(&parsed, &mut Batch::new(None, None)).expect_err("the same text failed before");
+    let error = add_parsed(&parsed, &mut Batches::default().empty()).expect_err("the same text failed before");
     let kind = if error.kind() == ErrorKind::Limit { ErrorKind::Limit } else { ErrorKind::Data };
     error.with_kind(kind).within(&Source::new(file, &(earlier_lines + &block.text[line_start..])))
 }

@@ -27,11 +27,12 @@ pub enum Format {
     GraphMl,
 }
 
-const EXTENSIONS: [(&str, Format); 18] = {
+const EXTENSIONS: [(&str, Format); 19] = {
     use oxrdfio::RdfFormat::{NQuads, NTriples, RdfXml, TriG, Turtle};
     [
         ("csv", Format::Csv),
         ("tsv", Format::Tsv),
+        ("tab", Format::Tsv),
         ("dl", Format::Facts),
         ("pl", Format::Facts),
         ("lp", Format::Facts),

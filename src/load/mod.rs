@@ -1,6 +1,6 @@
 //! From files to a database, with one reader for each format.
 //!
-//! `input` finds the files, `decode` makes text of them and `blocks` shares it out among threads.
+//! `input` finds the files, `decode` makes text of them and `blocks` cuts it up for `parallel`.
 //! A reader fills a `batch` from each block, and `builder` joins the batches. The readers of
 //! tables leave the meaning of columns and cells to `table`.
 
@@ -13,6 +13,7 @@ mod facts;
 mod graphml;
 mod input;
 mod json;
+mod parallel;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod rdf;

@@ -2,9 +2,10 @@
 
 use super::sniff::{Opening, Row};
 use crate::error::Warning;
+use crate::limits::DATA_COLUMNS;
 use crate::load::input::Format;
 use crate::load::table::numbers::{self, Evidence, Numbers, Style, Tally};
-use crate::load::table::{Cell, Field, Kind, Layout};
+use crate::load::table::{Cell, Field, Heading, Kind, Layout};
 use crate::source::quoted;
 
 /// What one block shows.
@@ -62,7 +63,9 @@ pub fn about_opening(
     } else if layout.is_plain() && first.cells.iter().any(|cell| numbers::plain(cell).is_some()) {
         return Some(header_looks_like_data());
     }
-    let is_unsplit = format != Format::Souffle && layout.width == 1 && first.cells[0].contains([',', ';', '\t', '|']);
+    let words: Vec<_> = first.cells[0].split_whitespace().take(DATA_COLUMNS).map(Heading::parse).collect();
+    let has_separator = first.cells[0].contains([',', ';', '\t', '|']) || Layout::names_ends(&words);
+    let is_unsplit = format != Format::Souffle && layout.width == 1 && has_separator;
     is_unsplit.then(|| Warning::new("the file was read as one column").hint("--delimiter names what parts its cells"))
 }
 

@@ -5,7 +5,7 @@ pub mod naturals;
 mod sniff;
 pub mod split;
 
-use super::batch::Batch;
+use super::batch::{Batch, Batches};
 use super::blocks::{Block, Blocks};
 use super::builder::Builder;
 use super::decode::count_lines;
@@ -130,7 +130,7 @@ impl<'i> Table<'i> {
     /// Where the first rows show that commas are the decimal marks, `12.000` is twelve thousand.
     fn settle_marks(&mut self, rows: &str) {
         let rows = rows[..self.dialect.after_last_row(rows).unwrap_or(0)].to_owned();
-        let findings = self.parse(&Block { text: rows, ..Block::default() }, &mut Batch::new(None, None));
+        let findings = self.parse(&Block { text: rows, ..Block::default() }, &mut Batches::default().empty());
         if findings.is_ok_and(|findings| findings.numbers.is_decimal == [true, false]) {
             self.style = Style::Mark(',');
         }

@@ -8,5 +8,5 @@ mod rows;
 
 pub use cell::{Cell, Field, Kind, is_bare_cell, is_term_cell};
 pub use heading::Heading;
-pub use layout::{Layout, is_direction};
+pub use layout::Layout;
 pub use rows::RowWriter;

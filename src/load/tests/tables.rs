@@ -74,6 +74,7 @@ fn the_separator_is_found_or_given() {
         assert_reads("p.csv", text, r#"p("a,1", b)."#);
     }
     assert_reads("p.csv", "name, full;place\na;b\n", "p(a, b).");
+    assert_warns("p.csv", "from to\na b\n", r#"p("a b")."#, &["one column", "--delimiter"]);
     let options = LoadOptions { delimiter: Some(':'), no_header: true, ..LoadOptions::default() };
     assert_facts(load_all(&[("p.csv", b"a:b\n")], &options), "p(a, b).");
 }
