@@ -67,7 +67,7 @@ def compare(spark: SparkSession, name: str, graphlog: Path, folder: Path, repeat
         links.unpersist()
 
     seconds: dict[Callable[[str], None], list[float]] = {hand_written: [], generated: []}
-    outputs = []
+    outputs: list[str] = []
     for turn in range(repeats + 1):
         for side in list(seconds)[:: -1 if turn % 2 else 1]:
             outputs.append(str(folder / f"{name} {len(outputs)}"))

@@ -16,7 +16,7 @@ use super::names::{self, Names};
 use super::normal::{Normal, numbered};
 use super::{Data, Emitted, Refusal, comment, joined, refuse};
 use crate::datalog::{Rule, Stratum, strata};
-use crate::logic::{Aggregate, HeadTerm, Literal, Signature};
+use crate::logic::{Aggregate, HeadTerm, Literal, Signature, Term};
 use crate::value::Value;
 
 struct Clingo {
@@ -139,7 +139,7 @@ impl Clingo {
 }
 
 fn computes(rule: &Rule) -> bool {
-    let builds = |term: &crate::logic::Term| matches!(term, crate::logic::Term::Compound(..));
+    let builds = |term: &Term| matches!(term, Term::Compound(..));
     let is_arithmetic = |literal: &Literal| matches!(literal, Literal::Comparison(own) if own.left.as_term().is_none() || own.right.as_term().is_none());
     rule.body.iter().any(is_arithmetic)
         || rule.head.terms.iter().any(|term| term.aggregate().is_some() && builds(&term.terms()[0]))

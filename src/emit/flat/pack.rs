@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 
 use super::{Atom, Column, Program, Relation, RelationId, Rule, Scalar, Sort};
+use crate::emit::joined;
 
 /// Afterwards each stratum has one relation.
 pub fn pack(program: &mut Program<'_>) {
@@ -55,7 +56,7 @@ fn merge(relations: &mut Vec<Relation<'_>>, members: &[RelationId]) -> RelationI
         merged.comment.append(&mut relation.comment);
     }
     let states = members.iter().enumerate().map(|(state, &member)| format!("{state} is {}", relations[member].name));
-    merged.comment.push(format!("State {}.", crate::emit::joined(states, ", ")));
+    merged.comment.push(format!("State {}.", joined(states, ", ")));
     relations.push(Relation { columns, ..merged });
     id
 }

@@ -2,11 +2,11 @@
 
 use super::layout::{Layout, Slot, Spread};
 use super::scalar::EXACT;
-use super::{Part, Sort};
+use super::{Part, Scalar, Sort};
 use crate::emit::kinds::{EMPTY, FILLED, FLOAT, Kinds, NUMBER, TEXT};
 use crate::emit::names::Names;
-use crate::emit::normal::{Selection, Table};
-use crate::emit::{Refusal, refuse};
+use crate::emit::normal::{Selection, Table, holds, text_of};
+use crate::emit::{Refusal, joined, refuse};
 use crate::value::Value;
 
 /// How a column that mixes numbers with text or with missing cells is stored.
@@ -49,7 +49,7 @@ impl<'n> Stored<'n> {
             let layout = Layout::of(kinds);
             let values = &table.values[column];
             for (slot, _) in layout.stored.iter().filter(|(_, sort)| *sort == Sort::Float) {
-                let is_rounded = |value| matches!(Spread::constant(value).get(slot), super::Scalar::Integer(n) if n.saturating_abs() >= EXACT);
+                let is_rounded = |value| matches!(Spread::constant(value).get(slot), Scalar::Integer(n) if n.saturating_abs() >= EXACT);
                 if values.iter().any(is_rounded) {
                     return refuse("a column that mixes fractions with integers of over 53 bits", table.span);
                 }
@@ -64,7 +64,8 @@ impl<'n> Stored<'n> {
                 continue;
             }
             for (name, (slot, sort)) in layout.names(&stem).iter().zip(layout.stored.iter().cloned()) {
-                let is_optional = sort == Sort::Text && !kinds.is_only(FILLED);
+                let is_empty = |value| Spread::constant(value).get(&slot) == Sort::Text.filler();
+                let is_optional = sort == Sort::Text && !kinds.is_only(FILLED) && values.iter().any(is_empty);
                 fields.push(Field { name: names.claim(name), sort, holds: Holds::Slot(slot), is_optional, column });
             }
         }
@@ -113,7 +114,7 @@ impl<'n> Stored<'n> {
                 Value::Text(own) => text(own, field),
                 number => number.to_string(),
             });
-            lines += &crate::emit::joined(cells, separator);
+            lines += &joined(cells, separator);
             lines.push('\n');
         }
         lines
@@ -121,7 +122,6 @@ impl<'n> Stored<'n> {
 
     /// Whether any text in the table holds one of these characters.
     pub fn contains(&self, characters: &[char]) -> bool {
-        use crate::emit::normal::{holds, text_of};
         let test = |value: &Value| text_of(value).is_some_and(|text| text.contains(characters));
         self.table.values.iter().flatten().any(|value| holds(value, &test))
     }

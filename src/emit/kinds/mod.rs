@@ -5,10 +5,10 @@ mod infer;
 
 use std::collections::BTreeMap;
 
-pub use infer::{Inferred, VariableKinds, infer};
+pub use infer::{Inferred, infer};
 
 use crate::logic::Signature;
-use crate::value::Value;
+use crate::value::{Name, Value};
 
 pub const UNBOUND: u8 = 1;
 pub const INTEGER: u8 = 2;
@@ -35,7 +35,7 @@ impl Kinds {
         Kinds { simple, ..Kinds::default() }
     }
 
-    pub fn compound(name: &crate::value::Name, arguments: Vec<Kinds>) -> Kinds {
+    pub fn compound(name: &Name, arguments: Vec<Kinds>) -> Kinds {
         Kinds { simple: 0, compounds: [(Signature { name: name.clone(), arity: arguments.len() }, arguments)].into() }
     }
 

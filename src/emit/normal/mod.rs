@@ -46,7 +46,8 @@ impl<'d> Normal<'d> {
         let mut rules: Vec<Rule> = program.rules().cloned().collect();
         let mut answers = Vec::new();
         for output in program.outputs() {
-            let holder = fresh.signature(names::short(&output.signature.name), output.signature.arity);
+            let stem = format!("{}_rows", names::short(&output.signature.name));
+            let holder = fresh.signature(&stem, output.signature.arity);
             for mut goal in program.goals.iter().filter(|goal| goal.head.signature() == output.signature).cloned() {
                 goal.head.name = holder.name.clone();
                 rules.push(goal);

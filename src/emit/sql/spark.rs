@@ -57,7 +57,7 @@ impl Sql<'_> {
             };
             format!("File({}, {columns}{filter})", string(&selection.table))
         };
-        let mut files: Vec<String> = self.selections(id).iter().map(selected).collect();
+        let mut files: Vec<String> = self.selections[id].iter().map(selected).collect();
         if files.is_empty() {
             let names = list(stored.fields.iter().map(|field| string(&field.name)).collect());
             let columns = if stored.is_positional() { "None" } else { &names };

@@ -16,7 +16,7 @@ impl Sql<'_> {
         let source = format!("{} AS {alias}", self.name(id));
         let stored = self.program.relations[id].stored.as_ref().filter(|_| self.dialect != Dialect::Spark);
         let Some(stored) = stored.filter(|_| !self.data.is_bundled()) else { return source };
-        match self.selections(id) {
+        match self.selections[id] {
             [] if stored.is_positional() => {
                 format!("{source}({})", joined(stored.fields.iter().map(|field| &field.name), ", "))
             }
@@ -33,10 +33,6 @@ impl Sql<'_> {
                 )
             }
         }
-    }
-
-    pub(super) fn selections(&self, id: RelationId) -> &[Selection] {
-        self.selections[id]
     }
 
     fn selected(&self, selection: &Selection, stored: &Stored<'_>) -> String {
@@ -70,7 +66,8 @@ impl Sql<'_> {
         let fields = stored.fields.iter().enumerate();
         let slots = fields.flat_map(|(position, field)| {
             let cell = format!("{alias}.{}", self.field_name(position, field));
-            let is_guessed = !stored.table.is_known() && self.dialect != Dialect::Spark;
+            // A cast to an integer would round a fraction to the constant that it is compared with.
+            let is_guessed = !stored.table.is_known() && self.dialect != Dialect::Spark && field.sort != Sort::Integer;
             self.slots(&if is_guessed { self.dialect.cast(&cell, field.sort) } else { cell }, field)
         });
         slots.collect()
@@ -98,7 +95,7 @@ impl Sql<'_> {
     pub(super) fn table_notes(&self) -> Vec<String> {
         let table = |(id, stored): (RelationId, &Stored<'_>)| {
             let fields = stored.fields.iter().map(|field| format!("{} {}", field.name, self.dialect.sort(field.sort)));
-            let tables = self.selections(id).iter().map(|selection| &self.user_tables[&selection.table]);
+            let tables = self.selections[id].iter().map(|selection| &self.user_tables[&selection.table]);
             match joined(tables, " and ") {
                 own if own.is_empty() => format!("  {} ({})", self.names[id], joined(fields, ", ")),
                 own if own == stored.table.name => format!("  {own} ({})", joined(fields, ", ")),
