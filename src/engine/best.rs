@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use foldhash::HashSet;
+
 use super::store::{Groups, Keys, Table};
 use crate::logic::Aggregate;
 use crate::value::{Dictionary, Id, View};
@@ -16,6 +18,8 @@ pub struct Best {
     groups: Keys,
     /// A whole row for each group.
     rows: Vec<Id>,
+    /// The positions in `rows` of the values that are watched, and have not improved since.
+    watched: HashSet<usize>,
 }
 
 /// Whether `min`, `max`, `sum` and `avg` skip the value.
@@ -31,20 +35,34 @@ impl Best {
     pub fn new(extrema: &[Option<Aggregate>]) -> Best {
         let group_columns: Vec<usize> = (0..extrema.len()).filter(|&column| extrema[column].is_none()).collect();
         let best_columns = (0..extrema.len()).filter_map(|column| Some((column, better(extrema[column]?)))).collect();
-        Best { groups: Keys::new(group_columns.len()), group_columns, best_columns, rows: Vec::new() }
+        Best {
+            groups: Keys::new(group_columns.len()),
+            group_columns,
+            best_columns,
+            rows: Vec::new(),
+            watched: HashSet::default(),
+        }
     }
 
     fn arity(&self) -> usize {
         self.group_columns.len() + self.best_columns.len()
     }
 
-    /// The number of values that can improve.
-    pub fn cells(&self) -> usize {
-        self.groups.len() * self.best_columns.len()
+    pub fn groups(&self) -> usize {
+        self.groups.len()
     }
 
-    /// Takes in the candidates, and gives the slots of the groups that they improved.
-    pub fn improve(&mut self, candidates: &Table, dictionary: &Dictionary) -> Vec<usize> {
+    pub fn stop_watching(&mut self) {
+        self.watched.clear();
+    }
+
+    pub fn has_watched_all_improve(&self) -> bool {
+        self.watched.is_empty()
+    }
+
+    /// Takes in the candidates, and gives the slots of the groups that they improved. If it
+    /// `starts_watching`, it watches the improved values.
+    pub fn improve(&mut self, candidates: &Table, starts_watching: bool, dictionary: &Dictionary) -> Vec<usize> {
         let (arity, mut key, mut improved) = (self.arity(), Vec::new(), Vec::new());
         candidates.for_each_row(|candidate| {
             key.clear();
@@ -59,6 +77,11 @@ impl Best {
                 if (*old == MISSING || dictionary.compare(new, *old) == better) && !is_missing(new, dictionary) {
                     *old = new;
                     improved.push(start / arity);
+                    if starts_watching {
+                        self.watched.insert(start + column);
+                    } else if !self.watched.is_empty() {
+                        self.watched.remove(&(start + column));
+                    }
                 }
             }
         });

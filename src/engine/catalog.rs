@@ -10,6 +10,8 @@ use super::store::{Form, Gather, Groups, IdSet, Index, Piece, Set, Shape, Table}
 use crate::cancel::Cancel;
 use crate::error::Result;
 
+const SAMPLED_ROWS: usize = if cfg!(test) { 2 } else { 4096 };
+
 pub struct Catalog<'a> {
     entries: Vec<Option<Entry>>,
     /// Above every id in a table.
@@ -93,9 +95,18 @@ impl<'a> Catalog<'a> {
         Ok(columns.entry(shape.clone()).or_insert(Arc::new(groups)).clone())
     }
 
-    /// The number of distinct values in a column.
+    /// The number of distinct values in a column; for many rows, an estimate from a sample.
     pub fn variety(&mut self, relation: RelationId, column: usize) -> Result<usize> {
-        Ok(self.column(relation, &Shape { values: vec![column], ..Shape::default() })?.get(&[]).len())
+        let table = self.table(relation);
+        if table.set_column().is_some() || table.len() < 8 * SAMPLED_ROWS {
+            return Ok(self.column(relation, &Shape { values: vec![column], ..Shape::default() })?.get(&[]).len());
+        }
+        let mut sample: Vec<_> = table.sample(SAMPLED_ROWS).map(|row| row[column]).collect();
+        sample.sort_unstable();
+        let with_count = |count| sample.chunk_by(|a, b| a == b).filter(|run| run.len() == count).count();
+        // Chao's estimate: values seen once, against those seen twice, tell how many were not seen.
+        let unseen = with_count(1).pow(2) / (2 * with_count(2) + 1);
+        Ok((sample.chunk_by(|a, b| a == b).count() + unseen).min(table.len()).min(self.universe))
     }
 
     /// The same rows without repeats.
@@ -109,8 +120,7 @@ impl<'a> Catalog<'a> {
             groups.push(&[], column_values(&table, &Shape { values: vec![0], ..Shape::default() }, self.cancel)?);
             return Ok(Table::of_groups(groups, 0));
         }
-        let shape = Shape { constants: Vec::new(), key: vec![0], values: (1..arity).collect() };
-        let mut index = Index::build(&table, &shape, universe, self.cancel)?;
+        let mut index = Index::build(&table, &Shape::by_first(arity), universe, self.cancel)?;
         index.sort(|id| id, self.cancel)?;
         if let Form::Rows { parts, .. } = table.form()
             && index.len() == table.len()

@@ -8,11 +8,13 @@ use super::join::{self, Growing, Job, Plan, Target, Team};
 use super::rules::{Condition, Expr, Relation, RelationId, Rule, Stratum};
 use super::store::{Groups, Table};
 use crate::error::{Error, Result};
+use crate::logic::Comparator;
 use crate::source::Span;
 
-/// Without a cycle, values stop improving within as many rounds as there are of them. A bound such
-/// as `D < 900` can start a new chain of improvements, so this many rounds more are allowed.
-const SPARE_ROUNDS: usize = 1000;
+/// The rounds without a new group after which improvements are suspected of having no end. A bound
+/// such as `D < 900` can start a new chain of them, so rules with one get more.
+const PATIENCE: usize = 16;
+const PATIENCE_WITH_BOUNDS: usize = 1024;
 
 /// Computes the relations of the stratum into the catalog, and says how.
 pub fn compute(stratum: &Stratum, context: &mut Context<'_>) -> Result<&'static str> {
@@ -37,7 +39,7 @@ fn compute_once(relation: &Relation, context: &mut Context<'_>) -> Result<Table>
     let table = derive(&rules, relation.arity, set_column(relation, context), context)?;
     let Some(extrema) = relation.extrema() else { return context.catalog.distinct(table, context.dictionary.len()) };
     let mut best = Best::new(extrema);
-    best.improve(&table, &context.dictionary);
+    best.improve(&table, false, &context.dictionary);
     Ok(best.finish())
 }
 
@@ -99,12 +101,22 @@ struct Fixpoint<'s> {
     plans: BTreeMap<Option<RelationId>, Vec<(RelationId, Plan)>>,
     /// A rule that computes new values from those of the stratum.
     computing_rule: Option<Span>,
+    patience: usize,
+    rounds_without_new_group: usize,
 }
 
 impl<'s> Fixpoint<'s> {
     fn new(stratum: &'s Stratum, context: &mut Context<'_>) -> Result<Self> {
         let (growing, bests, plans) = Default::default();
-        let mut fixpoint = Fixpoint { stratum, growing, bests, plans, computing_rule: None };
+        let mut fixpoint = Fixpoint {
+            stratum,
+            growing,
+            bests,
+            plans,
+            computing_rule: None,
+            patience: PATIENCE,
+            rounds_without_new_group: 0,
+        };
         let members = stratum.relations.iter().map(|&id| (id, &context.rules.relations[id]));
         let members: Vec<(RelationId, &Relation)> = members.collect();
         stratum.relations.iter().for_each(|&id| context.catalog.release(id));
@@ -134,6 +146,10 @@ impl<'s> Fixpoint<'s> {
         } else if rule.conditions.iter().any(computes) {
             self.computing_rule = Some(rule.span);
         }
+        let is_bound = |condition: &Condition| matches!(condition, Condition::Compare(_, comparator, ..) if ![Comparator::Equal, Comparator::NotEqual].contains(comparator));
+        if deltas != [None] && rule.conditions.iter().any(is_bound) {
+            self.patience = PATIENCE_WITH_BOUNDS;
+        }
         for delta in deltas {
             let target = Target { set_column: self.growing.set_column(head).unwrap_or_default(), delta };
             let plan = join::plan(rule, target, &mut context.catalog, &mut self.growing)?;
@@ -150,16 +166,11 @@ impl<'s> Fixpoint<'s> {
         let jobs =
             first.iter().zip(&tables).map(|((head, plan), table)| Job { plan, scanned: table.as_ref(), head: *head });
         team.collect_groups(&jobs.collect::<Vec<_>>(), &self.growing, &mut found, context)?;
-        let mut rounds_without_new_group = 0;
+
         while !found.is_empty() {
             let mut new = self.admit_plain(&mut found);
             if new.is_empty() {
-                let before = self.best_cells();
-                new = self.admit_best(&mut found, context);
-                rounds_without_new_group = if self.best_cells() == before { rounds_without_new_group + 1 } else { 0 };
-                if let Some(span) = self.computing_rule.filter(|_| rounds_without_new_group > before + SPARE_ROUNDS) {
-                    return Err(endless_improvement(span));
-                }
+                new = self.admit_best(&mut found, context)?;
             }
             new.iter().for_each(|(relation, table)| self.growing.extend(*relation, table));
             let jobs = new.iter().flat_map(|(relation, table)| {
@@ -175,10 +186,6 @@ impl<'s> Fixpoint<'s> {
         Ok(())
     }
 
-    fn best_cells(&self) -> usize {
-        self.bests.values().map(Best::cells).sum()
-    }
-
     fn table(&self, relation: RelationId, groups: Groups) -> (RelationId, Table) {
         (relation, Table::of_groups(groups, self.growing.set_column(relation).unwrap_or_default()))
     }
@@ -190,24 +197,41 @@ impl<'s> Fixpoint<'s> {
         plain.map(|(relation, groups)| self.table(relation, groups)).collect()
     }
 
+    /// Whatever improves after a round follows from the values that improved in it. So if each of
+    /// those improves again, they lie on cycles that improve them for ever.
     fn admit_best(
         &mut self,
         found: &mut BTreeMap<RelationId, Groups>,
         context: &Context<'_>,
-    ) -> Vec<(RelationId, Table)> {
-        let mut new = Vec::new();
+    ) -> Result<Vec<(RelationId, Table)>> {
+        let quiet = self.rounds_without_new_group;
+        let starts_watching = quiet >= self.patience && quiet.is_power_of_two();
+        if starts_watching {
+            self.bests.values_mut().for_each(Best::stop_watching);
+        }
+        self.rounds_without_new_group += 1;
+        let (mut new, mut has_improved) = (Vec::new(), false);
         while let Some((relation, groups)) = found.pop_first() {
             let (_, candidates) = self.table(relation, groups);
             let Some(best) = self.bests.get_mut(&relation) else { continue };
-            let improved = best.improve(&candidates, &context.dictionary);
+            let before = best.groups();
+            let improved = best.improve(&candidates, starts_watching, &context.dictionary);
+            if best.groups() > before {
+                self.rounds_without_new_group = 0;
+            }
+            has_improved |= !improved.is_empty();
             let groups = best.rows_of(&improved, candidates.set_column().unwrap_or_default());
             new.push(self.table(relation, groups));
         }
-        new
+        let is_suspect = has_improved && self.rounds_without_new_group > self.patience;
+        match self.computing_rule.filter(|_| is_suspect && self.bests.values().all(Best::has_watched_all_improve)) {
+            Some(span) => Err(endless_improvement(span)),
+            None => Ok(new),
+        }
     }
 }
 
-pub fn endless_improvement(span: Span) -> Error {
+fn endless_improvement(span: Span) -> Error {
     Error::query("this recursive `min` or `max` never settles: a cycle improves its value each time round", span)
         .hint("look for a cycle with a negative total under `min`, or a positive total under `max`")
 }

@@ -6,7 +6,7 @@ use super::store::{Gather, Groups, Table};
 use crate::cancel::Cancel;
 use crate::database::Database;
 use crate::error::Result;
-use crate::value::{Dictionary, Value, View};
+use crate::value::{Dictionary, Id, Value, View};
 
 pub fn table(
     stored: &Stored,
@@ -18,6 +18,12 @@ pub fn table(
     Ok(match stored {
         Stored::Facts(cells) => Table::of_chunks(arity, [cells.clone()], false),
         Stored::Nodes => nodes(data, cancel)?,
+        Stored::Node(id) => {
+            let has_it = |(arity, chunk): (usize, &Vec<Id>)| {
+                chunk.contains(id) && chunk.chunks_exact(arity).any(|row| row.iter().take(2).any(|end| end == id))
+            };
+            Table::of_chunks(1, chunks_with_nodes(data).any(has_it).then(|| vec![*id]), true)
+        }
         Stored::Edges => edges(arity, data, values, cancel)?,
         Stored::Loaded(signature) => match data.relations.get(signature) {
             None => Table::of_chunks(arity, [], true),
@@ -29,11 +35,16 @@ pub fn table(
     })
 }
 
-fn nodes(database: &Database, cancel: &Cancel) -> Result<Table> {
+/// Each with its arity. The first two columns hold nodes.
+fn chunks_with_nodes(database: &Database) -> impl Iterator<Item = (usize, &Vec<Id>)> {
     let relations = database.relations.iter().filter(|(signature, _)| signature.arity > 0);
     let chunks =
         relations.flat_map(|(signature, loaded)| loaded.edges.chunks().iter().map(|chunk| (signature.arity, chunk)));
-    let chunks: Vec<_> = chunks.chain([(1, &database.listed_nodes)]).collect();
+    chunks.chain([(1, &database.listed_nodes)])
+}
+
+fn nodes(database: &Database, cancel: &Cancel) -> Result<Table> {
+    let chunks: Vec<_> = chunks_with_nodes(database).collect();
     let cells = chunks.iter().map(|(_, chunk)| chunk.len()).sum();
     let mut gathers: Vec<Gather> = (0..parallel::threads_for(cells)).map(|_| Gather::default()).collect();
     parallel::share(&mut gathers, &chunks, |gather, (arity, chunk)| {

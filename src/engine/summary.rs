@@ -6,7 +6,7 @@ use super::context::Context;
 use super::parallel;
 use super::rules::{Pooled, Summary};
 use super::scratch::{Made, Scratch};
-use super::store::{Form, Keys, Table};
+use super::store::{Form, Index, Keys, Shape, Table};
 use crate::error::{Error, Result};
 use crate::logic::Aggregate;
 use crate::source::Span;
@@ -49,8 +49,20 @@ fn tally(pooled: &Pooled, groups: &mut Keys, span: Span, context: &Context<'_>) 
     };
     let (dictionary, mut key) = (&context.dictionary, Vec::new());
     for pool in &pooled.pools {
-        let table = context.catalog.distinct(context.catalog.table(pool.relation).clone(), dictionary.len())?;
+        let table = context.catalog.table(pool.relation);
         let (group_columns, others) = pool.columns.split_at(groups.width());
+        if let (Tally::Counts(counts), false, [_, ..], [_, ..]) =
+            (&mut tally, table.is_distinct(), group_columns, others)
+        {
+            let shape = Shape { constants: Vec::new(), key: group_columns.to_vec(), values: others.to_vec() };
+            let mut index = Index::build(table, &shape, dictionary.len(), context.cancel)?;
+            index.sort(|id| id, context.cancel)?;
+            for slot in (0..index.slots()).filter(|&slot| !index.rows_at(slot).is_empty()) {
+                *cell(counts, groups.insert(&index.key(slot))) += (index.rows_at(slot).len() / others.len()) as i64;
+            }
+            continue;
+        }
+        let table = context.catalog.distinct(table.clone(), dictionary.len())?;
         if let (Tally::Counts(counts), Form::Groups { groups: sets, set_column }) = (&mut tally, table.form())
             && !group_columns.contains(set_column)
         {

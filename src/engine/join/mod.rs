@@ -12,6 +12,7 @@ mod order;
 mod plan;
 mod planner;
 mod run;
+mod sieve;
 mod team;
 
 pub use growing::Growing;

@@ -28,6 +28,15 @@ pub fn order(rule: &Rule, set_column: usize, driver: Option<usize>, catalog: &mu
     if rule.atoms.len() <= 1 + usize::from(driver.is_some()) {
         return Ok(driver.into_iter().chain((0..rule.atoms.len()).filter(|&at| Some(at) != driver)).collect());
     }
+    // To filter rows by one of their columns, a scan beats building any index.
+    if let [first, second] = &rule.atoms[..]
+        && let Some((scanned, ..)) = [(0, first, second), (1, second, first)].into_iter().find(|(_, rows, filter)| {
+            let is_covered = filter.args.len() == 1 && filter.vars().all(|var| rows.column_of(var).is_some());
+            is_covered && catalog.table(rows.relation).set_column().is_none()
+        })
+    {
+        return Ok(vec![scanned, 1 - scanned]);
+    }
     let uses = rule.uses();
     let sizes = rule.atoms.iter().map(|atom| size(atom, &uses, catalog)).collect::<Result<Vec<_>>>()?;
     let mut drivers: Vec<usize> = driver.map_or_else(|| (0..sizes.len()).collect(), |driver| vec![driver]);

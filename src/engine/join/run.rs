@@ -9,9 +9,10 @@ use super::condition::Machine;
 use super::growing::Growing;
 use super::narrow::Narrower;
 use super::plan::{Driver, Lookup, Plan, Probe, Step};
+use super::sieve::Sieve;
 use crate::cancel::Cancel;
 use crate::engine::rules::{Arg, Var};
-use crate::engine::store::{Gather, Piece, Set};
+use crate::engine::store::{Gather, Marks, Piece, Set};
 use crate::error::{Error, Result};
 use crate::value::Id;
 
@@ -94,11 +95,9 @@ impl<'a> Runner<'a> {
 
     fn scan_rows(&mut self, args: &[Arg], cells: &[Id]) -> Flow {
         let mut rows = cells.chunks_exact(args.len());
-        let constant = args.iter().enumerate().find_map(|(column, arg)| Some((column, arg.constant()?)));
-        while let Some(row) = match constant {
-            Some((column, id)) => rows.find(|row| row[column] == id),
-            None => rows.next(),
-        } {
+        let (integers, mut marks) = (self.machine.scratch.dictionary.integers(), Marks::default());
+        let sieve = Sieve::of(args, self.plan.steps.first(), integers, rows.len(), &mut marks);
+        while let Some(row) = sieve.next(&mut rows) {
             if self.load(args, row) {
                 self.step(0, &NOTHING_HELD)?;
             }
@@ -202,7 +201,7 @@ impl<'a> Runner<'a> {
     fn gather_image(&mut self, probe: &'a Probe, from: Var, sources: Set<'_>) {
         if let (Lookup::Index(index), [_], true) = (&probe.lookup, &probe.key[..], sources.weight() > 4) {
             let marks = self.gather.marks();
-            return sources.for_each(|id| index.rows(&[id]).iter().for_each(|&target| marks.insert(target)));
+            return sources.for_each(|id| marks.insert_all(index.rows(&[id])));
         }
         sources.for_each(|id| {
             self.machine.registers[from] = id;
@@ -215,6 +214,7 @@ impl<'a> Runner<'a> {
         let registers = &self.machine.registers;
         let gathered: SmallVec<[Id; 4]>;
         find(match probe.key[..] {
+            [] => &[],
             [var] => std::slice::from_ref(&registers[var]),
             _ => {
                 gathered = probe.key.iter().map(|&var| registers[var]).collect();

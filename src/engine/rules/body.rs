@@ -48,7 +48,10 @@ impl<'l, 'a> Body<'l, 'a> {
         let arity = atom.terms.len();
         let relation = match &atom.predicate {
             Predicate::Named(_) => self.lowering.named(atom.signature()?),
-            Predicate::Builtin(Builtin::Node) => self.lowering.stored(Stored::Nodes, arity),
+            Predicate::Builtin(Builtin::Node) => {
+                let only = atom.terms[0].as_constant().map(|value| self.lowering.dictionary.intern(value));
+                self.lowering.stored(only.map_or(Stored::Nodes, Stored::Node), arity)
+            }
             Predicate::Builtin(Builtin::Edge) => self.lowering.stored(Stored::Edges, arity),
             Predicate::Builtin(Builtin::Weight) => {
                 let weight = self.term(&atom.terms[0]);

@@ -55,6 +55,8 @@ pub enum Definition {
 pub enum Stored {
     Loaded(Signature),
     Nodes,
+    /// `@node` as far as this one value goes.
+    Node(Id),
     /// `@edge`, with three or four columns.
     Edges,
     /// Facts written in the program.

@@ -7,8 +7,6 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use foldhash::HashMap;
-
 use super::found::{Found, Reached};
 use super::graph::Graph;
 use super::moves::{Added, Move};
@@ -27,7 +25,10 @@ const EXACT_BELOW: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 enum Scale {
     Numbers,
     /// Where values are only passed on, any will do: the cost is their rank, the best first.
-    Ranks(Vec<Id>, HashMap<Id, usize>),
+    Ranks {
+        ids: Vec<Id>,
+        ranks: Vec<u32>,
+    },
 }
 
 /// A cost's bits, which order as it does, then a state, then a node.
@@ -44,6 +45,8 @@ struct Worker {
     /// For each state and node, the inverted bits of its least cost so far, so that zero is none.
     least: Vec<Vec<u64>>,
     touched: Vec<(u32, Id)>,
+    /// Each a cost, a state and a node, the cheapest last. Most are beaten before their turn comes.
+    seeds: Vec<(f64, usize, Id)>,
     queue: Queue,
     made: Made,
     reached: Vec<Reached>,
@@ -62,10 +65,11 @@ pub fn search(graph: &Graph<'_>, context: &mut Context<'_>) -> Result<Option<Fou
     let search = Search { graph, dictionary, cancel, scale: Scale::of(graph, dictionary), has_given_up: false.into() };
     let (threads, tasks) = graph.tasks(1);
     let worker = |_| {
-        let (touched, queue, made) = Default::default();
+        let (touched, seeds, queue, made) = Default::default();
         Worker {
             least: vec![Vec::new(); graph.arcs.len()],
             touched,
+            seeds,
             queue,
             made,
             reached: Reached::for_states(graph.region),
@@ -100,8 +104,9 @@ impl Scale {
         if graph.region.states[0].layout.cost.is_some_and(|(_, aggregate)| aggregate == Aggregate::Max) {
             ids.reverse();
         }
-        let ranks = ids.iter().copied().zip(0..).collect();
-        Scale::Ranks(ids, ranks)
+        let mut ranks = vec![0; dictionary.len()];
+        ids.iter().zip(0..).for_each(|(&id, rank)| ranks[id as usize] = rank);
+        Scale::Ranks { ids, ranks }
     }
 }
 
@@ -115,6 +120,11 @@ impl Queue {
         }
     }
 
+    fn has_none_below(&self, cost: f64) -> bool {
+        let mut firsts = self.in_order.front().into_iter().chain(self.heap.peek().map(|top| &top.0));
+        firsts.all(|first| (first >> 64) as u64 >= cost.to_bits())
+    }
+
     #[inline]
     fn pop(&mut self) -> Option<Entry> {
         match (self.in_order.front(), self.heap.peek()) {
@@ -125,6 +135,13 @@ impl Queue {
 }
 
 impl Worker {
+    #[inline]
+    fn next(&mut self, universe: usize) -> Option<Entry> {
+        while let Some((cost, state, node)) = self.seeds.pop_if(|(cost, ..)| self.queue.has_none_below(*cost)) {
+            self.offer(state, node, cost, universe);
+        }
+        self.queue.pop()
+    }
     #[inline]
     fn offer(&mut self, state: usize, node: Id, cost: f64, universe: usize) {
         if self.least[state].is_empty() {
@@ -167,13 +184,18 @@ impl Search<'_> {
         let (graph, key) = (self.graph, &self.graph.key(number)[..]);
         for (state, rows) in graph.starts(number, key) {
             for &[node, id] in rows.as_chunks().0.iter().filter(|[_, id]| !is_missing(*id, self.dictionary)) {
-                let cost = if let Scale::Ranks(_, ranks) = &self.scale { ranks[&id] as f64 } else { self.number(id) };
-                worker.offer(state, node, cost, graph.universe);
+                let cost = if let Scale::Ranks { ranks, .. } = &self.scale {
+                    ranks[id as usize].into()
+                } else {
+                    self.number(id)
+                };
+                worker.seeds.push((cost, state, node));
             }
         }
+        worker.seeds.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         // Once the only output is settled, just the entries that tie with it are, so that their order cannot matter.
         let mut last_cost = f64::INFINITY;
-        while let Some(entry) = worker.queue.pop() {
+        while let Some(entry) = worker.next(graph.universe) {
             let (cost, state, node) =
                 (f64::from_bits((entry >> 64) as u64), (entry >> 32) as u32 as usize, entry as Id);
             if worker.least[state][node as usize] != !cost.to_bits()
@@ -210,7 +232,7 @@ impl Search<'_> {
         let (true, Some((cost_column, _))) = (state.is_output, state.layout.cost) else { return };
         let id = match (&self.scale, Number::from_f64(cost)) {
             (Scale::Numbers, Some(number)) => Scratch::new(self.dictionary, &mut worker.made).number(number),
-            (Scale::Ranks(ids, _), _) => ids[cost as usize],
+            (Scale::Ranks { ids, .. }, _) => ids[cost as usize],
             (Scale::Numbers, None) => return,
         };
         let start = reached.rows.len();

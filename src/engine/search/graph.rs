@@ -48,7 +48,7 @@ pub struct Transition<'r> {
     pub step: &'r Move,
     /// By source. A row is the guards, the target, and any weight.
     pub edges: Option<Arc<Index>>,
-    is_sorted: bool,
+    pub is_sorted: bool,
 }
 
 impl Source {

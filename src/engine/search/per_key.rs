@@ -45,10 +45,10 @@ pub fn search(graph: &Graph<'_>, cancel: &Cancel) -> Result<Found> {
 
 impl Visits {
     /// Writes each node down, and advances only past a new one, so that no branch depends on the data.
-    #[inline]
+    #[inline(always)]
     fn visit(&mut self, nodes: &[Id]) {
         if self.nodes.len() < self.len + nodes.len() {
-            self.nodes.resize(2 * (self.len + nodes.len()), 0);
+            self.make_room(nodes.len());
         }
         let (marks, list, mut len) = (&mut self.marks[..], &mut self.nodes[..], self.len);
         for &node in nodes {
@@ -58,6 +58,24 @@ impl Visits {
             *word |= bit;
         }
         self.len = len;
+    }
+
+    #[inline(always)]
+    fn visit_one(&mut self, node: Id) {
+        let (word, bit) = (&mut self.marks[node as usize / 64], 1 << (node % 64));
+        if *word & bit == 0 {
+            *word |= bit;
+            if self.nodes.len() == self.len {
+                self.make_room(1);
+            }
+            self.nodes[self.len] = node;
+            self.len += 1;
+        }
+    }
+
+    #[cold]
+    fn make_room(&mut self, nodes: usize) {
+        self.nodes.resize(2 * (self.len + nodes), 0);
     }
 
     fn to_set(&self) -> IdSet {
@@ -165,8 +183,13 @@ fn follow(arc: &Transition<'_>, key: &[Id], node: Id, visits: &mut Visits) -> us
             visits.visit(targets);
             1 + targets.len()
         }
+        Some(index) if index.width() == 2 && !arc.is_sorted => {
+            let (edges, wanted) = (index.rows(&[node]).as_chunks().0, key[arc.step.guards[0]]);
+            edges.iter().filter(|&&[guard, _]| guard == wanted).for_each(|&[_, target]| visits.visit_one(target));
+            1
+        }
         _ => {
-            arc.for_each_edge(key, node, |target| visits.visit(&target[..1]));
+            arc.for_each_edge(key, node, |target| visits.visit_one(target[0]));
             1
         }
     }

@@ -22,6 +22,7 @@ pub struct Region {
 #[derive(Debug)]
 pub(super) struct State {
     pub relation: RelationId,
+    pub stratum: usize,
     pub layout: Layout,
     /// Whether anything outside the region reads it. The other states are only counted.
     pub is_output: bool,
@@ -202,7 +203,7 @@ impl<'a> Program<'a> {
             let is_output = self.readers[relation]
                 .iter()
                 .any(|reader| reader.is_none_or(|((head, _), _)| !numbers.contains_key(&head)));
-            region.states.push(State { relation, layout, is_output });
+            region.states.push(State { relation, stratum: self.stratum_of[relation], layout, is_output });
         }
         region
     }

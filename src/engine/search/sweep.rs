@@ -4,6 +4,8 @@
 //! graphs are shallow. Where the passes have cost as much as the array would, the search builds
 //! the array after all, from the edges that can still matter.
 
+use std::cell::Cell;
+
 use super::found::{Found, Reached};
 use super::graph::{Graph, Source, Sources};
 use super::moves::Way;
@@ -60,37 +62,42 @@ pub fn search(region: &Region, sources: Sources, context: &mut Context<'_>) -> R
     let mut budget = PASSES * distinct_rows(&passes);
     // For each move, the size of its source when it was last taken.
     let mut seen = vec![0; passes.len()];
-    let mut is_settled = false;
-    while !is_settled && budget > 0 {
-        is_settled = true;
-        // The states are numbered from the last to the first.
-        for (number, (from, to, step)) in region.moves.iter().enumerate().rev() {
-            if std::mem::replace(&mut seen[number], states[*from].len) == states[*from].len {
-                continue;
+    let mut take = |number: usize, budget: &mut usize| -> Result<bool> {
+        let (from, to, step) = &region.moves[number];
+        if std::mem::replace(&mut seen[number], states[*from].len) == states[*from].len {
+            return Ok(false);
+        }
+        let (before, mut cost) = (states[*to].len, words);
+        match (&mut passes[number], &step.way) {
+            (Some(pass), _) => {
+                cost += pass.source.table.len();
+                pass.run(&mut states, *from, *to, context.cancel)?;
             }
-            is_settled = false;
-            if budget == 0 {
-                break;
-            }
-            let before = states[*to].len;
-            let mut cost = words;
-            match (&mut passes[number], &step.way) {
-                (Some(pass), _) => {
-                    cost += pass.source.table.len();
-                    pass.run(&mut states, *from, *to, context.cancel)?;
-                }
-                (None, Way::Jump(target)) => states[*to].insert(*target),
-                (None, _) => {
-                    let source = states[*from].words.clone();
-                    states[*to].unite(&source);
-                }
-            }
-            if (states[*to].len - before) * FRUITFUL < cost {
-                budget = budget.saturating_sub(cost);
-                passes[number].iter_mut().for_each(|pass| pass.is_backwards ^= true);
+            (None, Way::Jump(target)) => states[*to].insert(*target),
+            (None, _) => {
+                let source = states[*from].words.clone();
+                states[*to].unite(&source);
             }
         }
+        if (states[*to].len - before) * FRUITFUL < cost {
+            *budget = budget.saturating_sub(cost);
+            passes[number].iter_mut().for_each(|pass| pass.is_backwards ^= true);
+        }
+        Ok(true)
+    };
+    // Each stratum is settled before the next starts. The moves are listed from the last one back.
+    let numbers: Vec<usize> = (0..region.moves.len()).rev().collect();
+    let stratum = |number: usize| region.states[region.moves[number].1].stratum;
+    for moves in numbers.chunk_by(|&a, &b| stratum(a) == stratum(b)) {
+        let mut idle = 0;
+        for &number in moves.iter().cycle() {
+            if budget == 0 || idle == moves.len() {
+                break;
+            }
+            idle = if take(number, &mut budget)? { 0 } else { idle + 1 };
+        }
     }
+    let is_settled = region.moves.iter().zip(seen).all(|((from, ..), seen)| seen == states[*from].len);
     if is_settled {
         let reached = |(marked, state): (Marked, &State)| {
             let mut reached = Reached::default();
@@ -159,16 +166,22 @@ impl Pass {
                 cancel.check()?;
                 let Piece::Rows(cells) = piece else { continue };
                 let rows = cells.chunks_exact(table.arity());
-                match self.is_backwards {
-                    false if table.arity() == 2 => {
-                        mark(cells.as_chunks::<2>().0.iter().map(|row| &row[..]), shape, sources, &mut marks)
-                    }
-                    false => mark(rows.clone(), shape, sources, &mut marks),
-                    true => mark(rows.clone().rev(), shape, sources, &mut marks),
+                let is_plain = table.arity() == 2 && shape.constants.is_empty();
+                let (from, to, pairs) = (shape.key[0], shape.values[0], cells.as_chunks::<2>().0.iter());
+                let (is_backwards, marks) = (self.is_backwards, &mut marks[..]);
+                match (is_plain, from, to) {
+                    (true, 0, 1) => mark(pairs.map(|&[a, b]| (a, b, true)), is_backwards, sources, marks),
+                    (true, 1, 0) => mark(pairs.map(|&[a, b]| (b, a, true)), is_backwards, sources, marks),
+                    _ => mark(
+                        rows.clone().map(|row| (row[from], row[to], shape.admits(row))),
+                        is_backwards,
+                        sources,
+                        marks,
+                    ),
                 }
                 if self.is_mostly_spent {
-                    let is_live = |row: &&[Id]| !is_marked(&marks, row[shape.values[0]]) && shape.admits(row);
-                    rows.filter(is_live).for_each(|row| live.extend([row[shape.key[0]], row[shape.values[0]]]));
+                    let is_live = |row: &&[Id]| !is_marked(marks, row[to]) && shape.admits(row);
+                    rows.filter(is_live).for_each(|row| live.extend([row[from], row[to]]));
                 }
             }
             Ok((marks, live))
@@ -183,27 +196,33 @@ impl Pass {
     }
 }
 
-#[inline]
-fn mark<'a>(rows: impl Iterator<Item = &'a [Id]>, shape: &Shape, sources: Option<&[u64]>, marks: &mut [u64]) {
-    let (from, to) = (shape.key[0], shape.values[0]);
-    for row in rows {
-        let (source, target) = (row[from], row[to]);
-        // One branch, which is seldom taken, and not two that no one could predict.
-        if is_marked(sources.unwrap_or(marks), source) & !is_marked(marks, target) && shape.admits(row) {
-            marks[target as usize / 64] |= 1 << (target % 64);
+/// Takes each edge, a source and a target, that is allowed. Without `sources`, they are the `marks`.
+#[inline(never)]
+fn mark(
+    edges: impl DoubleEndedIterator<Item = (Id, Id, bool)>,
+    is_backwards: bool,
+    sources: Option<&[u64]>,
+    marks: &mut [u64],
+) {
+    let marks = Cell::from_mut(marks).as_slice_of_cells();
+    // One branch, which is seldom taken, and not two that no one could predict.
+    let take = |source_word: u64, (source, target, is_allowed): (Id, Id, bool)| {
+        let word = &marks[target as usize / 64];
+        if source_word >> (source % 64) & !word.get() >> (target % 64) & u64::from(is_allowed) == 1 {
+            word.set(word.get() | 1 << (target % 64));
         }
+    };
+    match (sources, is_backwards) {
+        (Some(sources), _) => edges.for_each(|edge| take(sources[edge.0 as usize / 64], edge)),
+        (None, false) => edges.for_each(|edge| take(marks[edge.0 as usize / 64].get(), edge)),
+        (None, true) => edges.rev().for_each(|edge| take(marks[edge.0 as usize / 64].get(), edge)),
     }
 }
 
 /// Judged by a sample of the edges.
 fn is_mostly_spent(source: &Source, marks: &[u64]) -> bool {
     let Source { table, shape, .. } = source;
-    let (mut sampled, mut live) = (0, 0);
-    for piece in table.pieces(table.len() / 256 + 1) {
-        if let Piece::Rows(row) = piece {
-            sampled += 1;
-            live += usize::from(!is_marked(marks, row[shape.values[0]]) && shape.admits(row));
-        }
-    }
-    live * 8 < sampled
+    let is_live = |row: &[Id]| !is_marked(marks, row[shape.values[0]]) && shape.admits(row);
+    let sample: Vec<bool> = table.sample(256).map(is_live).collect();
+    sample.iter().filter(|&&is_live| is_live).count() * 4 < sample.len()
 }

@@ -19,6 +19,8 @@ pub struct Gather {
     few: Vec<Id>,
     marks: Marks,
     has_marks: bool,
+    /// The only set so far, if it is bits.
+    only: Option<IdSet>,
 }
 
 impl Marks {
@@ -30,6 +32,11 @@ impl Marks {
         }
         self.words[position] |= 1 << (id % 64);
         self.used[position / 64] |= 1 << (position % 64);
+    }
+
+    #[inline]
+    pub fn insert_all(&mut self, ids: &[Id]) {
+        ids.iter().for_each(|&id| self.insert(id));
     }
 
     #[inline]
@@ -100,6 +107,10 @@ impl Gather {
     pub fn add(&mut self, set: Set<'_>) {
         match set {
             _ if self.has_marks => self.marks.add(set),
+            _ if self.only.is_some() => self.marks().add(set),
+            Set::Bits { first, words } if self.few.is_empty() => {
+                self.only = Some(IdSet::Bits { first: first as u32, words: words.to_vec() });
+            }
             Set::Sorted(&[id]) | Set::Listed(&[id]) if self.few.len() < SORTED_DIRECTLY => self.few.push(id),
             Set::Sorted(ids) if self.few.is_empty() => self.few.extend_from_slice(ids),
             Set::Sorted(ids) | Set::Listed(ids) if self.few.len() + ids.len() <= SORTED_DIRECTLY => {
@@ -112,12 +123,17 @@ impl Gather {
     /// For a caller with many ids to add.
     pub fn marks(&mut self) -> &mut Marks {
         self.has_marks = true;
+        self.only.take().inspect(|only| self.marks.add(only.as_set()));
         self.few.drain(..).for_each(|id| self.marks.insert(id));
         &mut self.marks
     }
 
     /// All that was added since the last call. It is never `Listed`.
     pub fn take(&mut self) -> IdSet {
+        if let Some(mut only) = self.only.take() {
+            only.tighten();
+            return only;
+        }
         if std::mem::take(&mut self.has_marks) {
             return self.marks.take(&mut self.few);
         }

@@ -1,10 +1,9 @@
 //! A table's rows, clustered by some of their columns. With one key column it is an adjacency array.
 
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-
 use smallvec::SmallVec;
 
-use super::{Keys, Piece, Set, Table};
+use super::cluster::cluster;
+use super::{Keys, Set, Table};
 use crate::cancel::Cancel;
 use crate::engine::parallel;
 use crate::error::{Error, Result};
@@ -32,6 +31,11 @@ pub struct Index {
 }
 
 impl Shape {
+    /// Whole tuples: all other columns under the first.
+    pub fn by_first(arity: usize) -> Shape {
+        Shape { constants: Vec::new(), key: vec![0], values: (1..arity).collect() }
+    }
+
     /// Whole tuples: one column under all the others.
     pub fn grouped(arity: usize, set_column: usize) -> Shape {
         let key = (0..arity).filter(|&column| column != set_column).collect();
@@ -55,29 +59,26 @@ impl Index {
         if u32::try_from(table.len()).is_err() {
             return Err(Error::limit(format!("a relation of more than {} rows cannot be indexed", u32::MAX)));
         }
-        let pieces = table.pieces(parallel::piece_weight(table.weight()));
-        if let [column] = shape.key[..]
-            && universe <= 32 * table.len()
-        {
-            return match shape.constants.is_empty() {
-                true => cluster(table, &pieces, shape, universe, cancel, |row| Some(row[column] as usize)),
-                false => cluster(table, &pieces, shape, universe, cancel, |row| {
-                    shape.admits(row).then(|| row[column] as usize)
-                }),
-            };
+        let width = shape.values.len();
+        let index = |keys, (starts, cells)| Index { keys, starts, width, cells, is_sorted: false };
+        if shape.key.len() == 1 && universe <= 64 * table.len() {
+            return Ok(index(None, cluster(table, shape, universe, cancel)?));
         }
-        let mut keys = Keys::new(shape.key.len());
-        for piece in &pieces {
+        let (mut keys, mut numbered) = (Keys::new(shape.key.len()), Vec::new());
+        let mut key = vec![0; shape.key.len()];
+        for piece in table.pieces(parallel::share_of(table.weight(), 1)) {
             cancel.check()?;
-            table.for_each_row_of(piece, |row| {
+            table.for_each_row_of(&piece, |row| {
                 if shape.admits(row) {
-                    keys.insert(&shape.key_of(row));
+                    key.iter_mut().zip(&shape.key).for_each(|(id, &column)| *id = row[column]);
+                    numbered.push(keys.insert(&key) as Id);
+                    shape.values.iter().for_each(|&column| numbered.push(row[column]));
                 }
             });
         }
-        let slot_of = |row: &[Id]| shape.admits(row).then(|| keys.find(&shape.key_of(row)))?;
-        let index = cluster(table, &pieces, shape, keys.len(), cancel, slot_of)?;
-        Ok(Index { keys: Some(keys), ..index })
+        let clustered =
+            cluster(&Table::of_chunks(1 + width, [numbered], false), &Shape::by_first(1 + width), keys.len(), cancel)?;
+        Ok(index(Some(keys), clustered))
     }
 
     /// Sorts the rows of each slot by their ids after `rename`, and drops the repeats.
@@ -150,12 +151,17 @@ impl Index {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn rows(&self, key: &[Id]) -> &[Id] {
         match &self.keys {
             None => self.rows_at(key[0] as usize),
-            Some(keys) => keys.find(key).map_or(&[], |slot| self.rows_at(slot)),
+            Some(keys) => self.hashed_rows(keys, key),
         }
+    }
+
+    #[inline(never)]
+    fn hashed_rows(&self, keys: &Keys, key: &[Id]) -> &[Id] {
+        keys.find(key).map_or(&[], |slot| self.rows_at(slot))
     }
 
     /// Rows of this index, which must have one column, as a set.
@@ -163,54 +169,6 @@ impl Index {
     pub fn as_set<'a>(&self, rows: &'a [Id]) -> Set<'a> {
         if self.is_sorted { Set::Sorted(rows) } else { Set::Listed(rows) }
     }
-}
-
-/// Each thread counts the rows of its own pieces, and then writes them to places of its own.
-fn cluster(
-    table: &Table,
-    pieces: &[Piece<'_>],
-    shape: &Shape,
-    slots: usize,
-    cancel: &Cancel,
-    slot_of: impl Fn(&[Id]) -> Option<usize> + Sync,
-) -> Result<Index> {
-    let threads = parallel::threads_for(table.len()).min(1 + 2 * table.len() / (slots + 1));
-    let shares: Vec<&[Piece<'_>]> = pieces.chunks(pieces.len().div_ceil(threads).max(1)).collect();
-    let mut cursors = parallel::map(shares.clone(), table.len(), |share| {
-        let mut counts = vec![0u32; slots + 1];
-        for piece in share {
-            cancel.check()?;
-            table.for_each_row_of(piece, |row| slot_of(row).into_iter().for_each(|slot| counts[slot + 1] += 1));
-        }
-        Ok(counts)
-    })?;
-    let mut rows = 0;
-    for slot in 1..=slots {
-        cursors.iter_mut().for_each(|cursors| rows += std::mem::replace(&mut cursors[slot], rows));
-    }
-    let width = shape.values.len();
-    let cells: Vec<AtomicU32> = vec![0; rows as usize * width].into_iter().map(AtomicU32::new).collect();
-    let mut ends = parallel::map(shares.into_iter().zip(cursors).collect(), table.len(), |(share, mut cursors)| {
-        for piece in share {
-            cancel.check()?;
-            table.for_each_row_of(piece, |row| {
-                let Some(slot) = slot_of(row) else { return };
-                let at = cursors[slot + 1] as usize;
-                cursors[slot + 1] += 1;
-                match shape.values[..] {
-                    [column] => cells[at].store(row[column], Relaxed),
-                    ref columns => {
-                        cells[at * width..].iter().zip(columns).for_each(|(cell, &at)| cell.store(row[at], Relaxed));
-                    }
-                }
-            });
-        }
-        Ok(cursors)
-    })?;
-    // The last thread's rows end where those of the next slot start.
-    let starts = ends.pop().unwrap_or_else(|| vec![0; slots + 1]);
-    let cells = cells.into_iter().map(AtomicU32::into_inner).collect();
-    Ok(Index { keys: None, starts, width, cells, is_sorted: false })
 }
 
 /// Sorts the slots that fill `cells`, moves their distinct rows to the front, and counts those.

@@ -67,6 +67,7 @@ impl Keys {
     pub fn find(&self, key: &[Id]) -> Option<usize> {
         match &self.slots {
             Slots::Direct(slots) => (*slots.get(key[0] as usize)? as usize).checked_sub(1),
+            Slots::Hashed(_) if self.width == 0 => (self.len > 0).then_some(0),
             Slots::Hashed(slots) => {
                 slots.find(hash(key), |&slot| same(self.key(slot as usize), key)).map(|&slot| slot as usize)
             }

@@ -1,5 +1,6 @@
 //! How tuples are held: sets of ids, sets grouped under keys, finished tables and their indexes.
 
+mod cluster;
 mod gather;
 mod groups;
 mod index;

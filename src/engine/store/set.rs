@@ -174,10 +174,10 @@ impl Default for IdSet {
 }
 
 impl IdSet {
-    /// The set of these distinct ids, kept in their order.
+    /// The set of these distinct ids, which it does not sort unless they are very few.
     pub fn listed(ids: &[Id]) -> IdSet {
         if ids.len() > 4 {
-            return IdSet::Listed(ids.into());
+            return IdSet::bits_if_dense(ids).unwrap_or_else(|| IdSet::Listed(ids.into()));
         }
         let mut ids = SmallVec::from_slice(ids);
         ids.sort_unstable();
@@ -194,13 +194,19 @@ impl IdSet {
 
     /// The set of these distinct ids, which it sorts only if they are sparse.
     pub fn unordered(ids: &mut [Id]) -> IdSet {
+        IdSet::bits_if_dense(ids).unwrap_or_else(|| {
+            ids.sort_unstable();
+            IdSet::Sorted(SmallVec::from_slice(ids))
+        })
+    }
+
+    fn bits_if_dense(ids: &[Id]) -> Option<IdSet> {
+        if ids.len() < FEWEST_BITS {
+            return None;
+        }
         let (low, high) = ids.iter().fold((Id::MAX, 0), |(low, high), &id| (low.min(id), high.max(id)));
         let window = low as usize / 64..high as usize / 64 + 1;
-        if ids.len() >= FEWEST_BITS && window.len() <= ids.len() {
-            return IdSet::bits(ids, window);
-        }
-        ids.sort_unstable();
-        IdSet::Sorted(SmallVec::from_slice(ids))
+        (2 * window.len() <= ids.len()).then(|| IdSet::bits(ids, window))
     }
 
     /// The set of these words, the first of which is word number `first`.
@@ -307,7 +313,7 @@ impl IdSet {
     }
 
     /// Narrows the window to the bits that are set, and gives up bits where they are few.
-    fn tighten(&mut self) {
+    pub(super) fn tighten(&mut self) {
         let IdSet::Bits { first, words } = self else { return };
         let start = words.iter().position(|&word| word != 0).unwrap_or(words.len());
         let end = words.iter().rposition(|&word| word != 0).map_or(start, |last| last + 1);
@@ -321,17 +327,29 @@ impl IdSet {
     }
 }
 
-/// Whether bits would take at most twice the memory of this ascending list.
+/// Whether bits would take at most four times the memory of this ascending list.
 fn is_dense(ids: &[Id]) -> bool {
-    ids.len() >= FEWEST_BITS && Set::Sorted(ids).window().len() <= ids.len()
+    ids.len() >= FEWEST_BITS && Set::Sorted(ids).window().len() <= 2 * ids.len()
 }
 
 /// Merges from the back, so that a few ids join a long list at the cost of a block move.
-fn merge(ids: &mut SmallVec<[Id; 4]>, others: &[Id]) {
-    let mut unread = ids.len();
-    ids.resize(unread + others.len(), 0);
-    let mut written = ids.len();
+fn merge(list: &mut SmallVec<[Id; 4]>, others: &[Id]) {
+    let mut unread = list.len();
+    list.resize(unread + others.len(), 0);
+    let (mut written, is_interleaved) = (list.len(), unread < 8 * others.len());
+    let ids = list.as_mut_slice();
     for &other in others.iter().rev() {
+        if is_interleaved {
+            while unread > 0 && ids[unread - 1] > other {
+                (unread, written) = (unread - 1, written - 1);
+                ids[written] = ids[unread];
+            }
+            if unread == 0 || ids[unread - 1] != other {
+                written -= 1;
+                ids[written] = other;
+            }
+            continue;
+        }
         let below = ids[..unread].partition_point(|&id| id < other);
         let is_new = below == unread || ids[below] != other;
         written -= unread - below;
@@ -342,7 +360,7 @@ fn merge(ids: &mut SmallVec<[Id; 4]>, others: &[Id]) {
             ids[written] = other;
         }
     }
-    ids.drain(unread..written);
+    list.drain(unread..written);
 }
 
 #[cfg(test)]

@@ -4,7 +4,6 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
-use smallvec::{SmallVec, smallvec};
 
 use super::{Groups, Set};
 use crate::database::Rows;
@@ -136,29 +135,46 @@ impl Table {
 
     #[inline]
     pub fn for_each_row_of(&self, piece: &Piece<'_>, mut visit: impl FnMut(&[Id])) {
-        if let Piece::Rows(cells) = piece {
-            return cells.chunks_exact(self.arity).for_each(visit);
-        }
-        let column = self.set_column().unwrap_or_default();
-        let mut row: SmallVec<[Id; 8]> = smallvec![0; self.arity];
-        let row = row.as_mut_slice();
-        let mut visit_group = |key: &[Id], set: Set<'_>| {
-            key.iter().enumerate().for_each(|(at, &id)| row[at + usize::from(at >= column)] = id);
-            set.for_each(|id| {
-                row[column] = id;
-                visit(row);
-            });
-        };
-        match piece {
-            Piece::Groups(groups, slots) => {
-                slots.clone().for_each(|slot| visit_group(groups.keys().key(slot), groups.set(slot)));
-            }
-            Piece::Part(key, set) => visit_group(key, *set),
-            Piece::Rows(_) => {}
+        // With one place that calls it, `visit` is inlined into the loop.
+        let mut listed = Vec::new();
+        let cells = if let Piece::Rows(cells) = piece { cells } else { self.list(piece, &mut listed) };
+        for row in cells.chunks_exact(self.arity) {
+            visit(row);
         }
     }
 
+    fn list<'c>(&self, piece: &Piece<'_>, cells: &'c mut Vec<Id>) -> &'c [Id] {
+        let column = self.set_column().unwrap_or_default();
+        let mut list_group = |key: &[Id], set: Set<'_>| match (key, column) {
+            ([], _) => set.for_each(|id| cells.push(id)),
+            (&[other], 1) => set.for_each(|id| cells.extend([other, id])),
+            _ => set.for_each(|id| {
+                key[..column].iter().for_each(|&other| cells.push(other));
+                cells.push(id);
+                key[column..].iter().for_each(|&other| cells.push(other));
+            }),
+        };
+        match piece {
+            Piece::Groups(groups, slots) => {
+                slots.clone().for_each(|slot| list_group(groups.keys().key(slot), groups.set(slot)))
+            }
+            Piece::Part(key, set) => list_group(key, *set),
+            Piece::Rows(_) => {}
+        }
+        cells
+    }
+
+    /// About this many rows from all over a table of rows. Their places are uneven, so that they do
+    /// not keep step with a pattern in the data.
+    pub fn sample(&self, rows: usize) -> impl Iterator<Item = &[Id]> {
+        self.pieces(self.weight / rows + 1).into_iter().enumerate().filter_map(|(number, piece)| {
+            let Piece::Rows(cells) = piece else { return None };
+            let place = (number.wrapping_mul(0x9e37_79b9) >> 8) % (cells.len() / self.arity);
+            cells.chunks_exact(self.arity).nth(place)
+        })
+    }
+
     pub fn for_each_row(&self, mut visit: impl FnMut(&[Id])) {
-        self.pieces(self.weight + 1).iter().for_each(|piece| self.for_each_row_of(piece, &mut visit));
+        self.pieces(1 << 12).iter().for_each(|piece| self.for_each_row_of(piece, &mut visit));
     }
 }

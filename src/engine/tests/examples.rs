@@ -87,6 +87,14 @@ fn a_negative_cycle_is_an_error_and_a_negative_edge_is_not() {
 }
 
 #[test]
+fn a_long_wave_of_improvements_is_no_cycle() {
+    let rules = "d(0, 0). d(Y, min(D)) :- d(X, A), w(X, Y, W), D = A + W.";
+    let facts: String = (1..=100).map(|node| format!("w(0, {node}, 0). w({node}, {}, -1). ", node + 1)).collect();
+    assert!(answers(rules, &facts).ends_with("; 100 -99; 101 -100"));
+    assert!(error(rules, &(facts + "w(90, 10, 79).")).contains("never settles"));
+}
+
+#[test]
 fn a_copy_derives_nothing() {
     let evaluation = run("t(X, Y) :- e(X, Z), e(Z, Y). c(Y, X) :- t(X, Y). ?- c(X, Y).", "e(1, 2). e(2, 3). e(2, 4).");
     assert_eq!(evaluation.unwrap().derived_tuples, 2);
