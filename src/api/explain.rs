@@ -5,7 +5,7 @@ use std::time::Duration;
 use unicode_width::UnicodeWidthStr;
 
 use crate::datalog::{self, strata};
-use crate::engine::{Derived, Evaluation};
+use crate::engine::{Derived, Evaluation, RENAMED};
 use crate::plan::Method;
 use crate::source::printable;
 use crate::translate::{EdgeReport, Report};
@@ -81,8 +81,12 @@ fn edge_cells(edge: &EdgeReport) -> [String; 6] {
 }
 
 fn work(run: &Evaluation, relations: &[Name]) -> Vec<String> {
-    let derived: Vec<&Derived> =
+    let mut derived: Vec<&Derived> =
         run.profile.iter().filter(|derived| relations.contains(&derived.signature.name)).collect();
+    // Beside the relation that it renames, a copy would count the same tuples again and hide the method.
+    if derived.iter().any(|derived| derived.method != RENAMED) {
+        derived.retain(|derived| derived.method != RENAMED);
+    }
     let tuples: u64 = derived.iter().map(|derived| derived.tuples).sum();
     let time: Duration = derived.iter().map(|derived| derived.time).sum();
     let slowest = derived.iter().max_by_key(|derived| derived.tuples).map_or("", |derived| derived.method);

@@ -46,6 +46,9 @@ pub struct Evaluation {
     pub warnings: Vec<Warning>,
 }
 
+/// The method of a relation that is only another name for one, and reports that one's tuples.
+pub const RENAMED: &str = "renamed";
+
 /// The work that went into one relation.
 #[derive(Debug)]
 pub struct Derived {

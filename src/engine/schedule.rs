@@ -7,7 +7,7 @@ use super::catalog::Catalog;
 use super::context::{Context, Failures};
 use super::rules::{self, Definition, RelationId, Stratum};
 use super::search::{self, Region};
-use super::{Answered, Derived, Evaluation, fixpoint, merged, stored, summary};
+use super::{Answered, Derived, Evaluation, RENAMED, fixpoint, merged, stored, summary};
 use crate::cancel::Cancel;
 use crate::database::Database;
 use crate::datalog::Program;
@@ -143,7 +143,7 @@ impl Schedule<'_> {
         let profile = rules.defined.iter().map(|(signature, relation)| {
             let source = rules.source_of(*relation).relation;
             let Account { tuples, time, method } = accounts[source];
-            let (time, method) = if source == *relation { (time, method) } else { (Duration::ZERO, "renamed") };
+            let (time, method) = if source == *relation { (time, method) } else { (Duration::ZERO, RENAMED) };
             Derived { signature: signature.clone(), tuples, time, method }
         });
         let counted = rules.relations.iter().zip(&accounts).filter(|(relation, _)| relation.is_counted);
