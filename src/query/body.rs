@@ -116,7 +116,9 @@ fn check_shortest(shortest: &Shortest, edge: &Edge, is_one_edge: bool, role: Rol
         return refuse("`shortest` cannot stand in a `show`", "ask for the path itself: `shortest N via P`");
     }
     check_not_step(edge.outputs())?;
-    if let Some(variable) = edge.variables().difference(&edge.always_bound()).next() {
+    // The cost and the path are found for each binding, so they cannot supply a part of it.
+    let bound = &edge.path.always_bound() | &edge.end_variables();
+    if let Some(variable) = edge.path.variables().difference(&bound).next() {
         return Err(unbound_error(variable, true, "the label of a `shortest` edge"));
     }
     let Some(weight) = &shortest.weight else { return Ok(()) };
