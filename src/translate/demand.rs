@@ -28,16 +28,16 @@ impl Part {
 /// The relations that may be computed in part, each with the columns that may be given.
 pub type Eligible = BTreeMap<Signature, Vec<usize>>;
 
-pub struct Demand<'e> {
-    eligible: &'e Eligible,
+pub struct Demand {
+    eligible: Eligible,
     /// For each part, the names of its facts and of the values asked for.
     names: BTreeMap<Part, [Name; 2]>,
     /// The columns of generated relations whose values follow from a constant.
     anchored: HashSet<(Name, usize)>,
 }
 
-impl<'e> Demand<'e> {
-    pub fn new(eligible: &'e Eligible) -> Self {
+impl Demand {
+    pub fn new(eligible: Eligible) -> Self {
         Demand { eligible, names: BTreeMap::new(), anchored: HashSet::new() }
     }
 

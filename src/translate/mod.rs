@@ -36,8 +36,8 @@ pub fn translate(mut query: Query, data: Option<&Database>, options: &TranslateO
     query.definitions.iter_mut().for_each(name_counted_ends);
 
     let translator = Translator::new(&query, data, options);
-    let (eligible, parts) = if options.optimize { translator.choose_parts()? } else { translator.everything() };
-    let Output { mut program, mut names, statements, mut edges, .. } = translator.output(&eligible, &parts)?.0;
+    let (output, parts) = if options.optimize { translator.on_demand()? } else { translator.everything()? };
+    let Output { mut program, mut names, statements, mut edges, .. } = output;
     for part in parts.iter().filter(|part| !part.given.is_empty()) {
         let columns = Separated(part.given.iter().map(|column| column + 1), " and ");
         rewrites.push(Rewrite {
@@ -81,15 +81,15 @@ impl<'a> Translator<'a> {
     }
 
     /// Every defined relation, whole, in the order written.
-    fn everything(&self) -> (Eligible, Vec<Part>) {
+    fn everything(&self) -> Result<(Output<'a>, Vec<Part>)> {
         let mut seen = BTreeSet::new();
         let relations = self.query.defines().map(|define| define.head.signature());
-        (Eligible::new(), relations.filter(|relation| seen.insert(relation.clone())).map(Part::whole).collect())
+        let parts: Vec<Part> = relations.filter(|relation| seen.insert(relation.clone())).map(Part::whole).collect();
+        self.output(&Eligible::new(), &parts)
     }
 
-    /// The relations to compute on demand, and the parts that the result then needs, each after those
-    /// that it reads.
-    fn choose_parts(&self) -> Result<(Eligible, Vec<Part>)> {
+    /// The parts of the defined relations that the result needs, each after those that it reads.
+    fn on_demand(&self) -> Result<(Output<'a>, Vec<Part>)> {
         let is_eligible =
             |relation: &Signature| !self.query.variants.contains_key(relation) && !is_loaded(self.data, relation);
         let plain_columns =
@@ -99,29 +99,28 @@ impl<'a> Translator<'a> {
             eligible.map(|(relation, defines)| (relation.clone(), plain_columns(&defines[0].head))).collect();
         self.query.listed.iter().for_each(|head| drop(eligible.remove(&head.signature())));
         while !eligible.is_empty() {
-            let (output, mut parts) = self.output(&eligible, &[])?;
-            // A relation that someone needs whole serves the others too.
-            let needed_whole =
-                |part: &&Part| !part.given.is_empty() && parts.contains(&Part::whole(part.relation.clone()));
-            let mut unfit: Vec<Signature> =
-                parts.iter().filter(needed_whole).map(|part| part.relation.clone()).collect();
-            if unfit.is_empty() {
-                unfit = output.demand.unsound(&output.program);
-            }
+            // The first pass finds the parts. In their final order they may ask for other values, so
+            // it is the program of the second pass that must be sound.
+            let mut parts = self.output(&eligible, &[])?.1;
+            let mut unfit = also_needed_whole(&parts);
             if unfit.is_empty() {
                 let dependencies = self.query.dependencies();
                 parts.sort_by_key(|part| dependencies.level(&part.relation));
-                return Ok((eligible, parts));
+                let (output, parts) = self.output(&eligible, &parts)?;
+                unfit = [also_needed_whole(&parts), output.demand.unsound(&output.program)].concat();
+                if unfit.is_empty() {
+                    return Ok((output, parts));
+                }
             }
             unfit.iter().for_each(|relation| drop(eligible.remove(relation)));
         }
-        Ok(self.everything())
+        self.everything()
     }
 
     /// Translates `parts`, then the result, and then any other parts that turn out to be read.
-    fn output<'o>(&'o self, eligible: &'o Eligible, parts: &[Part]) -> Result<(Output<'o>, Vec<Part>)> {
+    fn output(&self, eligible: &Eligible, parts: &[Part]) -> Result<(Output<'a>, Vec<Part>)> {
         let mut planner = Planner::new(self.query, self.data, self.options);
-        let mut output = Output::new(self.query, self.data, self.options, Demand::new(eligible));
+        let mut output = Output::new(self.query, self.data, self.options, Demand::new(eligible.clone()));
         let mut result = self.query.definitions.iter().find(|definition| definition.role != Role::Define);
         let mut waiting: Vec<Part> = parts.to_vec();
         let mut read: BTreeSet<Signature> = self.query.listed.iter().map(Head::signature).collect();
@@ -156,6 +155,12 @@ impl<'a> Translator<'a> {
     }
 }
 
+/// A relation that someone needs whole serves those who ask for a part too.
+fn also_needed_whole(parts: &[Part]) -> Vec<Signature> {
+    let is_spare = |part: &&Part| !part.given.is_empty() && parts.contains(&Part::whole(part.relation.clone()));
+    parts.iter().filter(is_spare).map(|part| part.relation.clone()).collect()
+}
+
 /// Uses of a recursive `min` or `max` are checked on the plainest translation, so that the verdict
 /// does not depend on the options.
 fn check_improving_values(query: &Query, data: Option<&Database>) -> Result<()> {
@@ -170,9 +175,7 @@ fn check_improving_values(query: &Query, data: Option<&Database>) -> Result<()> 
         optimize: false,
         ..Default::default()
     };
-    let translator = Translator::new(query, data, &options);
-    let (eligible, parts) = translator.everything();
-    datalog::check_monotone(&translator.output(&eligible, &parts)?.0.program)
+    datalog::check_monotone(&Translator::new(query, data, &options).everything()?.0.program)
 }
 
 /// Under a sum, two matches differ if an edge's ends do, so each `_` there needs a name.

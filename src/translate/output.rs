@@ -21,7 +21,7 @@ pub struct Output<'o> {
     pub data: Option<&'o Database>,
     pub options: &'o TranslateOptions,
     pub names: Names,
-    pub demand: Demand<'o>,
+    pub demand: Demand,
     pub program: Program,
     pub statements: Vec<StatementReport>,
     pub edges: Vec<EdgeReport>,
@@ -29,12 +29,7 @@ pub struct Output<'o> {
 }
 
 impl<'o> Output<'o> {
-    pub fn new(
-        query: &'o Query,
-        data: Option<&'o Database>,
-        options: &'o TranslateOptions,
-        demand: Demand<'o>,
-    ) -> Self {
+    pub fn new(query: &'o Query, data: Option<&'o Database>, options: &'o TranslateOptions, demand: Demand) -> Self {
         let (program, statements, edges, rules) = Default::default();
         Output { query, data, options, names: query.names.clone(), demand, program, statements, edges, rules }
     }
