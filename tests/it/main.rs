@@ -4,5 +4,7 @@ mod cli;
 mod draw;
 mod examples;
 mod manual;
+mod oracle;
 mod other_engines;
 mod queries;
+mod regressions;

@@ -50,7 +50,7 @@ fn facts(answers: &Answers) -> String {
 
 /// Checks the answers under every option, and those of each printed program.
 #[track_caller]
-fn assert_answers(data: &str, query: &str, expected: &str) {
+pub fn assert_answers(data: &str, query: &str, expected: &str) {
     let (data, query) = (Database::from_facts(data).unwrap(), Query::parse(query).unwrap());
     for options in every_way() {
         let printed = query.translate(Some(&data), &options).unwrap().to_string();

@@ -1,0 +1,119 @@
+//! Compares the product, under all its switches, with an evaluator of the graph semantics on random cases.
+//!
+//! `GRAPHLOG_ORACLE_SCALE=50` runs fifty times as many cases, and `GRAPHLOG_ORACLE_SEED=7` other ones.
+
+mod case;
+mod compare;
+mod generate;
+mod reference;
+mod run;
+mod shrink;
+mod switches;
+
+use case::Case;
+use generate::{Generator, LARGE};
+use run::{Series, Tally};
+
+const SMALL: Series = Series { cases: 32, ways: 4, work: 30_000 };
+
+/// The engine's methods, as they end a line of `explain`.
+const METHODS: [&str; 9] = [
+    "search for each key\n",
+    "search to the first match\n",
+    "passes over the edges\n",
+    "passes over the edges, then a search\n",
+    "condensed search, 64 keys to a word\n",
+    "best-first search\n",
+    "join\n",
+    "semi-naive rounds\n",
+    "aggregate\n",
+];
+
+/// Checks small cases of one theme, which between them must make `explain` say each of these phrases.
+fn agrees(theme: fn(&mut Generator) -> Case, phrases: &[&'static str]) {
+    assert_covers(&SMALL.run(|generator, _| theme(generator), phrases));
+}
+
+fn assert_covers(tally: &Tally) {
+    assert!(5 * tally.with_answers >= 2 * tally.cases, "too few cases have answers: {tally:?}");
+    assert!(tally.unseen.is_empty(), "no case brought about {:?}", tally.unseen);
+}
+
+#[test]
+fn labels() {
+    agrees(Generator::labels, &["it has the same paths and fewer states", "the first match is enough"]);
+}
+
+#[test]
+fn variables() {
+    agrees(Generator::variables, &["nothing else uses it"]);
+}
+
+#[test]
+fn negation() {
+    agrees(Generator::negation, &[]);
+}
+
+#[test]
+fn defines() {
+    agrees(Generator::defines, &["it is read only there", "the result does not use it"]);
+}
+
+#[test]
+fn aggregates() {
+    agrees(Generator::aggregates, &[]);
+}
+
+#[test]
+fn shortest_paths() {
+    agrees(Generator::shortest, &[]);
+}
+
+#[test]
+fn shown_edges() {
+    agrees(Generator::show, &[]);
+}
+
+#[test]
+fn recursion() {
+    agrees(Generator::recursion, &[]);
+}
+
+#[test]
+fn recursion_through_min_and_max() {
+    agrees(Generator::best, &["best-first search", "semi-naive rounds"]);
+}
+
+#[test]
+fn closures_written_as_recursion() {
+    agrees(Generator::closures, &["its recursion is a closure", "one recursive rule is cheaper"]);
+}
+
+#[test]
+fn merged_edges_and_inlined_defines() {
+    agrees(Generator::merging, &["nothing else uses the node between them", "the define is one label"]);
+}
+
+#[test]
+fn defines_computed_on_demand() {
+    agrees(Generator::demand, &["a constant restricts them", "they are equal"]);
+}
+
+#[test]
+fn every_combination_of_switches() {
+    let series = Series { cases: 2, ways: usize::MAX, ..SMALL };
+    assert_covers(&series.run(|generator, _| generator.any_theme(), &[]));
+}
+
+#[test]
+fn graphs_of_middle_size() {
+    let series = Series { cases: 8, ways: 3, work: 100_000 };
+    let sizes = [40, 40, 100, 400];
+    assert_covers(&series.run(|generator, index| generator.with_more_nodes(sizes[index % 4]).any_theme(), &[]));
+}
+
+#[test]
+fn large_graphs() {
+    let series = Series { cases: LARGE.len(), ways: 3, work: 5_000_000 };
+    assert_covers(&series.run(|generator, index| LARGE[index % LARGE.len()](generator), &METHODS));
+}
