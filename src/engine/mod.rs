@@ -25,7 +25,7 @@ mod tests;
 
 use std::time::Duration;
 
-pub use answered::{Answered, Sorted};
+pub use answered::Answered;
 pub use schedule::evaluate;
 
 use crate::error::Warning;

@@ -89,10 +89,10 @@ impl Growing {
                 (Arrangement::Sets(all), Form::Groups { groups, .. }) if *shape == member.whole => {
                     all.unite(groups, new.weight());
                 }
-                (Arrangement::Sets(all), _) => new.for_each_row(|row| {
-                    if shape.admits(row) {
-                        all.insert(&shape.key_of(row), row[shape.values[0]]);
-                    }
+                (Arrangement::Sets(all), _) => new.for_each_row(|row| match shape.key[..] {
+                    _ if !shape.admits(row) => {}
+                    [column] => all.insert(&row[column..=column], row[shape.values[0]]),
+                    _ => all.insert(&shape.key_of(row), row[shape.values[0]]),
                 }),
                 (Arrangement::Rows(keys, rows), _) => new.for_each_row(|row| {
                     if shape.admits(row) {

@@ -126,7 +126,7 @@ impl Planner<'_, '_> {
         }
     }
 
-    fn driver(&mut self, key: &[Var], target: Target) -> Result<Driver> {
+    fn driver(&mut self, head_key: &[Var], target: Target) -> Result<Driver> {
         if self.rule.atoms.is_empty() {
             return Ok(Driver::Once);
         }
@@ -134,8 +134,9 @@ impl Planner<'_, '_> {
         atom.vars().for_each(|var| self.states[var] = State::Bound(0));
         let set_column = self.set_column(atom);
         let expands = self.rule.atoms.iter().flat_map(Atom::vars).any(|var| self.states[var] == State::Open);
-        if let (None, None, true, &[a, b]) = (target.delta, set_column, expands, &atom.vars().collect::<Vec<_>>()[..])
-            && let Some((key, held)) = [(a, b), (b, a)].into_iter().find(|(var, _)| key.contains(var))
+        if let (None, None, &[a, b]) = (target.delta, set_column, &atom.vars().collect::<Vec<_>>()[..])
+            && let (key, held) = if head_key.contains(&b) && !head_key.contains(&a) { (b, a) } else { (a, b) }
+            && (expands && head_key.contains(&key) || self.meets_as_many_rows(atom))
         {
             let columns = |var| Vec::from_iter(atom.column_of(var));
             let shape = Shape { constants: atom.constants(), key: columns(key), values: columns(held) };
@@ -146,6 +147,18 @@ impl Planner<'_, '_> {
             self.states[var] = State::Held;
         }
         Ok(Driver::Scan { relation: atom.relation, args: atom.args.clone() })
+    }
+
+    /// Whether another table of about its size has all the atom's variables. Intersecting the two
+    /// key by key reads memory in order, where a probe for each row would miss the cache.
+    fn meets_as_many_rows(&self, atom: &Atom) -> bool {
+        let rows = self.catalog.table(atom.relation).len();
+        self.atoms.iter().any(|(other, _)| {
+            let table = self.catalog.table(other.relation);
+            table.set_column().is_none()
+                && 4 * table.len() >= rows
+                && atom.vars().all(|var| other.column_of(var).is_some())
+        })
     }
 
     /// Places all that can only drop matches, with as few loops as possible before it.

@@ -209,13 +209,17 @@ impl<'a> Runner<'a> {
         });
     }
 
-    #[inline]
+    #[inline(always)]
     fn with_key<R>(&self, probe: &Probe, find: impl FnOnce(&[Id]) -> R) -> R {
         let registers = &self.machine.registers;
-        let gathered: SmallVec<[Id; 4]>;
+        let (pair, gathered): (_, SmallVec<[Id; 4]>);
         find(match probe.key[..] {
             [] => &[],
             [var] => std::slice::from_ref(&registers[var]),
+            [a, b] => {
+                pair = [registers[a], registers[b]];
+                &pair
+            }
             _ => {
                 gathered = probe.key.iter().map(|&var| registers[var]).collect();
                 &gathered
@@ -223,7 +227,7 @@ impl<'a> Runner<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn set(&self, probe: &'a Probe) -> Set<'a> {
         self.with_key(probe, |key| match &probe.lookup {
             Lookup::Index(index) => index.as_set(index.rows(key)),

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 
 use super::body::Body;
+use super::detach::independent_parts;
 use super::{Arg, Atom, Definition, Expr, Pooled, Relation, RelationId, Renamed, Rule, Rules, Stored, Summary};
 use crate::database::Database;
 use crate::datalog::{self, Program};
@@ -86,7 +87,14 @@ impl Lowering<'_> {
     }
 
     fn rule(&mut self, head: &[Term], body: &[Literal], span: Span) -> Rule {
-        Body::lower(self, head, body, span)
+        let mut rule = Body::lower(self, head, body, span);
+        if rule.atoms.len() > 1 {
+            let unit = Arg::Constant(self.unit());
+            for part in independent_parts(&mut rule, unit) {
+                rule.atoms.push(Atom { relation: self.add_rules(0, vec![part], false), args: vec![unit] });
+            }
+        }
+        rule
     }
 
     fn definition(&mut self, signature: &Signature, rules: &[&datalog::Rule], is_loaded: bool) -> Result<Definition> {

@@ -4,6 +4,7 @@
 //! Every relation has a column: one without any gets the unbound mark as its only value.
 
 mod body;
+mod detach;
 mod lower;
 mod rename;
 mod strata;

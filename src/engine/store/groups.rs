@@ -64,7 +64,7 @@ impl Groups {
     }
 
     pub fn insert(&mut self, key: &[Id], id: Id) {
-        self.add(key, IdSet::sorted(&[id]));
+        self.set_mut(key).1.insert(id);
     }
 
     pub fn absorb(&mut self, other: Groups) {
@@ -87,7 +87,9 @@ impl Groups {
 
     fn set_mut(&mut self, key: &[Id]) -> (usize, &mut IdSet) {
         let slot = self.keys.insert(key);
-        self.sets.resize_with(self.keys.len(), IdSet::default);
+        if slot == self.sets.len() {
+            self.sets.push(IdSet::default());
+        }
         (slot, &mut self.sets[slot])
     }
 }

@@ -63,15 +63,17 @@ impl Keys {
         &self.cells[slot * self.width..][..self.width]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, key: &[Id]) -> Option<usize> {
         match &self.slots {
             Slots::Direct(slots) => (*slots.get(key[0] as usize)? as usize).checked_sub(1),
             Slots::Hashed(_) if self.width == 0 => (self.len > 0).then_some(0),
-            Slots::Hashed(slots) => {
-                slots.find(hash(key), |&slot| same(self.key(slot as usize), key)).map(|&slot| slot as usize)
-            }
+            Slots::Hashed(slots) => self.find_hashed(slots, key),
         }
+    }
+
+    fn find_hashed(&self, slots: &HashTable<u32>, key: &[Id]) -> Option<usize> {
+        slots.find(hash(key), |&slot| same(self.key(slot as usize), key)).map(|&slot| slot as usize)
     }
 
     /// The key's slot, which is the former `len` if the key is new.

@@ -251,11 +251,28 @@ impl IdSet {
         }
     }
 
+    #[inline]
+    pub fn insert(&mut self, id: Id) {
+        match self {
+            IdSet::Bits { first, words } => match words.get_mut((id / 64).wrapping_sub(*first) as usize) {
+                Some(word) => *word |= 1 << (id % 64),
+                None => self.unite(Set::Sorted(&[id])),
+            },
+            // Density is looked at only when the list has to grow.
+            IdSet::Sorted(ids) if ids.len() < ids.capacity() => {
+                if let Err(position) = ids.binary_search(&id) {
+                    ids.insert(position, id);
+                }
+            }
+            _ => self.unite(Set::Sorted(&[id])),
+        }
+    }
+
     pub fn unite(&mut self, other: Set<'_>) {
         self.sort();
         match (&mut *self, other) {
             (_, Set::Sorted([]) | Set::Listed([])) => {}
-            (_, Set::Listed(ids)) => ids.iter().for_each(|id| self.unite(Set::Sorted(std::slice::from_ref(id)))),
+            (_, Set::Listed(ids)) => ids.iter().for_each(|&id| self.insert(id)),
             (IdSet::Bits { first, words }, _) => {
                 let (own, wanted) = (*first as usize..*first as usize + words.len(), other.window());
                 let both = own.start.min(wanted.start)..own.end.max(wanted.end);
@@ -294,7 +311,14 @@ impl IdSet {
         self.sort();
         match (&mut *self, other) {
             (_, Set::Sorted([])) | (IdSet::Listed(_), _) => {}
-            (IdSet::Sorted(ids), _) => ids.retain(|id| !other.contains(*id)),
+            (IdSet::Sorted(ids), _) => {
+                let (list, mut kept) = (ids.as_mut_slice(), 0);
+                for position in 0..list.len() {
+                    list[kept] = list[position];
+                    kept += usize::from(!other.contains(list[position]));
+                }
+                ids.truncate(kept);
+            }
             (IdSet::Bits { first, words }, Set::Bits { first: start, words: others }) => {
                 let own = words.iter_mut().skip(start.saturating_sub(*first as usize));
                 let others = others.iter().skip((*first as usize).saturating_sub(start));

@@ -42,6 +42,8 @@ fn classic_programs() {
     let programs = [
         "t(X, Y) :- e(X, Y). t(X, Z) :- t(X, Y), t(Y, Z).",
         "t(X, Y, Z) :- e(X, Y), e(Y, Z), e(Z, X).",
+        "t(Y) :- e(X, Y), e(Y, X), not f(X, Y).",
+        "t(X) :- u(X), e(A, B), f(B, C), A < C, not u(C).",
         "t(X, Y, Z) :- e(X, Y), f(X, Z), e(Y, Z), not f(Z, Y).",
         "sg(X, Y) :- e(X, P), e(Y, P), X != Y. sg(X, Y) :- e(X, A), sg(A, B), e(Y, B).",
         "p(X, Y) :- w(X, Y, 1). p(X, Y) :- w(X, Z, 2), p(Z, Y). p(Y, W) :- e(Y, X), p(X, Z), p(Z, W).
@@ -52,5 +54,5 @@ fn classic_programs() {
         "r(Y, min(p(Y))) :- u(Y). r(Y, min(Q)) :- r(X, P), e(X, Y), @append(P, e, Y, Q).",
         "r(Y, min(p(Y))) :- u(Y). r(Y, min(Q)) :- r(X, P), e(Y, X), @prepend(P, e, Y, Q).",
     ];
-    check_family(45, 12, &["join", "semi-naive rounds"], |random| random.pick(&programs).into());
+    check_family(60, 12, &["join", "semi-naive rounds"], |random| random.pick(&programs).into());
 }
