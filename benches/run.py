@@ -36,7 +36,7 @@ def command_line() -> argparse.ArgumentParser:
     add("--prepare", action="store_true", help="only fill the cache")
     add("--peers", type=names, metavar="A,B", help=f"any of {', '.join(engines.PEERS)}; by default all installed")
     add("--queries", type=names, metavar="A,B", default=[], help="run only these, and write no page")
-    add("--limit", type=float, metavar="SECONDS", default=30, help="stop a run after this long (default 30)")
+    add("--limit", type=float, metavar="SECONDS", default=40, help="stop a run after this long (default 40)")
     add("--patience", type=float, metavar="SECONDS", default=1.5, help="repeat a run for this long (default 1.5)")
     add("--page", type=path, metavar="FILE", default=PROJECT / "docs/performance.md", help="the page to rewrite")
     add("--no-write", action="store_true", help="only print the tables")

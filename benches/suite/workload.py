@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .graphs import graph
-from .settings import BENCHES, Settings
+from .settings import BENCHES, THREADS, Settings
 
 LARGER_SCALE = 10
 
@@ -50,6 +50,8 @@ class Query:
     souffle: str = ""
     #: Soufflé's data structure for a relation, where its default is not the best.
     storage: dict[str, str] = field(default_factory=dict)
+    #: Fewer where its threads would only wait for each other.
+    souffle_threads: int = THREADS
     #: Cypher that counts.
     ladybug: str = ""
     #: SPARQL that lists.

@@ -55,4 +55,6 @@ def job(query: Query, settings: Settings, limit: float) -> Job:
         compile_in(folder)
 
     folder = cached(settings.cache / "souffle" / f"{query.name}-{fingerprint(version() + text)}", build)
-    return Job([str(folder / "query"), f"-j{THREADS}", f"-F{tables[0].file.parent}"], limit, printed_count)
+    return Job(
+        [str(folder / "query"), f"-j{query.souffle_threads}", f"-F{tables[0].file.parent}"], limit, printed_count
+    )
