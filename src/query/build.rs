@@ -46,7 +46,9 @@ pub fn check(statements: &[Statement], data: Option<&Database>, select: Option<&
         assumed = builder.unbound_columns;
     };
     let Builder { definitions, variants, names, mut warnings, .. } = builder;
-    warnings.extend(data.into_iter().flat_map(|data| missing_constants(statements, data)));
+    warnings.extend(
+        data.into_iter().filter(|data| !data.relations.is_empty()).flat_map(|data| missing_constants(statements, data)),
+    );
     let mut said = BTreeSet::new();
     warnings.retain(|warning| said.insert(warning.message().to_owned()));
 

@@ -4,7 +4,7 @@ use lalrpop_util::ParseError;
 
 use super::lexer::{Dialect, Token};
 use crate::error::Error;
-use crate::source::Span;
+use crate::source::{Span, quoted};
 
 /// More expected tokens than this are no help.
 const LISTED: usize = 8;
@@ -27,8 +27,23 @@ pub fn explain(fault: ParseError<usize, Token<'_>, Error>, text: &str, dialect: 
         Some(token) => format!("unexpected {token}"),
         None => ENDS_EARLY.to_owned(),
     };
-    let hint = known_slip(found, &text[..span.start], &expected, dialect).unwrap_or_else(|| expectation(&expected));
-    Error::query(message, span).hint(hint)
+    let hint = known_slip(found, &text[..span.start], &expected, dialect).or_else(|| {
+        let is_in_label = expected.contains(&"]->");
+        let name = split_name(text, span.start).filter(|_| !is_in_label && matches!(dialect, Dialect::GraphLog))?;
+        Some(format!("if `{0}` is one name, write it in quotes: \"{0}\"", quoted(name)))
+    });
+    Error::query(message, span).hint(hint.unwrap_or_else(|| expectation(&expected)))
+}
+
+/// A word such as `serde-json` or `main.rs`, which reads as several tokens, at or just before `at`.
+fn split_name(text: &str, at: usize) -> Option<&str> {
+    const JOINERS: [char; 3] = ['-', '.', '/'];
+    let is_inside = |character: char| character.is_alphanumeric() || character == '_' || JOINERS.contains(&character);
+    let at = text[..at].trim_end().len();
+    let (start, end) =
+        (text[..at].trim_end_matches(is_inside).len(), text.len() - text[at..].trim_start_matches(is_inside).len());
+    let word = text[start..end].trim_end_matches(JOINERS);
+    (word.starts_with(char::is_lowercase) && word.contains(JOINERS)).then_some(word)
 }
 
 fn known_slip(found: Option<Token<'_>>, before: &str, expected: &[&str], dialect: Dialect) -> Option<String> {

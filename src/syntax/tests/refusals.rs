@@ -30,6 +30,8 @@ fn faults_in_a_query_have_a_place_and_a_hint() {
         ("p(X) :- q(X).", "q:1:6: unexpected `:-`", "a .dl file"),
         ("p(X) define q { r }", "q:1:6: unexpected `define`", "must come last"),
         ("A -[p]-> via", "q:1:10: unexpected `via`", "\"via\""),
+        ("serde-json -[p]-> B", "q:1:12: unexpected `-[`", "in quotes: \"serde-json\""),
+        ("A -[p]-> src/main.rs", "q:1:13: unexpected `/`", "in quotes: \"src/main.rs\""),
         ("X == 1", "q:1:4: unexpected `=`", "one `=`"),
         ("X <> 1", "q:1:4: unexpected `>`", "`!=`"),
         ("X =< 1", "q:1:4: unexpected `<`", "`<=`"),
