@@ -36,6 +36,9 @@ pub fn explain_query(report: &Report, run: Option<&Evaluation>) -> String {
             rows.push([cells(&["", "the join", "", "", "", ""]), work(run, &statement.relations)].concat());
         }
         lines.extend([statement.text.clone(), String::new()]);
+        if rows.len() == 1 {
+            continue;
+        }
         lines.extend(aligned(&rows));
         lines.push(String::new());
         lines.extend(
