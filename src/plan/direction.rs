@@ -27,7 +27,9 @@ impl Planner<'_> {
     /// Drops a constraint on an end that would let nearly everything through, unless it stands in for
     /// a row that is `absorbed`.
     pub(super) fn drop_idle_constraints(&self, row: &mut Row<'_>, known: &Known, absorbed: &[bool]) {
-        let Some((statistics, edge)) = self.statistics.as_ref().zip(row.item.edge()) else { return };
+        // A label that can be empty would otherwise start from every node.
+        let constrained = row.item.edge().filter(|edge| !row.constrained.is_empty() && !edge.path.is_nullable());
+        let Some((statistics, edge)) = self.statistics.as_ref().zip(constrained) else { return };
         for edge in [edge.clone(), edge.reversed()].iter().filter(|edge| !self.is_narrowed(statistics, edge, known)) {
             let is_idle = |variable: &Variable| {
                 !known.anchored.contains(variable) && edge.from.variables().any(|own| own == variable)

@@ -9,7 +9,7 @@ use crate::query::{Column, Query};
 use crate::value::Id;
 
 /// The rows looked at to estimate the distinct values of a column.
-const SAMPLE: usize = 2048;
+const SAMPLE: usize = 1024;
 
 pub struct Statistics<'d> {
     data: &'d Database,
@@ -66,15 +66,17 @@ fn estimate_distinct(relation: &Relation, column: &Column) -> f64 {
     };
     positions.sort_unstable();
     let mut positions = positions.into_iter().peekable();
-    let (mut counts, mut first) = (HashMap::<Id, u32>::new(), 0);
+    let (mut sample, mut first): (Vec<Id>, usize) = (Vec::new(), 0);
     for chunk in relation.edges.chunks().iter().chain(relation.properties.chunks()) {
         let end = first + chunk.len() / arity;
         while let Some(row) = positions.next_if(|&row| row < end) {
-            *counts.entry(chunk[(row - first) * arity + column.position]).or_default() += 1;
+            sample.push(chunk[(row - first) * arity + column.position]);
         }
         first = end;
     }
-    let seen = |times: u32| counts.values().filter(|&&count| count == times).count() as f64;
+    sample.sort_unstable();
+    let counts: Vec<usize> = sample.chunk_by(Id::eq).map(<[Id]>::len).collect();
+    let seen = |times: usize| counts.iter().filter(|&&count| count == times).count() as f64;
     let unseen = if rows <= SAMPLE { 0.0 } else { seen(1) * (seen(1) - 1.0) / (2.0 * (seen(2) + 1.0)) };
     (counts.len() as f64 + unseen).min(rows as f64)
 }

@@ -56,7 +56,10 @@ impl Planner<'_> {
             let (next, reason) = self.choose_next(&waiting, known, &kept);
             let item = waiting.remove(next);
             order.push((item, known.clone(), reason));
-            self.learn(item, known);
+            // Estimates cost a sample of the data, so make none that nothing would read.
+            if !waiting.is_empty() || !body.negations.is_empty() {
+                self.learn(item, known);
+            }
         }
         order
     }
