@@ -40,15 +40,6 @@ impl Rows {
         &self.chunks
     }
 
-    pub fn push(&mut self, row: &[Id]) {
-        debug_assert_eq!(row.len(), self.arity);
-        match self.chunks.last_mut() {
-            Some(chunk) => chunk.extend_from_slice(row),
-            None => self.chunks.push(row.to_vec()),
-        }
-        self.len += 1;
-    }
-
     /// Adds whole rows without copying them. The arity must not be zero.
     pub fn push_chunk(&mut self, chunk: Vec<Id>) {
         self.len += chunk.len() / self.arity;

@@ -58,13 +58,18 @@ pub fn parse(file: &str, block: &Block, batch: &mut Batch<'_>) -> Result<()> {
         if scanner.fact().is_some() {
             continue;
         }
-        let (line, after) = rest.split_once('\n').unwrap_or((rest, ""));
-        if !line.contains("prefix") && add_parsed(line, scanner.batch).is_ok() {
+        let (clause, after) = rest.split_at(clause_end(rest));
+        if !may_declare_prefix(clause) && add_parsed(clause, scanner.batch).is_ok() {
             scanner.rest = after;
             continue;
         }
         return add_parsed(rest, scanner.batch).map_err(|_| placed_fault(file, block, block.text.len() - rest.len()));
     }
+}
+
+fn clause_end(text: &str) -> usize {
+    let mut tokens = Lexer::new(text, Dialect::Datalog).map_while(Result::ok);
+    tokens.find(|(_, token, _)| *token == Token::Symbol(".")).map_or(text.len(), |(_, _, end)| end)
 }
 
 /// The parser's error for the text from `start` on, with its line and column in the file.

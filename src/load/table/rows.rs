@@ -4,6 +4,7 @@ use super::cell::{Cell, Field};
 use super::layout::{Edges, Layout, Nodes, is_direction};
 use super::numbers::{Numbers, Style};
 use crate::error::{Error, Result};
+use crate::limits::DATA_COLUMNS;
 use crate::load::batch::{Batch, Role};
 use crate::source::quoted;
 use crate::value::Id;
@@ -172,8 +173,11 @@ fn check_shape(layout: &Layout, cells: &[Cell<'_>]) -> Result<()> {
     let needed = (0..layout.width).rfind(|at| !layout.blanks.contains(at)).map_or(0, |last| last + 1);
     let mut unexpected = layout.blanks.iter().copied().chain(layout.width..cells.len());
     let stray = unexpected.find(|&at| cells.get(at).is_some_and(|cell| !cell.is_empty()));
-    let plural = if cells.len() == 1 { "" } else { "s" };
-    let count = || format!("this row has {} cell{plural}, but the table has {needed}", cells.len());
+    let count = || match cells.len() {
+        1 => format!("this row has 1 cell, but the table has {needed}"),
+        count @ ..=DATA_COLUMNS => format!("this row has {count} cells, but the table has {needed}"),
+        _ => format!("this row has more than {DATA_COLUMNS} cells, but the table has {needed}"),
+    };
     match stray {
         Some(at) if at < layout.width => Err(Error::data(format!("column {} has a cell here, but no heading", at + 1))),
         Some(_) => Err(Error::data(count())),

@@ -131,6 +131,7 @@ fn a_bad_row_is_reported_with_its_line() {
     assert_refuses("p.csv", "from,to\na,\"b\nc,d\n", &["p.csv:2", "never closed"]);
     assert_refuses("p.csv", "from,to\na,\"b\nc,\"d\"\n", &["p.csv:2", "closing quote"]);
     assert_refuses("p.csv", format!("from,to,n:int\na,b,{}\n", "x".repeat(1 << 20)), &["p.csv:2"]);
+    assert_refuses("p.csv", format!("from,to\n{}", "x,".repeat(20_000)), &["p.csv:2", "more than 10000 cells"]);
     assert_refuses("p.csv", ",x".repeat(20_000), &["10000 columns"]);
 }
 
