@@ -16,6 +16,8 @@ use crate::source::Span;
 const PATIENCE: usize = 16;
 const PATIENCE_WITH_BOUNDS: usize = 1024;
 
+const FEWEST_SORTED_KEYS: usize = if cfg!(test) { 4 } else { 256 };
+
 /// Computes the relations of the stratum into the catalog, and says how.
 pub fn compute(stratum: &Stratum, context: &mut Context<'_>) -> Result<&'static str> {
     if !stratum.is_recursive {
@@ -186,7 +188,12 @@ impl<'s> Fixpoint<'s> {
         Ok(())
     }
 
-    fn table(&self, relation: RelationId, groups: Groups) -> (RelationId, Table) {
+    fn table(&self, relation: RelationId, mut groups: Groups) -> (RelationId, Table) {
+        // Small sets cost little but the cache misses of their keys, and keys in order miss less.
+        let keys = groups.keys().len();
+        if keys >= FEWEST_SORTED_KEYS && groups.iter().map(|(_, set)| set.weight()).sum::<usize>() < 32 * keys {
+            groups = groups.in_key_order();
+        }
         (relation, Table::of_groups(groups, self.growing.set_column(relation).unwrap_or_default()))
     }
 

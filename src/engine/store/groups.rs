@@ -48,6 +48,18 @@ impl Groups {
         self.sets.par_iter_mut().with_min_len(64).for_each(IdSet::sort);
     }
 
+    /// The same groups, by rising first column.
+    pub fn in_key_order(mut self) -> Groups {
+        let first = |slot: usize| self.keys.key(slot).first().copied().unwrap_or_default();
+        let mut order: Vec<u64> = (0..self.sets.len()).map(|slot| u64::from(first(slot)) << 32 | slot as u64).collect();
+        order.sort_unstable();
+        let mut sorted = Groups::with_capacity(self.keys.width(), order.len());
+        for slot in order.into_iter().map(|entry| entry as u32 as usize) {
+            sorted.push(self.keys.key(slot), std::mem::take(&mut self.sets[slot]));
+        }
+        sorted
+    }
+
     /// Adds a group whose key is known to be new.
     pub fn push(&mut self, key: &[Id], set: IdSet) {
         if !set.as_set().is_empty() {
