@@ -195,7 +195,13 @@ def spark():
         answers = session.read.parquet(options.output)
         return by_relation(answers.columns, answers.collect())
 
-    with SparkSession.builder.master(master).config(map=settings).getOrCreate() as session:
+    # Only spark-submit keeps Spark's own way of planning, which costs several jobs and compilations for each round.
+    frugal = {
+        "spark.sql.adaptive.enabled": "false",
+        "spark.sql.autoBroadcastJoinThreshold": "-1",
+        "spark.sql.codegen.wholeStage": "false",
+    }
+    with SparkSession.builder.master(master).config(map=settings | frugal).getOrCreate() as session:
         yield run
 
 
