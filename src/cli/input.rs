@@ -88,9 +88,13 @@ impl Input {
     }
 
     pub fn translate(&self, job: &Job, query: &Query, data: Option<&Database>) -> Outcome<Program> {
+        translate(job, query, data, &self.translate_options())
+    }
+
+    pub fn translate_options(&self) -> TranslateOptions {
         let mut options = self.translation.options();
         options.select.clone_from(&self.select);
-        translate(job, query, data, &options)
+        options
     }
 }
 

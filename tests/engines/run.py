@@ -215,7 +215,7 @@ def fault(run, target, folder):
         return None
     except Exception as error:  # noqa: BLE001 - each engine has its own kinds
         is_right = expected is None and re.search("graphlog:|overflow|out of range", str(error), re.IGNORECASE)
-        return None if is_right else repr(error)[:1500]
+        return None if is_right else f"{type(error).__name__}: {error}"[:1500]
     if expected is None:
         return f"no error, but {got}"
     return values.difference(got, expected, are_cells=target != "clingo")

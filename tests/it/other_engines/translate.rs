@@ -88,3 +88,12 @@ fn a_bundle_replaces_only_an_earlier_bundle() {
         assert_eq!(fs::read_to_string(path(taken).join("e.csv")).unwrap(), "from,to\na,b\n");
     }
 }
+
+#[test]
+fn a_rewrite_never_makes_sql_refuse_a_linear_query() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("data.dl"), "p(a, b). p(b, c). q(b, c). q(c, a).").unwrap();
+    let query = "define X -[d]-> Y { X -[p+]-> Y, Y -[q]-> _ } define X -[d]-> X { X -[q+]-> a } a -[(q . d)*]-> Y";
+    let done = translate(folder.path(), &["-e", query, "data.dl", "--to", "duckdb"]);
+    assert!(done.status.success(), "{}", String::from_utf8_lossy(&done.stderr));
+}
