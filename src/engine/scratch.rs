@@ -5,15 +5,19 @@
 
 use std::hash::BuildHasher;
 
+use foldhash::HashMap;
 use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
+use crate::limits::{NESTING, QUOTED_CHARACTERS};
 use crate::value::{Dictionary, Id, Number, View};
 
 #[derive(Debug, Default)]
 pub struct Made {
     values: Vec<Value>,
     positions: HashTable<u32>,
+    /// The levels of the compounds that were asked about, so that shared parts are walked once.
+    depths: HashMap<Id, usize>,
 }
 
 #[derive(Debug)]
@@ -59,9 +63,23 @@ impl<'a> Scratch<'a> {
         self.find(View::Number(number)).unwrap_or_else(|| self.add(Value::Number(number)))
     }
 
-    pub fn compound(&mut self, name: Id, arguments: &[Id]) -> Id {
-        self.find(View::Compound { name, arguments })
-            .unwrap_or_else(|| self.add(Value::Compound(name, arguments.into())))
+    /// `None` if it would be nested too deeply: comparing and printing a value recurse on its depth.
+    pub fn compound(&mut self, name: Id, arguments: &[Id]) -> Option<Id> {
+        self.find(View::Compound { name, arguments }).or_else(|| {
+            let fits = arguments.iter().all(|&argument| self.depth(argument) < NESTING);
+            fits.then(|| self.add(Value::Compound(name, arguments.into())))
+        })
+    }
+
+    fn depth(&mut self, id: Id) -> usize {
+        let View::Compound { arguments, .. } = self.view(id) else { return 0 };
+        if let Some(&depth) = self.made.depths.get(&id) {
+            return depth;
+        }
+        let arguments = arguments.to_vec();
+        let depth = 1 + arguments.into_iter().map(|argument| self.depth(argument)).max().unwrap_or(0);
+        self.made.depths.insert(id, depth);
+        depth
     }
 
     /// The value as a message shows it.
@@ -72,19 +90,19 @@ impl<'a> Scratch<'a> {
             View::Number(number) => number.to_string(),
             other => unreachable!("{other:?} cannot be computed"),
         };
-        whole.chars().take(crate::limits::QUOTED_CHARACTERS).collect()
+        whole.chars().take(QUOTED_CHARACTERS).collect()
     }
 
     #[inline]
     fn find(&self, view: View<'_>) -> Option<Id> {
         self.dictionary.find_view(view).or_else(|| {
-            let Made { values, positions } = &*self.made;
+            let Made { values, positions, .. } = &*self.made;
             positions.find(hash(view), |&at| values[at as usize].view() == view).map(|at| self.first + at)
         })
     }
 
     fn add(&mut self, value: Value) -> Id {
-        let Made { values, positions } = &mut *self.made;
+        let Made { values, positions, .. } = &mut *self.made;
         let position = values.len() as u32;
         positions.insert_unique(hash(value.view()), position, |&at| hash(values[at as usize].view()));
         values.push(value);

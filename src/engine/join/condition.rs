@@ -9,6 +9,7 @@ use crate::engine::context::{Failure, Failures};
 use crate::engine::rules::{Arg, Condition, Expr, Var};
 use crate::engine::scratch::Scratch;
 use crate::error::{Error, Result};
+use crate::limits::NESTING;
 use crate::logic::Comparator;
 use crate::source::Span;
 use crate::value::{Id, Number, View};
@@ -155,7 +156,7 @@ impl Machine<'_> {
             parts.push(self.intern(part));
         }
         let at_end = match *expr {
-            Expr::Compound(name, _) => return Ok(Computed::Id(self.scratch.compound(name, &parts))),
+            Expr::Compound(name, _) => return self.compound(name, &parts, span),
             _ => matches!(expr, Expr::Extended { at_end: true, .. }),
         };
         let View::Compound { name, arguments } = self.scratch.view(parts[0]) else {
@@ -165,7 +166,14 @@ impl Machine<'_> {
         };
         let longer =
             if at_end { [arguments, &parts[1..]].concat() } else { [&[parts[2], parts[1]], arguments].concat() };
-        Ok(Computed::Id(self.scratch.compound(name, &longer)))
+        self.compound(name, &longer, span)
+    }
+
+    fn compound(&mut self, name: Id, arguments: &[Id], span: Span) -> Result<Computed, Fault> {
+        self.scratch.compound(name, arguments).map(Computed::Id).ok_or_else(|| {
+            let error = Error::limit(format!("this builds a term that is nested more than {NESTING} levels deep"));
+            Fault::Error(error.at(span).hint("a recursion that wraps its own result needs a bound"))
+        })
     }
 
     fn matches(&mut self, pattern: &Pattern, value: Computed, span: Span) -> Result<bool, Fault> {

@@ -95,6 +95,14 @@ fn a_long_wave_of_improvements_is_no_cycle() {
 }
 
 #[test]
+fn computed_terms_nest_no_deeper_than_written_ones() {
+    let nested =
+        |levels| format!("n(0, z). n(M, s(X, X)) :- n(N, X), N < {levels}, M = N + 1. ?- top(N) :- n(N, _), N > 199.");
+    assert_eq!(answers(&nested(200), ""), "200");
+    assert_eq!(run(&nested(201), "").unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[test]
 fn a_copy_derives_nothing() {
     let evaluation = run("t(X, Y) :- e(X, Z), e(Z, Y). c(Y, X) :- t(X, Y). ?- c(X, Y).", "e(1, 2). e(2, 3). e(2, 4).");
     assert_eq!(evaluation.unwrap().derived_tuples, 2);
