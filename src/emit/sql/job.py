@@ -145,6 +145,8 @@ def run(spark: SparkSession, job: Job, options: Options) -> None:
     """Writes the answers. No relation is ever collected at the driver."""
     spark.conf.set("spark.sql.ansi.enabled", "true")  # Overflow is an error.
     spark.conf.set("spark.sql.variable.substitute", "false")  # A text may hold ${...}.
+    # A checkpoint keeps constraints on columns that it no longer has, and a union of such frames then fails to plan.
+    spark.conf.set("spark.sql.constraintPropagation.enabled", "false")
     if options.partitions or spark.conf.get("spark.sql.shuffle.partitions", None) is None:
         partitions = options.partitions or spark.sparkContext.defaultParallelism
         spark.conf.set("spark.sql.shuffle.partitions", str(partitions))
