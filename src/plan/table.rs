@@ -119,7 +119,10 @@ impl<'q> Draft<'_, 'q> {
             around.rows.push(self.rows.len());
             self.rows.push(row);
         }
-        self.keep_variables(first, &needed, optimize && !around.counts_matches);
+        // A row that lists a compared variable's values lets the join compare each of them just once.
+        let compared: Variables = join.comparisons.iter().flat_map(Comparison::variables).cloned().collect();
+        let may_absorb = |passed: &Variable| optimize && !around.counts_matches && !compared.contains(passed);
+        self.keep_variables(first, &needed, may_absorb);
         let absorbed: Vec<bool> = self.rows.iter().map(|row| row.absorbed).collect();
         for (row, (_, known, _)) in self.rows[first..].iter_mut().zip(&order) {
             self.planner.drop_idle_constraints(row, known, &absorbed);
@@ -177,7 +180,7 @@ impl<'q> Draft<'_, 'q> {
 
     /// Decides what the rows from `first` on keep. A row that keeps one variable, and restricts a
     /// later row by it, is absorbed: the later one then need not keep that variable for its sake.
-    fn keep_variables(&mut self, first: usize, needed: &Variables, may_absorb: bool) {
+    fn keep_variables(&mut self, first: usize, needed: &Variables, may_absorb: impl Fn(&Variable) -> bool) {
         let rows = first..self.rows.len();
         let variables: Vec<Variables> = self.rows.iter().map(|row| row.item.variables()).collect();
         let mut absorbers = vec![None; rows.end];
@@ -193,7 +196,7 @@ impl<'q> Draft<'_, 'q> {
                 kept.extend(self.bound[index].iter().cloned());
             }
             if let Some(only) =
-                kept.first().filter(|_| may_absorb && kept.len() == 1 && edge.is_none_or(|edge| !edge.shown))
+                kept.first().filter(|only| may_absorb(only) && kept.len() == 1 && edge.is_none_or(|edge| !edge.shown))
             {
                 let passed = (only.clone(), index);
                 absorbers[index] = rows
