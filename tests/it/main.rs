@@ -8,3 +8,4 @@ mod oracle;
 mod other_engines;
 mod queries;
 mod regressions;
+mod release;
