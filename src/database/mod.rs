@@ -1,6 +1,7 @@
 //! Loaded relations with their schema. A database never changes once it is built.
 
 mod origin;
+mod provenance;
 mod rows;
 mod schema;
 
@@ -8,6 +9,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub(crate) use origin::{Origin, Origins};
+pub(crate) use provenance::{Provenance, SourceFile};
 pub(crate) use rows::Rows;
 pub use schema::Schema;
 
@@ -23,16 +25,7 @@ pub struct Database {
     /// The ids of node tables, which are nodes even if no edge ends at them.
     pub(crate) listed_nodes: Vec<Id>,
     pub(crate) node_origins: Origins,
-    pub(crate) warnings: Vec<Warning>,
-    pub(crate) files: Vec<SourceFile>,
-}
-
-/// A file that was loaded.
-#[derive(Clone, Debug)]
-pub(crate) struct SourceFile {
-    pub name: String,
-    /// How it was understood, in a few words.
-    pub reading: String,
+    pub(crate) provenance: Provenance,
 }
 
 #[derive(Debug)]
@@ -52,7 +45,7 @@ pub(crate) struct Relation {
 impl Database {
     /// What looked wrong in the files.
     pub fn warnings(&self) -> &[Warning] {
-        &self.warnings
+        &self.provenance.warnings
     }
 
     /// What there is to ask: the relations with their columns, counts and sample rows.

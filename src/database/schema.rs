@@ -33,7 +33,7 @@ struct Summary {
 impl Schema {
     pub(super) fn of(database: &Database) -> Schema {
         let summary = |(signature, relation)| Summary::of(signature, relation, &database.dictionary);
-        Schema { files: database.files.clone(), relations: database.relations.iter().map(summary).collect() }
+        Schema { files: database.provenance.files.clone(), relations: database.relations.iter().map(summary).collect() }
     }
 }
 

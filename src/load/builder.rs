@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::LoadOptions;
 use super::batch::{Batch, Batches, NATURALS, Role, Table};
 use super::decode::Decoder;
-use crate::database::{Database, Origin, Origins, Relation, Rows, SourceFile};
+use crate::database::{Database, Origin, Origins, Provenance, Relation, Rows};
 use crate::error::{Error, Result, Warning};
 use crate::limits::DATA_VALUES;
 use crate::logic::Signature;
@@ -34,8 +34,7 @@ pub struct Builder<'a> {
     pub options: &'a LoadOptions,
     pub batches: Batches<'a>,
     pub dictionary: Dictionary,
-    pub warnings: Vec<Warning>,
-    pub files: Vec<SourceFile>,
+    pub provenance: Provenance,
     /// Counts tables and lists of nodes, to tell whether a file held anything.
     pub tables_added: usize,
     relations: BTreeMap<Signature, Growing>,
@@ -60,8 +59,7 @@ impl<'a> Builder<'a> {
         Builder {
             options,
             dictionary: Dictionary::with_integers(NATURALS),
-            warnings: Vec::new(),
-            files: Vec::new(),
+            provenance: Provenance::default(),
             relations: BTreeMap::new(),
             nodes: Vec::new(),
             node_origins: Origins::new(),
@@ -115,17 +113,20 @@ impl<'a> Builder<'a> {
     /// Adds the encoding to what is said about a file that has been read.
     pub fn with_encoding(&mut self, reading: String, decoder: Decoder) -> String {
         let encoding = decoder.unusual_encoding().map(|encoding| format!("; in {encoding}"));
-        self.warnings.extend(decoder.warning);
+        self.provenance.warnings.extend(decoder.warning);
         reading + &encoding.unwrap_or_default()
     }
 
     fn add_table(&mut self, mut table: Table, origin: Option<Arc<Origin>>) {
+        if !table.is_wanted {
+            self.provenance.skipped.insert(table.name.clone());
+        }
         let signature = Signature { name: table.name.clone(), arity: table.columns.len() };
         let relation = self.relations.entry(signature).or_default();
         if relation.columns.is_empty() {
             relation.columns = table.columns.to_vec();
         } else if *relation.columns != *table.columns {
-            self.warnings.extend(relation.align(&mut table));
+            self.provenance.warnings.extend(relation.align(&mut table));
         }
         let (chunks, origins) = match table.role {
             Role::Edges => (&mut relation.edges, &mut relation.edge_origins),
@@ -176,8 +177,7 @@ impl<'a> Builder<'a> {
             relations: relations.collect(),
             listed_nodes: self.nodes,
             node_origins: self.node_origins,
-            warnings: self.warnings,
-            files: self.files,
+            provenance: self.provenance,
         })
     }
 }

@@ -84,9 +84,9 @@ impl Database {
             let reading = read(&input, &mut builder)?;
             // Soufflé wants a file for each relation, however empty.
             if builder.tables_added == tables_before && input.format != Format::Souffle {
-                builder.warnings.push(Warning::new("the file holds no data").in_file(&input.name, None));
+                builder.provenance.warnings.push(Warning::new("the file holds no data").in_file(&input.name, None));
             }
-            builder.files.push(SourceFile { name: input.name, reading });
+            builder.provenance.files.push(SourceFile { name: input.name, reading });
         }
         builder.finish()
     }
@@ -106,7 +106,7 @@ impl Database {
 fn read(input: &Input, builder: &mut Builder<'_>) -> Result<String> {
     if let (Some(name), Format::Facts | Format::Rdf(_)) = (&input.given_relation, input.format) {
         let message = format!("`{}=` has no effect, as this file names its own relations", quoted(name));
-        builder.warnings.push(Warning::new(message).in_file(&input.name, None));
+        builder.provenance.warnings.push(Warning::new(message).in_file(&input.name, None));
     }
     let mut read_as_text = |read: &dyn Fn(&Input, &mut Blocks, &mut Builder<'_>) -> Result<String>| {
         let mut text = input.text(builder.options)?;

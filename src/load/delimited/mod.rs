@@ -73,9 +73,9 @@ pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder<'_>) -> Resu
         let cut = |text: &str| table.dialect.after_last_row(text);
         let findings = text.parse(builder, &cut, |block, batch| table.parse(block, batch))?;
         let doubt = opening_doubt.or_else(|| doubts::about_header(&findings));
-        builder.warnings.extend(doubt.map(|warning| warning.in_file(&input.name, first_line)));
+        builder.provenance.warnings.extend(doubt.map(|warning| warning.in_file(&input.name, first_line)));
         let doubts = doubts::about_rows(&findings, &table.layout, table.style).into_iter();
-        builder.warnings.extend(doubts.map(|(warning, line)| warning.in_file(&input.name, Some(line))));
+        builder.provenance.warnings.extend(doubts.map(|(warning, line)| warning.in_file(&input.name, Some(line))));
     }
     Ok(reading)
 }

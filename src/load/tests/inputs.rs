@@ -26,7 +26,7 @@ fn a_folder_is_its_data_files() {
     ]);
     let paths = [folder.path().to_owned(), folder.path().join("p.CSV")];
     let database = assert_facts(Database::load(paths, &LoadOptions::default()), "p(a, b). q(b, c).");
-    assert_eq!(database.files.len(), 2);
+    assert_eq!(database.provenance.files.len(), 2);
 }
 
 #[test]
