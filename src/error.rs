@@ -4,6 +4,7 @@
 //! with `within`.
 
 use std::fmt;
+use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
@@ -35,6 +36,8 @@ pub enum ErrorKind {
 #[error("{report}")]
 pub struct Error {
     kind: ErrorKind,
+    /// Whether more text could mend it.
+    is_unfinished: bool,
     report: Box<Report>,
 }
 
@@ -42,6 +45,28 @@ pub struct Error {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Warning {
     report: Box<Report>,
+}
+
+/// Where an [`Error`] or a [`Warning`] points.
+///
+/// ```
+/// let error = graphlog::Query::parse("a -[knows]-> B,\n  B == 3").unwrap_err();
+/// let location = error.location().unwrap();
+/// assert_eq!((location.source, location.line, location.column), ("query", Some(2), Some(6)));
+/// assert_eq!(location.bytes, Some(21..22));
+/// assert_eq!(error.help(), Some("equality is written with one `=`"));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Location<'a> {
+    /// The name of the query or of the data file.
+    pub source: &'a str,
+    /// Counted from 1.
+    pub line: Option<usize>,
+    /// Counted in characters, from 1.
+    pub column: Option<usize>,
+    /// The marked part of that source's text, if the whole text is at hand.
+    pub bytes: Option<Range<usize>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -54,11 +79,20 @@ struct Report {
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Error { kind, report: Report::new(message.into()) }
+        Error { kind, is_unfinished: false, report: Report::new(message.into()) }
     }
 
     pub(crate) fn query(message: impl Into<String>, span: Span) -> Self {
         Error::new(ErrorKind::Query, message).at(span)
+    }
+
+    /// The error of a text that stops at `span`, in the middle of a statement.
+    pub(crate) fn unfinished(span: Span) -> Self {
+        Error { is_unfinished: true, ..Error::query("the text ends too early", span) }
+    }
+
+    pub(crate) fn is_unfinished(&self) -> bool {
+        self.is_unfinished
     }
 
     pub(crate) fn data(message: impl Into<String>) -> Self {
@@ -112,6 +146,18 @@ macro_rules! report_methods {
             /// What is wrong, in one line and without its place.
             pub fn message(&self) -> &str {
                 &self.report.message
+            }
+
+            /// Where it is, if it has a place in a query or a data file.
+            pub fn location(&self) -> Option<Location<'_>> {
+                let Place { file, line, column, excerpt } = self.report.place.as_ref()?;
+                let bytes = excerpt.as_ref().map(|excerpt| excerpt.in_source.clone());
+                Some(Location { source: file, line: *line, column: *column, bytes })
+            }
+
+            /// The hint that says how to put it right, if there is one.
+            pub fn help(&self) -> Option<&str> {
+                self.report.hint.as_deref()
             }
 
             /// Marks a part of the query, unless a narrower one is marked already.

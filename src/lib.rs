@@ -59,7 +59,7 @@ pub use cancel::Cancel;
 pub use database::{Database, Schema};
 pub use draw::ImageFormat;
 pub use emit::Target;
-pub use error::{Error, ErrorKind, Result, Warning};
+pub use error::{Error, ErrorKind, Location, Result, Warning};
 pub use load::LoadOptions;
 pub use options::{AutomatonKind, Constrain, TranslateOptions, Translation};
 pub use output::{Format, WriteOptions};

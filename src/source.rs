@@ -78,6 +78,8 @@ pub struct Place {
 pub struct Excerpt {
     pub text: String,
     pub marked: Range<usize>,
+    /// The whole of what is marked, as bytes of the source.
+    pub in_source: Range<usize>,
 }
 
 impl Place {
@@ -98,7 +100,11 @@ impl Place {
             file: file.to_owned(),
             line: Some(text[..line_start].matches('\n').count() + 1),
             column: Some(before.chars().count() + 1),
-            excerpt: Some(Excerpt { text: shown, marked }),
+            excerpt: Some(Excerpt {
+                text: shown,
+                marked,
+                in_source: start..text.floor_char_boundary(span.end).max(start),
+            }),
         }
     }
 }

@@ -10,9 +10,9 @@ use std::sync::Arc;
 use super::query::{Query, Syntax, Tree};
 use crate::error::Result;
 use crate::source::Source;
+use crate::syntax;
 use crate::syntax::ast::{Statement, StatementKind};
 use crate::syntax::lexer::{Dialect, Lexer, Token};
-use crate::syntax::{self, ENDS_EARLY};
 use crate::value::Name;
 
 /// The `define` and `prefix` statements of earlier queries. `Display` prints them as a query file.
@@ -59,7 +59,7 @@ impl Definitions {
 
     /// Whether `text` is no query yet, but more text could make it one.
     pub fn is_unfinished(&self, text: &str) -> bool {
-        self.parse("", text).is_err_and(|error| error.message() == ENDS_EARLY)
+        self.parse("", text).is_err_and(|error| error.is_unfinished())
     }
 
     /// Keeps the defines and prefixes of a query in GraphLog text, in place of any that came from a

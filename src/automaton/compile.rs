@@ -9,7 +9,7 @@ use regex_automata::util::{primitives::StateID, start};
 use regex_automata::{Anchored, MatchKind};
 use regex_syntax::hir::{Hir, Repetition};
 
-use super::{Move, State};
+use super::state::{Move, State};
 use crate::error::{Error, Result};
 use crate::limits::{AUTOMATON_STATES, AUTOMATON_TRANSITIONS};
 use crate::options::AutomatonKind;

@@ -2,6 +2,9 @@
 
 mod compile;
 mod reduce;
+mod state;
+
+pub use state::State;
 
 use crate::error::Result;
 use crate::options::AutomatonKind;
@@ -13,20 +16,6 @@ pub struct Automaton {
     /// The distinct steps of the label.
     pub steps: Vec<Step>,
     pub states: Vec<State>,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct State {
-    pub accepts: bool,
-    /// In order, without repeats.
-    pub moves: Vec<Move>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Move {
-    /// An index into the automaton's steps.
-    pub step: usize,
-    pub target: usize,
 }
 
 impl Automaton {

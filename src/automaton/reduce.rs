@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use super::{Move, State};
+use super::state::{Move, State};
 
 /// The smallest bisimilar automaton, numbered breadth first. For a DFA that is the minimal one.
 pub fn reduce(states: &[State]) -> Vec<State> {

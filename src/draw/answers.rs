@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use super::canvas::{Canvas, Full};
+use super::captions::{Written, as_written, counted, line_of};
 use super::figure::{Figure, Line};
-use super::spelling::{Written, as_written, counted, line_of};
 use crate::database::Database;
 use crate::datalog::Program;
 use crate::engine::Evaluation;
@@ -85,7 +85,7 @@ fn add_fact(canvas: &mut Canvas<'_>, relation: &Name, row: &[Value], has_paths: 
         [] => canvas.add_node(&relation.clone().into()),
         [node] => canvas.add_node(node),
         [from, to, arguments @ ..] => {
-            let label = canvas.spell_applied(relation, arguments);
+            let label = canvas.format_applied(relation, arguments);
             canvas.add_edge(from, to, &[label], Line::Solid)
         }
     }
@@ -109,7 +109,7 @@ fn add_path(canvas: &mut Canvas<'_>, path: &[Value]) -> Result<(), Full> {
             }
             label => (&step[0], label, &step[2]),
         };
-        let label = canvas.spell(label);
+        let label = canvas.format(label);
         canvas.add_edge(from, to, &[label], Line::Solid)
     })
 }
@@ -157,7 +157,7 @@ impl Match<'_, '_> {
         let ends: Vec<Option<Value>> = chain.nodes.iter().map(|node| self.node(&node.term)).collect();
         let cost = chain.shortest.as_ref().map(|shortest| {
             let value = self.value(&shortest.cost.term());
-            format!("{} = {}", shortest.cost, self.canvas.spell(&value))
+            format!("{} = {}", shortest.cost, self.canvas.format(&value))
         });
         let via = chain.shortest.iter().find_map(|shortest| Some(self.value(&shortest.path.as_ref()?.term())));
         if let Some(path) = via.as_ref().and_then(as_path) {
@@ -170,7 +170,7 @@ impl Match<'_, '_> {
         let mut values = HashMap::new();
         for variable in written_variables(item, true).iter().filter(|variable| named.contains(variable)) {
             let value = self.value(&variable.term());
-            values.insert(variable.span.start, self.canvas.spell(&value));
+            values.insert(variable.span.start, self.canvas.format(&value));
         }
         for (link, ends) in
             chain.links.iter().zip(ends.windows(2)).filter(|(link, _)| link.label.crossed_out().is_none())
@@ -189,7 +189,7 @@ impl Match<'_, '_> {
             self.is_drawn = true;
             return add_fact(self.canvas, relation, terms, has_paths);
         }
-        let label = self.canvas.spell_applied(relation, terms.get(2..).unwrap_or_default());
+        let label = self.canvas.format_applied(relation, terms.get(2..).unwrap_or_default());
         self.connect(known(0), known(1), &[label], Line::Solid)
     }
 

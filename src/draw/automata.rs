@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use super::captions::counted;
 use super::figure::{Arrow, Figure, Panel, Shape, Text};
-use super::spelling::counted;
 use crate::automaton::Automaton;
 use crate::engine::Evaluation;
 use crate::error::Result;

@@ -4,8 +4,8 @@ use std::collections::hash_map::Entry;
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
+use super::captions::applied;
 use super::figure::{Arrow, Figure, Heads, Line, Panel, Shape, Text};
-use super::spelling::applied;
 use crate::database::{Database, Relation};
 use crate::error::{Error, ErrorKind, Result};
 use crate::source::{nearest, quoted};
@@ -79,26 +79,26 @@ impl<'d> Canvas<'d> {
     }
 
     /// A value for the eye: text has no quotes, and an IRI is its last part unless another has that too.
-    pub fn spell(&mut self, value: &Value) -> String {
+    pub fn format(&mut self, value: &Value) -> String {
         match value {
             Value::Text(text) if !text.trim().is_empty() => text.to_string(),
             Value::Iri(iri) if *self.short_names.entry(last_part(iri).to_owned()).or_insert(iri.clone()) == *iri => {
                 last_part(iri).to_owned()
             }
-            Value::Compound(compound) => self.spell_applied(&compound.name, &compound.arguments),
+            Value::Compound(compound) => self.format_applied(&compound.name, &compound.arguments),
             _ => value.to_string(),
         }
     }
 
-    pub fn spell_applied(&mut self, name: &Name, arguments: &[Value]) -> String {
-        let name = self.spell(&name.clone().into());
-        applied(name, &arguments.iter().map(|argument| self.spell(argument)).collect::<Vec<_>>())
+    pub fn format_applied(&mut self, name: &Name, arguments: &[Value]) -> String {
+        let name = self.format(&name.clone().into());
+        applied(name, &arguments.iter().map(|argument| self.format(argument)).collect::<Vec<_>>())
     }
 
     pub fn finish(mut self, notices: &[String]) -> Figure {
         let (mut panel, names) = (Panel::default(), self.names());
         for (value, name) in std::mem::take(&mut self.values).iter().zip(names) {
-            let name = Text::label(&self.spell(name.as_ref().unwrap_or(value)));
+            let name = Text::label(&self.format(name.as_ref().unwrap_or(value)));
             let remarks = self.remarks.get(value).filter(|remarks| remarks.len() == 1).into_iter().flatten();
             let shape = if self.set_apart.contains(value) { Shape::Constant } else { Shape::Value };
             panel.add(shape, name.over(remarks.map(|remark| Text::label(remark)).collect()));

@@ -179,7 +179,9 @@ impl Text {
                 line.push(character);
             }
         }
-        lines.extend((!line.is_empty()).then_some(line));
+        if !line.is_empty() {
+            lines.push(line);
+        }
         Text(lines.iter().map(|line| line.trim_end_matches(' ').to_owned()).collect())
     }
 }

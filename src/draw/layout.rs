@@ -31,7 +31,7 @@ const UNTANGLED_POINTS: usize = 150;
 /// Beyond that, this many quick sweeps in each direction take its place.
 const SWEEPS: usize = 4;
 
-pub struct Layout {
+pub struct Placement {
     pub size: Point,
     /// The centre of each node.
     pub nodes: Vec<Point>,
@@ -66,7 +66,7 @@ pub fn node_size(Node { shape, text }: &Node) -> Point {
     }
 }
 
-pub fn lay_out(panel: &Panel) -> Result<Layout> {
+pub fn lay_out(panel: &Panel) -> Result<Placement> {
     let places = places(panel);
     // Taken from the left, no arrow ends at a box that has successors yet. The library's test for
     // cycles would otherwise take exponential time.
@@ -111,7 +111,7 @@ pub fn lay_out(panel: &Panel) -> Result<Layout> {
         routes[span.arrow] = Route { points, label: Some(middle.sub(origin)) };
     }
     let nodes = nodes.iter().map(|&node| graph.pos(node).center().sub(origin)).collect();
-    Ok(Layout { size: extreme(f64::max).sub(origin), nodes, routes })
+    Ok(Placement { size: extreme(f64::max).sub(origin), nodes, routes })
 }
 
 /// An arrow between two different nodes, seen from the left.

@@ -6,17 +6,17 @@
 mod answers;
 mod automata;
 mod canvas;
+mod captions;
 mod dot;
 mod figure;
 mod layout;
 mod query;
 mod render;
-mod spelling;
 mod svg;
 
 pub use answers::{Subject, draw_answers};
 pub use automata::draw_automata;
+pub use captions::Written;
 pub use figure::Figure;
 pub use query::{draw_rules, draw_statements};
 pub use render::{ImageFormat, render};
-pub use spelling::Written;

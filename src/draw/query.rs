@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
+use super::captions::{Written, applied, as_written, counted, line_of, shortest_clause};
 use super::figure::{Arrow, Figure, Heads, Line, Panel, Shape, Text};
-use super::spelling::{Written, applied, as_written, counted, line_of, shortest_clause};
 use crate::datalog::{Program, Rule};
 use crate::logic::{Atom, Comparison, Head, HeadTerm, Literal, Term, Variable};
 use crate::query::{Path, answer_columns};
@@ -127,10 +127,10 @@ impl Sketch<'_> {
     }
 
     fn chain(&mut self, chain: &Chain, is_negated: bool, shows_all: bool) {
-        let spell = |span| as_written(self.source, span, &HashMap::new());
-        let spelled: Vec<String> = chain.nodes.iter().map(|node| spell(node.span)).collect();
+        let caption = |span| as_written(self.source, span, &HashMap::new());
+        let captions: Vec<String> = chain.nodes.iter().map(|node| caption(node.span)).collect();
         let nodes: Vec<usize> =
-            chain.nodes.iter().zip(spelled).map(|(node, text)| self.node(&node.term, text)).collect();
+            chain.nodes.iter().zip(captions).map(|(node, text)| self.node(&node.term, text)).collect();
         let is_joint = is_negated && chain.links.len() > 1;
         self.joint_negations += usize::from(is_joint);
         for (at, link) in chain.links.iter().enumerate() {

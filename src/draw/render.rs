@@ -70,11 +70,11 @@ pub fn render(figure: &Figure, format: ImageFormat, cancel: &Cancel) -> Result<V
 
 /// Gives nothing if there is no `dot`. It talks through files, which cannot fill up as pipes do.
 fn graphviz(dot: &str, extension: &str, cancel: &Cancel) -> io::Result<Option<Vec<u8>>> {
-    let (mut input, image, complaints) = (tempfile::tempfile()?, tempfile::tempfile()?, tempfile::tempfile()?);
+    let (mut input, image, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?, tempfile::tempfile()?);
     input.write_all(dot.as_bytes())?;
     input.rewind()?;
     let mut command = Command::new("dot");
-    command.arg(format!("-T{extension}")).stdin(input).stdout(image.try_clone()?).stderr(complaints.try_clone()?);
+    command.arg(format!("-T{extension}")).stdin(input).stdout(image.try_clone()?).stderr(stderr.try_clone()?);
     let status = match command.spawn() {
         Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(None),
         child => wait(child?, cancel)?,
@@ -83,8 +83,8 @@ fn graphviz(dot: &str, extension: &str, cancel: &Cancel) -> io::Result<Option<Ve
     if status.success() && !image.is_empty() {
         return Ok(Some(image));
     }
-    let complaint = quoted(String::from_utf8_lossy(&content(complaints)?).trim());
-    Err(io::Error::other(if complaint.is_empty() { format!("no image, {status}") } else { complaint }))
+    let message = quoted(String::from_utf8_lossy(&content(stderr)?).trim());
+    Err(io::Error::other(if message.is_empty() { format!("no image, {status}") } else { message }))
 }
 
 fn wait(mut child: Child, cancel: &Cancel) -> io::Result<ExitStatus> {

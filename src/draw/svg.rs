@@ -4,7 +4,7 @@ use layout::core::geometry::Point;
 use quick_xml::escape::escape;
 
 use super::figure::{Arrow, FONT, FONT_SIZE, FRAME, Figure, Heads, INK, Line, Node, Panel, RED, Shape, Text};
-use super::layout::{LINE_HEIGHT, LOOP_HEIGHT, Layout, lay_out, node_size, text_size};
+use super::layout::{LINE_HEIGHT, LOOP_HEIGHT, Placement, lay_out, node_size, text_size};
 use crate::cancel::Cancel;
 use crate::error::Result;
 
@@ -41,7 +41,7 @@ struct Svg {
 
 impl Svg {
     /// Draws the panel with its top left at `corner`, and gives its size.
-    fn panel(&mut self, panel: &Panel, layout: &Layout, corner: Point) -> Point {
+    fn panel(&mut self, panel: &Panel, layout: &Placement, corner: Point) -> Point {
         let title = text_size(&panel.title);
         let above = if panel.title.is_empty() { 0.0 } else { title.y + MARGIN };
         let size = Point::new(layout.size.x.max(title.x), layout.size.y + above).add(Point::splat(2.0 * MARGIN));
@@ -50,14 +50,14 @@ impl Svg {
             self.text(&panel.title, corner.add(Point::splat(MARGIN * 0.75)), "start");
         }
         let origin = corner.add(Point::new((size.x - layout.size.x) / 2.0, MARGIN + above));
-        self.elements.push(format!("<g transform=\"translate({})\">", spelled(origin)));
+        self.elements.push(format!("<g transform=\"translate({})\">", coordinates(origin)));
         self.arrows(panel, layout);
         panel.nodes.iter().zip(&layout.nodes).for_each(|(node, &centre)| self.node(node, centre));
         self.elements.push("</g>".to_owned());
         size
     }
 
-    fn arrows(&mut self, panel: &Panel, layout: &Layout) {
+    fn arrows(&mut self, panel: &Panel, layout: &Placement) {
         let border = |node: usize, towards| border(&panel.nodes[node], layout.nodes[node], towards);
         // How far the loops so far reach above each node's centre.
         let mut stacked: Vec<f64> = panel.nodes.iter().map(|node| node_size(node).y / 2.0).collect();
@@ -104,8 +104,8 @@ impl Svg {
 
     /// An arrow along cubic Bézier curves: a first point, then two controls and an end for each.
     fn line(&mut self, arrow: &Arrow, points: &[Point]) {
-        let rest: Vec<String> = points[1..].iter().copied().map(spelled).collect();
-        let path = format!("M{} C{}", spelled(points[0]), rest.join(" "));
+        let rest: Vec<String> = points[1..].iter().copied().map(coordinates).collect();
+        let path = format!("M{} C{}", coordinates(points[0]), rest.join(" "));
         let dashes = match arrow.line {
             Line::Solid => "",
             Line::Dashed => " stroke-dasharray=\"5,3\"",
@@ -121,7 +121,7 @@ impl Svg {
         ];
         for (tip, behind, _) in ends.into_iter().filter(|&(_, _, has_head)| has_head) {
             let back = behind.sub(tip).scale(9.0 / behind.distance_to(tip).max(0.01));
-            let corners = [tip, tip.add(back.rotate(0.35)), tip.add(back.rotate(-0.35))].map(spelled).join(" ");
+            let corners = [tip, tip.add(back.rotate(0.35)), tip.add(back.rotate(-0.35))].map(coordinates).join(" ");
             self.elements.push(format!("<polygon points=\"{corners}\" fill=\"{color}\" {stroke}/>"));
         }
     }
@@ -139,7 +139,7 @@ impl Svg {
             Shape::Head => self.rectangle(centre, size, &format!("rx=\"8\" stroke-width=\"3\" {paint}")),
             Shape::Cross => self.elements.push(format!(
                 "<path d=\"M{} m-7,-7 l14,14 m0,-14 l-14,14\" stroke=\"{RED}\" stroke-width=\"2.5\"/>",
-                spelled(centre)
+                coordinates(centre)
             )),
             Shape::Note => {}
         }
@@ -176,6 +176,6 @@ fn border(node: &Node, centre: Point, direction: Point) -> Point {
     centre.add(direction.scale(1.0 / reach))
 }
 
-fn spelled(Point { x, y }: Point) -> String {
+fn coordinates(Point { x, y }: Point) -> String {
     format!("{x:.1},{y:.1}")
 }

@@ -35,7 +35,9 @@ pub fn check_bindings(definition: &Definition, crossed_ends: &[Variable]) -> Res
         match term {
             HeadTerm::Plain(Term::Constant(Value::Unbound)) if may_be_unbound => unbound_columns.push(column),
             HeadTerm::Plain(Term::Variable(variable)) if may_be_unbound && possible.contains(variable) => {
-                unbound_columns.extend((!bound.contains(variable)).then_some(column));
+                if !bound.contains(variable) {
+                    unbound_columns.push(column);
+                }
             }
             _ if term.terms().iter().flat_map(Term::leaves).any(holds_unbound_mark) => {
                 return Err(Error::query("`_` in a head must be a whole argument after the first two", head.span)

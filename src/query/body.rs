@@ -1,7 +1,7 @@
 //! From the items of a statement to a [`Body`].
 
 use super::binding::{check_not_step, unbound_error};
-use super::build::Builder;
+use super::builder::Builder;
 use super::catalog::by_store;
 use super::{Body, Edge, Lookup, Reads, Role};
 use crate::error::{Error, Result};

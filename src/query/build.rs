@@ -1,32 +1,20 @@
 //! From statements to a checked [`Query`].
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use super::binding::check_bindings;
 use super::body::{Scope, answer_columns, written_variables};
+use super::builder::{Builder, UnboundColumns};
 use super::catalog::Catalog;
 use super::constants::missing_constants;
-use super::{Definition, Names, Query, Role, Variants};
+use super::{Definition, Query, Role};
 use crate::database::Database;
-use crate::error::{Error, ErrorKind, Result, Warning};
+use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{BODY_ITEMS, UNBOUND_COLUMNS};
 use crate::logic::{Head, Signature, Variable, check_aggregates};
 use crate::source::{Span, nearest, quoted};
 use crate::syntax::ast::{Item, Pattern, Statement, StatementKind};
-use crate::value::{Name, Separated};
-
-/// The columns of each defined relation that some define may leave unbound.
-type UnboundColumns = BTreeMap<Signature, BTreeSet<usize>>;
-
-/// One reading of the statements, under an assumption about their unbound columns.
-pub struct Builder<'c> {
-    pub(super) catalog: &'c Catalog<'c>,
-    pub(super) variants: Variants,
-    pub(super) names: Names,
-    pub(super) definitions: Vec<Definition>,
-    pub(super) warnings: Vec<Warning>,
-    unbound_columns: UnboundColumns,
-}
+use crate::value::Name;
 
 /// Checks the statements against the data's schema. `select` names the result, if it is not the
 /// last statement's.
@@ -59,23 +47,7 @@ pub fn check(statements: &[Statement], data: Option<&Database>, select: Option<&
     Ok(query)
 }
 
-impl<'c> Builder<'c> {
-    fn new(catalog: &'c Catalog<'c>, unbound_columns: &UnboundColumns) -> Self {
-        let mut names = catalog.names();
-        let mut variants = Variants::new();
-        for (relation, columns) in unbound_columns {
-            for chosen in 1..1_usize << columns.len() {
-                let is_chosen = |(bit, column): (usize, &usize)| (chosen >> bit & 1 == 1).then_some(*column);
-                let unbound: Vec<usize> = columns.iter().enumerate().filter_map(is_chosen).collect();
-                let suffix = format!("_unbound_{}", Separated(unbound.iter().map(|column| column + 1), "_"));
-                let store = names.derived("", &relation.name, &suffix);
-                variants.entry(relation.clone()).or_default().insert(unbound, store);
-            }
-        }
-        let (definitions, warnings, unbound_columns) = Default::default();
-        Builder { catalog, variants, names, definitions, warnings, unbound_columns }
-    }
-
+impl Builder<'_> {
     fn statement(&mut self, statement: &Statement, is_result: bool) -> Result<()> {
         check_size(statement)?;
         let (role, heads) = match &statement.kind {

@@ -105,26 +105,24 @@ fn holds(data: &Database, value: &Value) -> bool {
         || tables.flat_map(|rows| rows.chunks()).chain([&data.listed_nodes]).any(|cells| cells.contains(&id))
 }
 
-/// The same spelling in another kind of value, or else the nearest text or IRI.
+/// The same characters in another kind of value, or else the nearest text or IRI.
 fn nearest_value(value: &Value, data: &Database) -> Option<Value> {
-    let spelling = match value {
+    let plain = match value {
         Value::Text(text) | Value::Iri(text) => text.to_string(),
         other => other.to_string(),
     };
-    let mut other_kinds = spelling.parse::<i64>().map(Value::from).into_iter().chain([Value::from(spelling.as_str())]);
+    let mut other_kinds = plain.parse::<i64>().map(Value::from).into_iter().chain([Value::from(plain.as_str())]);
     if let Some(twin) = other_kinds.find(|twin| holds(data, twin)) {
         return Some(twin);
     }
     let dictionary = &data.dictionary;
     let is_alike = |id: &Id| match (value, dictionary.view(*id)) {
-        (Value::Text(_), View::Text(text)) | (Value::Iri(_), View::Iri(text)) => {
-            text.len().abs_diff(spelling.len()) < 3
-        }
+        (Value::Text(_), View::Text(text)) | (Value::Iri(_), View::Iri(text)) => text.len().abs_diff(plain.len()) < 3,
         (Value::Compound(_), View::Compound { .. }) => true,
         _ => false,
     };
     let ids = (dictionary.integers()..dictionary.len() as Id).take(CANDIDATES).filter(is_alike);
     let candidates: Vec<(String, Id)> = ids.map(|id| (dictionary.value(id).to_string(), id)).collect();
-    let closest = nearest(&value.to_string(), candidates.iter().map(|(spelled, _)| spelled.as_str()))?;
-    candidates.iter().find(|(spelled, _)| spelled == closest).map(|(_, id)| dictionary.value(*id))
+    let closest = nearest(&value.to_string(), candidates.iter().map(|(formatted, _)| formatted.as_str()))?;
+    candidates.iter().find(|(formatted, _)| formatted == closest).map(|(_, id)| dictionary.value(*id))
 }

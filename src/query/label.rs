@@ -1,8 +1,9 @@
 //! From a label as written to a [`Path`].
 
-use super::build::Builder;
+use super::builder::Builder;
 use super::catalog::by_store;
-use super::{Body, Column, Definition, Direction, Edge, Path, Reads, Role, Step, common};
+use super::path::common;
+use super::{Body, Column, Definition, Direction, Edge, Path, Reads, Role, Step};
 use crate::error::{Error, Result};
 use crate::limits::{AUTOMATON_STATES, LABEL_VARIABLES};
 use crate::logic::{Head, Signature, Term, Variable, Variables, bind_by_equations};

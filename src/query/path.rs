@@ -4,7 +4,6 @@
 
 use std::collections::HashSet;
 
-use super::{common, named};
 use crate::logic::{Comparison, Signature, Term, Variable, Variables};
 use crate::source::Span;
 use crate::value::Name;
@@ -243,4 +242,14 @@ impl Direction {
     pub fn start_column(self) -> usize {
         usize::from(self == Direction::Backward)
     }
+}
+
+/// Those of `variables` that are not step variables.
+pub fn named<'v>(variables: impl IntoIterator<Item = &'v Variable>) -> Variables {
+    variables.into_iter().filter(|variable| !variable.is_step()).cloned().collect()
+}
+
+/// The variables that are in every set.
+pub fn common(sets: impl IntoIterator<Item = Variables>) -> Variables {
+    sets.into_iter().reduce(|common, set| &common & &set).unwrap_or_default()
 }

@@ -4,24 +4,14 @@
 
 use std::collections::HashMap;
 
-use super::ast::{Chain, Item, Label, Link, Pattern, Statement, StatementKind};
+use super::ast::{Chain, Item, Link, Pattern, Statement, StatementKind};
 use super::lexer::{Dialect, Lexer, Token};
-use super::written::{self, Prefixes, Written, WrittenKind};
-use super::{complaint, grammar};
+use super::written::{self, Caption, Prefixes, Written, WrittenKind};
+use super::{grammar, parse_error};
 use crate::error::{Error, Result};
 use crate::limits::BODY_ITEMS;
-use crate::logic::{Comparator, Comparison, Head, Term, Variable, Variables};
+use crate::logic::{Comparison, Head, Term, Variable, Variables};
 use crate::source::{Span, quoted};
-use crate::value::Name;
-
-/// What is written on a node or an edge.
-pub enum Caption {
-    Node(Written),
-    Path(Label),
-    /// An edge that compares its ends.
-    Comparison(Comparator),
-    Head(Name, Vec<Written>),
-}
 
 /// The nodes of a drawing, numbered in the order of the file.
 pub struct Drawing<'t> {
@@ -176,6 +166,6 @@ impl<'t> Drawing<'t> {
         let tokens = Lexer::within(self.text, caption, Dialect::GraphLog);
         grammar::CaptionParser::new()
             .parse(&mut Prefixes::default(), std::iter::once(Ok((caption.start, kind, caption.start))).chain(tokens))
-            .map_err(|fault| complaint::explain(fault, self.text, Dialect::GraphLog))
+            .map_err(|fault| parse_error::describe(fault, self.text, Dialect::GraphLog))
     }
 }

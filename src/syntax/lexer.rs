@@ -118,7 +118,7 @@ impl<'t> Lexer<'t> {
         })
     }
 
-    /// The complaint about the character `offset` bytes into the current token.
+    /// The error for the character `offset` bytes into the current token.
     fn unreadable(&self, offset: usize) -> Error {
         let start = self.tokens.span().start + offset;
         let first = self.text[start..].chars().next().unwrap_or(' ');

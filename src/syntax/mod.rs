@@ -1,11 +1,11 @@
 //! From text to syntax trees with spans.
 
 pub mod ast;
-mod complaint;
 mod gdf;
 mod gxf;
 mod hygraph;
 pub mod lexer;
+mod parse_error;
 #[cfg(test)]
 mod tests;
 mod written;
@@ -15,8 +15,6 @@ lalrpop_util::lalrpop_mod!(
     grammar,
     "/graphlog.rs"
 );
-
-pub use complaint::ENDS_EARLY;
 
 use crate::error::Result;
 use ast::{Clause, Statement};
@@ -29,12 +27,12 @@ use written::Prefixes;
 pub fn parse_query(text: &str) -> Result<Vec<Statement>> {
     grammar::QueryParser::new()
         .parse(&mut Prefixes::default(), Lexer::new(text, Dialect::GraphLog))
-        .map_err(|fault| complaint::explain(fault, text, Dialect::GraphLog))
+        .map_err(|fault| parse_error::describe(fault, text, Dialect::GraphLog))
 }
 
 /// Reads the facts, rules and goals of a `.dl` file.
 pub fn parse_datalog(text: &str) -> Result<Vec<Clause>> {
     grammar::DatalogParser::new()
         .parse(&mut Prefixes::default(), Lexer::new(text, Dialect::Datalog))
-        .map_err(|fault| complaint::explain(fault, text, Dialect::Datalog))
+        .map_err(|fault| parse_error::describe(fault, text, Dialect::Datalog))
 }

@@ -8,7 +8,9 @@ use super::ast::{Arguments, Label, LabelKind, Link, Node};
 use super::lexer::too_deep;
 use crate::error::{Error, Result};
 use crate::limits::{NESTING, REPETITION};
-use crate::logic::{Aggregate, Atom, Builtin, Comparison, Expression, Head, HeadTerm, Operator, Term, Variable};
+use crate::logic::{
+    Aggregate, Atom, Builtin, Comparator, Comparison, Expression, Head, HeadTerm, Operator, Term, Variable,
+};
 use crate::source::{Span, quoted};
 use crate::value::{Name, Number, Separated, Value};
 
@@ -23,6 +25,15 @@ pub enum WrittenKind {
     Simple(Term),
     /// The aggregate is the one that the name spells without quotes.
     Call(Name, Option<Aggregate>, Vec<Written>),
+}
+
+/// What is written on a node or an edge of a drawn query.
+pub enum Caption {
+    Node(Written),
+    Path(Label),
+    /// An edge that compares its ends.
+    Comparison(Comparator),
+    Head(Name, Vec<Written>),
 }
 
 impl Written {
@@ -56,13 +67,13 @@ impl Written {
         Ok(Head::plain(name, arguments.into_iter().map(|argument| marked(&argument.term())).collect(), span))
     }
 
-    fn call(self, complaint: &str) -> Result<(Name, Vec<Written>)> {
+    fn call(self, message: &str) -> Result<(Name, Vec<Written>)> {
         match self.kind {
             WrittenKind::Call(name, _, arguments) => Ok((name, arguments)),
             WrittenKind::Simple(Term::Constant(Value::Text(text))) => Ok((Name::text(text), Vec::new())),
             WrittenKind::Simple(Term::Constant(Value::Iri(iri))) => Ok((Name::iri(iri), Vec::new())),
             WrittenKind::Simple(_) => {
-                Err(Error::query(complaint, self.span).hint("an atom is written p(A, B), and an edge A -[p]-> B"))
+                Err(Error::query(message, self.span).hint("an atom is written p(A, B), and an edge A -[p]-> B"))
             }
         }
     }

@@ -1,6 +1,6 @@
 //! A list of values that allocates nothing for each one.
 
-use super::{Id, View};
+use super::view::{Id, View};
 use crate::value::Number;
 
 #[derive(Clone, Copy, Debug)]

@@ -6,32 +6,17 @@
 mod entries;
 mod pending;
 mod positions;
+mod view;
 
 use std::cmp::Ordering;
 use std::sync::Arc;
 
 pub use pending::Pending;
+pub use view::{Id, View};
 
-use super::{Name, Number, Value};
+use super::{Name, Value};
 use entries::Entries;
 use positions::{Positions, hash};
-
-/// A value's number in a [`Dictionary`].
-pub type Id = u32;
-
-/// One level of a value, borrowed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum View<'a> {
-    Unbound,
-    Number(Number),
-    Text(&'a str),
-    Iri(&'a str),
-    /// The name is a text or an IRI.
-    Compound {
-        name: Id,
-        arguments: &'a [Id],
-    },
-}
 
 /// The values of a database, or those and the ones that a query adds.
 #[derive(Debug, Default)]

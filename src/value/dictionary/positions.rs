@@ -7,7 +7,7 @@ use std::hash::{BuildHasher, Hasher};
 
 use foldhash::quality::FixedState;
 
-use super::View;
+use super::view::View;
 
 /// Not zero, so that a new table is written before it is read. Else each page would fault twice.
 const FREE: u64 = u64::MAX;

@@ -1,4 +1,4 @@
-//! Spells values as the parser reads them.
+//! Formats values as the parser reads them.
 
 use std::fmt::{self, Display, Formatter, Write};
 

@@ -1,4 +1,4 @@
-//! Spells a checked query much as it would be written.
+//! Formats a checked query much as it would be written.
 
 use std::fmt::{self, Display, Formatter};
 
@@ -47,8 +47,8 @@ impl Path {
     }
 
     fn operands(&self, weakest: u8) -> Vec<String> {
-        let spell = |part: &Path| if part.precedence() < weakest { format!("({part})") } else { part.to_string() };
-        self.parts().iter().map(spell).collect()
+        let format = |part: &Path| if part.precedence() < weakest { format!("({part})") } else { part.to_string() };
+        self.parts().iter().map(format).collect()
     }
 }
 

@@ -1,4 +1,4 @@
-//! Words for what the parser did not expect.
+//! Parse errors: what the parser did not expect, and a hint for the usual slips.
 
 use lalrpop_util::ParseError;
 
@@ -9,10 +9,7 @@ use crate::source::{Span, quoted};
 /// More expected tokens than this are no help.
 const LISTED: usize = 8;
 
-/// The message for a text that more text could mend.
-pub const ENDS_EARLY: &str = "the text ends too early";
-
-pub fn explain(fault: ParseError<usize, Token<'_>, Error>, text: &str, dialect: Dialect) -> Error {
+pub fn describe(fault: ParseError<usize, Token<'_>, Error>, text: &str, dialect: Dialect) -> Error {
     let (found, span, expected) = match fault {
         ParseError::User { error } => return error,
         ParseError::UnrecognizedToken { token: (start, token, end), expected } => {
@@ -23,16 +20,16 @@ pub fn explain(fault: ParseError<usize, Token<'_>, Error>, text: &str, dialect: 
         ParseError::InvalidToken { location } => (None, Span::new(location, location), Vec::new()),
     };
     let expected: Vec<&str> = expected.iter().map(|token| token.trim_matches('"')).collect();
-    let message = match found {
-        Some(token) => format!("unexpected {token}"),
-        None => ENDS_EARLY.to_owned(),
+    let error = match found {
+        Some(token) => Error::query(format!("unexpected {token}"), span),
+        None => Error::unfinished(span),
     };
     let hint = known_slip(found, &text[..span.start], &expected, dialect).or_else(|| {
         let is_in_label = expected.contains(&"]->");
         let name = split_name(text, span.start).filter(|_| !is_in_label && matches!(dialect, Dialect::GraphLog))?;
         Some(format!("if `{0}` is one name, write it in quotes: \"{0}\"", quoted(name)))
     });
-    Error::query(message, span).hint(hint.unwrap_or_else(|| expectation(&expected)))
+    error.hint(hint.unwrap_or_else(|| expectation(&expected)))
 }
 
 /// A word such as `serde-json` or `main.rs`, which reads as several tokens, at or just before `at`.
@@ -88,8 +85,8 @@ fn expectation(expected: &[&str]) -> String {
     }
     let mut likeliest = expected.to_vec();
     likeliest.sort_by_key(|token| ![",", ")", "}", "{", ".", "]->", "]-", "-["].contains(token));
-    let spelled = |token: &&str| if token.contains(' ') { (*token).to_owned() } else { format!("`{token}`") };
-    let listed: Vec<String> = likeliest.iter().take(LISTED).map(spelled).collect();
+    let formatted = |token: &&str| if token.contains(' ') { (*token).to_owned() } else { format!("`{token}`") };
+    let listed: Vec<String> = likeliest.iter().take(LISTED).map(formatted).collect();
     match listed.as_slice() {
         [] => "expected the end of the text".to_owned(),
         [only] => format!("expected {only}"),
