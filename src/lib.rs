@@ -47,8 +47,11 @@ mod load;
 mod logic;
 mod options;
 mod output;
+mod parallel;
 mod plan;
 mod query;
+#[cfg(test)]
+mod random;
 mod source;
 mod syntax;
 mod translate;

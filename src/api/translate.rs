@@ -51,7 +51,7 @@ fn checked_datalog(
         let selected = query::select_heads(heads.into_iter(), name)?;
         program.goals = selected.iter().map(|head| Rule::listing(head, head.name.clone())).collect();
     }
-    let is_loaded = |relation: &_| data.is_some_and(|data| data.relations.contains_key(relation));
+    let is_loaded = |relation: &_| data.is_some_and(|data| data.is_loaded(relation));
     datalog::check(&program, is_loaded)?;
     let heads = || program.rules().map(|rule| rule.head.signature());
     let mut names = query::Names::avoiding(
@@ -77,6 +77,7 @@ impl LoadOptions {
     /// Lets the load skip files that cannot matter to `query`. The database may then give wrong
     /// answers to any other query.
     pub fn only_for(&mut self, query: &Query) {
+        self.is_for_one_query = true;
         self.only = match &query.tree {
             Tree::GraphLog(statements) => query::relations_read(statements),
             Tree::Datalog(clauses) => {

@@ -1,23 +1,61 @@
-//! Loaded relations with their schema. A database never changes once it is built.
+//! Loaded relations, with their schema, their indexes, their statistics and the node set.
+//!
+//! The rows never change once they are loaded. Everything else is built from them at first use, kept in
+//! the `cache`, and shared by all queries and threads. The engine stores its derived relations in the
+//! same structures: `Tuples`, and a `Table` that adds their indexes.
 
+mod bit_set;
+mod buffer;
+mod cache;
+mod csr;
+mod distinct;
+mod graph;
+mod groups;
+mod id_map;
+mod index;
+mod index_key;
+mod keys;
 mod origin;
 mod provenance;
 mod rows;
 mod schema;
+mod set;
+mod statistics;
+mod table;
+#[cfg(test)]
+mod tests;
+mod tuples;
+mod union;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+pub(crate) use bit_set::{BitSet, IDS_PER_STEP, SparseBitSet};
+pub(crate) use cache::Cache;
+pub(crate) use distinct::{column_values, without_repeats};
+pub(crate) use groups::Groups;
+pub(crate) use id_map::IdMap;
+pub(crate) use index::{Adjacency, Index};
+pub(crate) use index_key::IndexKey;
+pub(crate) use keys::Keys;
 pub(crate) use origin::{Origin, Origins};
 pub(crate) use provenance::{Provenance, SourceFile};
 pub(crate) use rows::Rows;
 pub use schema::Schema;
+pub(crate) use set::{IdSet, Set, for_each_bit};
+pub(crate) use statistics::ColumnStatistics;
+pub(crate) use table::Table;
+pub(crate) use tuples::{Form, Morsel, Tuples};
+pub(crate) use union::UnionBuilder;
 
 use crate::error::Warning;
 use crate::logic::Signature;
 use crate::value::{Dictionary, Id, Name};
 
 /// A graph in memory. Load it once and ask it any number of queries, from any thread.
+///
+/// The first query that needs an index builds it, and later ones use it, so that a local question costs
+/// only what it touches.
 #[derive(Debug, Default)]
 pub struct Database {
     pub(crate) dictionary: Arc<Dictionary>,
@@ -26,6 +64,7 @@ pub struct Database {
     pub(crate) listed_nodes: Vec<Id>,
     pub(crate) node_origins: Origins,
     pub(crate) provenance: Provenance,
+    pub(crate) cache: Cache,
 }
 
 #[derive(Debug)]
@@ -46,11 +85,6 @@ impl Database {
     /// What looked wrong in the files.
     pub fn warnings(&self) -> &[Warning] {
         &self.provenance.warnings
-    }
-
-    /// What there is to ask: the relations with their columns, counts and sample rows.
-    pub fn schema(&self) -> Schema {
-        Schema::of(self)
     }
 
     /// The names of the loaded relations, in order and without repeats.

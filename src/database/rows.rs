@@ -1,5 +1,8 @@
-//! Rows of ids, stored as they were read.
+//! Rows of ids in the order in which they were read or derived: a row store, in chunks.
+//!
+//! Appending a chunk and scanning are all that it does. Look-ups go through a table's indexes.
 
+use super::buffer::Buffer;
 use crate::value::Id;
 
 /// Rows of one width, in no order. Equal rows may repeat: finding them would cost more than most
@@ -9,7 +12,7 @@ pub struct Rows {
     arity: usize,
     len: usize,
     /// Each holds whole rows, one after another. Threads fill and read chunks independently.
-    chunks: Vec<Vec<Id>>,
+    chunks: Vec<Buffer>,
 }
 
 impl Rows {
@@ -21,7 +24,7 @@ impl Rows {
     pub fn from_chunks(arity: usize, mut chunks: Vec<Vec<Id>>) -> Self {
         let len = chunks.iter().map(Vec::len).sum::<usize>() / arity.max(1);
         chunks.retain(|_| arity > 0);
-        Rows { arity, len, chunks }
+        Rows { arity, len, chunks: chunks.into_iter().map(Buffer::from).collect() }
     }
 
     pub fn arity(&self) -> usize {
@@ -36,14 +39,14 @@ impl Rows {
         self.len == 0
     }
 
-    pub fn chunks(&self) -> &[Vec<Id>] {
+    pub fn chunks(&self) -> &[Buffer] {
         &self.chunks
     }
 
     /// Adds whole rows without copying them. The arity must not be zero.
     pub fn push_chunk(&mut self, chunk: Vec<Id>) {
         self.len += chunk.len() / self.arity;
-        self.chunks.push(chunk);
+        self.chunks.push(chunk.into());
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[Id]> {

@@ -30,8 +30,15 @@ struct Summary {
     samples: Vec<Vec<String>>,
 }
 
+impl Database {
+    /// What there is to ask: the relations with their columns, counts and sample rows.
+    pub fn schema(&self) -> Schema {
+        Schema::of(self)
+    }
+}
+
 impl Schema {
-    pub(super) fn of(database: &Database) -> Schema {
+    fn of(database: &Database) -> Schema {
         let summary = |(signature, relation)| Summary::of(signature, relation, &database.dictionary);
         Schema { files: database.provenance.files.clone(), relations: database.relations.iter().map(summary).collect() }
     }

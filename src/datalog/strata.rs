@@ -1,13 +1,11 @@
-//! Groups the relations that recurse through each other, and orders the groups.
+//! The strata of a program, each with its rules.
 
-use std::cmp::Reverse;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
-use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::{Program, Rule};
-use crate::logic::Signature;
+use crate::logic::{Signature, stratify};
 
 /// Relations that must be computed together, with all their rules.
 #[derive(Debug)]
@@ -19,28 +17,31 @@ pub struct Stratum<'p> {
 
 /// The strata of the relations that have rules. Each comes after those that it reads.
 pub fn strata(program: &Program) -> Vec<Stratum<'_>> {
-    let mut graph: DiGraph<(Signature, Vec<&Rule>), ()> = DiGraph::new();
-    let mut nodes: HashMap<Signature, NodeIndex> = HashMap::new();
-    let mut seen = HashSet::new();
-    let written: Vec<Signature> =
-        program.rules().map(|rule| rule.head.signature()).filter(|signature| seen.insert(signature.clone())).collect();
-    // Where it has a choice, the search for components puts the later node first.
-    for signature in written.into_iter().rev() {
-        nodes.insert(signature.clone(), graph.add_node((signature, Vec::new())));
+    let mut rules: HashMap<Signature, Vec<&Rule>> = HashMap::new();
+    let mut written = Vec::new();
+    for rule in program.rules() {
+        let own = rules.entry(rule.head.signature()).or_default();
+        if own.is_empty() {
+            written.push(rule.head.signature());
+        }
+        own.push(rule);
     }
-    program.rules().for_each(|rule| graph[nodes[&rule.head.signature()]].1.push(rule));
+
+    // Where it has a choice, `stratify` puts the later node first.
+    let mut graph: DiGraph<Signature, ()> = DiGraph::new();
+    let nodes: HashMap<Signature, NodeIndex> =
+        written.into_iter().rev().map(|relation| (relation.clone(), graph.add_node(relation))).collect();
     for rule in program.rules() {
         for read in rule.reads().filter_map(|signature| nodes.get(&signature)) {
             graph.add_edge(nodes[&rule.head.signature()], *read, ());
         }
     }
-    let stratum = |mut members: Vec<NodeIndex>| {
-        members.sort_by_key(|&node| Reverse(node));
-        Stratum {
-            relations: members.iter().map(|&node| graph[node].0.clone()).collect(),
-            rules: members.iter().flat_map(|&node| graph[node].1.iter().copied()).collect(),
-            is_recursive: members.len() > 1 || graph.contains_edge(members[0], members[0]),
-        }
-    };
-    kosaraju_scc(&graph).into_iter().map(stratum).collect()
+
+    let mut strata = Vec::new();
+    for mut stratum in stratify(&graph) {
+        stratum.relations.reverse();
+        let rules = stratum.relations.iter().flat_map(|relation| &rules[relation]).copied().collect();
+        strata.push(Stratum { relations: stratum.relations, rules, is_recursive: stratum.is_recursive });
+    }
+    strata
 }

@@ -56,9 +56,10 @@ impl Sum {
     }
 
     pub fn total(&self, span: Span) -> Result<Number> {
-        let total = match self.floats.is_empty() {
-            true => i64::try_from(self.integers).ok().map(Number::from),
-            false => rounded(&self.exact()),
+        let total = if self.floats.is_empty() {
+            i64::try_from(self.integers).ok().map(Number::from)
+        } else {
+            rounded(&self.exact())
         };
         total.ok_or_else(|| overflow("this sum", span))
     }

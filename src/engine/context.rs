@@ -1,11 +1,13 @@
-//! What all parts of one evaluation share.
+//! What all parts of one evaluation share: the rules, the finished tables, the values and the warnings.
+//!
+//! Threads only read it. Whatever they produce is merged into it between two parallel steps.
 
 use std::collections::BTreeMap;
 
 use super::catalog::Catalog;
 use super::rules::{RelationId, Rules};
-use super::store::Table;
 use crate::cancel::Cancel;
+use crate::database::{Table, Tuples};
 use crate::error::Warning;
 use crate::source::Span;
 use crate::value::Dictionary;
@@ -14,7 +16,7 @@ pub struct Context<'a> {
     pub rules: &'a Rules,
     pub cancel: &'a Cancel,
     pub dictionary: Dictionary,
-    pub catalog: Catalog<'a>,
+    pub catalog: Catalog,
     pub failures: Failures,
 }
 
@@ -58,7 +60,12 @@ impl Failures {
 }
 
 impl Context<'_> {
-    pub fn put(&mut self, relation: RelationId, table: Table) {
-        self.catalog.put(relation, table, self.dictionary.len());
+    /// A table that lasts no longer than this evaluation.
+    pub fn table_of(&self, tuples: Tuples) -> Table {
+        Table::new(tuples, self.dictionary.len())
+    }
+
+    pub fn put(&mut self, relation: RelationId, tuples: Tuples) {
+        self.catalog.put(relation, self.table_of(tuples));
     }
 }

@@ -1,12 +1,18 @@
-//! Semi-naive evaluation of any stratum: each round joins what the round before found new.
+//! Semi-naive evaluation of any stratum.
+//!
+//! A derived tuple is first a *candidate*. If its relation does not have it yet, it joins the *delta* of
+//! the next round, and after that round it is simply known. Each rule has a plan for each of its
+//! recursive atoms, which scans that atom's delta and looks the others up. So every combination of
+//! tuples is joined about once, and a round costs in proportion to its delta. The stratum is finished
+//! when a round has no delta.
 
 use std::collections::BTreeMap;
 
-use super::best::Best;
 use super::context::Context;
-use super::join::{self, Growing, Job, Plan, Target, Team};
+use super::join::{self, Executor, Job, Plan, RecursiveRelations, Target};
+use super::min_max::MinMaxRelation;
 use super::rules::{Condition, Expr, Relation, RelationId, Rule, Stratum};
-use super::store::{Groups, Table};
+use crate::database::{Groups, Tuples, without_repeats};
 use crate::error::{Error, Result};
 use crate::logic::Comparator;
 use crate::source::Span;
@@ -20,48 +26,61 @@ const FEWEST_SORTED_KEYS: usize = if cfg!(test) { 4 } else { 256 };
 
 /// Computes the relations of the stratum into the catalog, and says how.
 pub fn compute(stratum: &Stratum, context: &mut Context<'_>) -> Result<&'static str> {
-    if !stratum.is_recursive {
-        let relation = stratum.relations[0];
-        let table = compute_once(&context.rules.relations[relation], context)?;
-        context.put(relation, table);
-        return Ok("join");
-    }
-    let has_extrema = |&relation: &RelationId| context.rules.relations[relation].extrema().is_some();
-    let (extremal, plain): (Vec<_>, Vec<_>) = stratum.relations.iter().partition(|relation| has_extrema(relation));
-    Fixpoint::new(stratum, context)?.run(context)?;
-    if !extremal.is_empty() && !plain.is_empty() {
-        // They have passed on values that were later beaten. Only the best ones belong in them.
-        Fixpoint::new(&Stratum { relations: plain, is_recursive: true }, context)?.run(context)?;
-    }
-    Ok("semi-naive rounds")
+    let mut unlimited = usize::MAX;
+    compute_within(stratum, &mut unlimited, context)?;
+    Ok(method(stratum))
 }
 
-fn compute_once(relation: &Relation, context: &mut Context<'_>) -> Result<Table> {
+pub fn method(stratum: &Stratum) -> &'static str {
+    if stratum.is_recursive { "semi-naive rounds" } else { "join" }
+}
+
+/// Takes the derived tuples from `budget`. If that leaves none, the stratum may be unfinished.
+pub fn compute_within(stratum: &Stratum, budget: &mut usize, context: &mut Context<'_>) -> Result<()> {
+    if !stratum.is_recursive {
+        let relation = stratum.relations[0];
+        let tuples = compute_once(&context.rules.relations[relation], context)?;
+        *budget = budget.saturating_sub(tuples.weight());
+        context.put(relation, tuples);
+        return Ok(());
+    }
+
+    let has_extrema = |&relation: &RelationId| context.rules.relations[relation].extrema().is_some();
+    let (extremal, plain): (Vec<_>, Vec<_>) = stratum.relations.iter().partition(|relation| has_extrema(relation));
+    Fixpoint::new(stratum, context)?.run(budget, context)?;
+    if !extremal.is_empty() && !plain.is_empty() && *budget > 0 {
+        // They have passed on values that were later beaten. Only the best ones belong in them.
+        Fixpoint::new(&Stratum { relations: plain, is_recursive: true }, context)?.run(budget, context)?;
+    }
+    Ok(())
+}
+
+fn compute_once(relation: &Relation, context: &mut Context<'_>) -> Result<Tuples> {
     let rules: Vec<&Rule> = relation.rules().iter().collect();
     let table = derive(&rules, relation.arity, set_column(relation, context), context)?;
-    let Some(extrema) = relation.extrema() else { return context.catalog.distinct(table, context.dictionary.len()) };
-    let mut best = Best::new(extrema);
+    let Some(extrema) = relation.extrema() else {
+        return without_repeats(table, context.dictionary.len(), context.cancel);
+    };
+    let mut best = MinMaxRelation::new(extrema);
     best.improve(&table, false, &context.dictionary);
     Ok(best.finish())
 }
 
 /// The heads of rules that read only finished relations, perhaps with repeats.
-pub fn derive(rules: &[&Rule], arity: usize, set_column: usize, context: &mut Context<'_>) -> Result<Table> {
-    let (mut growing, mut plans) = (Growing::default(), Vec::new());
+pub fn derive(rules: &[&Rule], arity: usize, set_column: usize, context: &mut Context<'_>) -> Result<Tuples> {
+    let (mut recursive, mut plans) = (RecursiveRelations::default(), Vec::new());
     for rule in rules {
         if !reads_nothing(rule, context) {
-            plans.push(join::plan(rule, Target { set_column, delta: None }, &mut context.catalog, &mut growing)?);
+            plans.push(join::plan(rule, Target { set_column, delta: None }, context, &mut recursive)?);
         }
     }
-    let tables: Vec<_> = plans.iter().map(|plan| Some(context.catalog.table(plan.scanned()?).clone())).collect();
-    let jobs: Vec<_> =
-        plans.iter().zip(&tables).map(|(plan, table)| Job { plan, scanned: table.as_ref(), head: 0 }).collect();
+    let jobs: Vec<_> = plans.iter().map(|plan| Job { plan, scanned: plan.scanned(), head: 0 }).collect();
     if arity > 1 && plans.iter().all(Plan::only_filters) {
-        return Team::default().collect_rows(&jobs, arity, context);
+        return Executor::default().collect_rows(&jobs, arity, context);
     }
     let mut found = BTreeMap::new();
-    Team::default().collect_groups(&jobs, &growing, &mut found, context)?;
-    Ok(Table::of_groups(found.remove(&0).unwrap_or_else(|| Groups::new(arity - 1)), set_column))
+    Executor::default().collect_groups(&jobs, &recursive, &mut found, context)?;
+    Ok(Tuples::of_groups(found.remove(&0).unwrap_or_else(|| Groups::new(arity - 1)), set_column))
 }
 
 fn reads_nothing(rule: &Rule, context: &Context<'_>) -> bool {
@@ -97,8 +116,8 @@ fn set_column(relation: &Relation, context: &Context<'_>) -> usize {
 
 struct Fixpoint<'s> {
     stratum: &'s Stratum,
-    growing: Growing,
-    bests: BTreeMap<RelationId, Best>,
+    recursive: RecursiveRelations,
+    min_max: BTreeMap<RelationId, MinMaxRelation>,
     /// The plans, with their heads, that read the new tuples of each relation; under `None`, of none.
     plans: BTreeMap<Option<RelationId>, Vec<(RelationId, Plan)>>,
     /// A rule that computes new values from those of the stratum.
@@ -109,11 +128,11 @@ struct Fixpoint<'s> {
 
 impl<'s> Fixpoint<'s> {
     fn new(stratum: &'s Stratum, context: &mut Context<'_>) -> Result<Self> {
-        let (growing, bests, plans) = Default::default();
+        let (recursive, min_max, plans) = Default::default();
         let mut fixpoint = Fixpoint {
             stratum,
-            growing,
-            bests,
+            recursive,
+            min_max,
             plans,
             computing_rule: None,
             patience: PATIENCE,
@@ -123,8 +142,10 @@ impl<'s> Fixpoint<'s> {
         let members: Vec<(RelationId, &Relation)> = members.collect();
         stratum.relations.iter().for_each(|&id| context.catalog.release(id));
         for &(id, relation) in &members {
-            fixpoint.growing.add(id, relation.arity, set_column(relation, context), relation.extrema().is_none());
-            fixpoint.bests.extend(relation.extrema().map(|extrema| (id, Best::new(extrema))));
+            fixpoint.recursive.add(id, relation.arity, set_column(relation, context), relation.extrema().is_none());
+            if let Some(extrema) = relation.extrema() {
+                fixpoint.min_max.insert(id, MinMaxRelation::new(extrema));
+            }
         }
         for (id, relation) in members {
             for rule in relation.rules() {
@@ -137,7 +158,8 @@ impl<'s> Fixpoint<'s> {
     }
 
     fn plan(&mut self, head: RelationId, rule: &Rule, context: &mut Context<'_>) -> Result<()> {
-        let recursive = (0..rule.atoms.len()).filter(|&at| self.stratum.contains(rule.atoms[at].relation));
+        let is_member = |relation: &RelationId| self.stratum.relations.binary_search(relation).is_ok();
+        let recursive = (0..rule.atoms.len()).filter(|&at| is_member(&rule.atoms[at].relation));
         let mut deltas: Vec<Option<usize>> = recursive.map(Some).collect();
         let computes = |condition: &Condition| {
             let is_computed = |side: &Expr| !matches!(side, Expr::Arg(_));
@@ -153,74 +175,77 @@ impl<'s> Fixpoint<'s> {
             self.patience = PATIENCE_WITH_BOUNDS;
         }
         for delta in deltas {
-            let target = Target { set_column: self.growing.set_column(head).unwrap_or_default(), delta };
-            let plan = join::plan(rule, target, &mut context.catalog, &mut self.growing)?;
+            let target = Target { set_column: self.recursive.set_column(head).unwrap_or_default(), delta };
+            let plan = join::plan(rule, target, context, &mut self.recursive)?;
             self.plans.entry(delta.map(|at| rule.atoms[at].relation)).or_default().push((head, plan));
         }
         Ok(())
     }
 
-    fn run(mut self, context: &mut Context<'_>) -> Result<()> {
-        let (mut team, mut found) = (Team::default(), BTreeMap::new());
+    fn run(mut self, budget: &mut usize, context: &mut Context<'_>) -> Result<()> {
+        let (mut executor, mut found) = (Executor::default(), BTreeMap::new());
         let first = self.plans.remove(&None).unwrap_or_default();
-        let tables: Vec<_> =
-            first.iter().map(|(_, plan)| Some(context.catalog.table(plan.scanned()?).clone())).collect();
-        let jobs =
-            first.iter().zip(&tables).map(|((head, plan), table)| Job { plan, scanned: table.as_ref(), head: *head });
-        team.collect_groups(&jobs.collect::<Vec<_>>(), &self.growing, &mut found, context)?;
+        let jobs = first.iter().map(|(head, plan)| Job { plan, scanned: plan.scanned(), head: *head });
+        executor.collect_groups(&jobs.collect::<Vec<_>>(), &self.recursive, &mut found, context)?;
 
         while !found.is_empty() {
             let mut new = self.admit_plain(&mut found);
             if new.is_empty() {
-                new = self.admit_best(&mut found, context)?;
+                new = self.admit_min_max(&mut found, context)?;
             }
-            new.iter().for_each(|(relation, table)| self.growing.extend(*relation, table));
+            *budget = budget.saturating_sub(new.iter().map(|(_, delta)| delta.weight()).sum());
+            if *budget == 0 {
+                return Ok(());
+            }
+
+            new.iter().for_each(|(relation, delta)| self.recursive.extend(*relation, delta));
             let jobs = new.iter().flat_map(|(relation, table)| {
                 let readers = self.plans.get(&Some(*relation)).into_iter().flatten();
                 readers.map(move |(head, plan)| Job { plan, scanned: Some(table), head: *head })
             });
-            team.collect_groups(&jobs.collect::<Vec<_>>(), &self.growing, &mut found, context)?;
+            executor.collect_groups(&jobs.collect::<Vec<_>>(), &self.recursive, &mut found, context)?;
         }
         for &relation in &self.stratum.relations {
-            let table = self.bests.remove(&relation).map_or_else(|| self.growing.finish(relation), Best::finish);
+            let table =
+                self.min_max.remove(&relation).map_or_else(|| self.recursive.finish(relation), MinMaxRelation::finish);
             context.put(relation, table);
         }
         Ok(())
     }
 
-    fn table(&self, relation: RelationId, mut groups: Groups) -> (RelationId, Table) {
-        // Small sets cost little but the cache misses of their keys, and keys in order miss less.
+    fn table(&self, relation: RelationId, mut groups: Groups) -> (RelationId, Tuples) {
+        // Small sets cost little but the cache misses of their keys, and sorted keys miss the cache less.
         let keys = groups.keys().len();
         if keys >= FEWEST_SORTED_KEYS && groups.iter().map(|(_, set)| set.weight()).sum::<usize>() < 32 * keys {
             groups = groups.in_key_order();
         }
-        (relation, Table::of_groups(groups, self.growing.set_column(relation).unwrap_or_default()))
+        (relation, Tuples::of_groups(groups, self.recursive.set_column(relation).unwrap_or_default()))
     }
 
     /// Candidates for `min` and `max` wait until the plain relations are at rest, so that each of
     /// their rounds takes a value one group further.
-    fn admit_plain(&self, found: &mut BTreeMap<RelationId, Groups>) -> Vec<(RelationId, Table)> {
-        let plain = found.extract_if(.., |relation, _| !self.bests.contains_key(relation));
+    fn admit_plain(&self, found: &mut BTreeMap<RelationId, Groups>) -> Vec<(RelationId, Tuples)> {
+        let plain = found.extract_if(.., |relation, _| !self.min_max.contains_key(relation));
         plain.map(|(relation, groups)| self.table(relation, groups)).collect()
     }
 
-    /// Whatever improves after a round follows from the values that improved in it. So if each of
-    /// those improves again, they lie on cycles that improve them for ever.
-    fn admit_best(
+    /// Also detects endless improvement. Every later improvement follows from the values that improved
+    /// in this round. So if each of those improves again, they lie on cycles that improve them for ever.
+    fn admit_min_max(
         &mut self,
         found: &mut BTreeMap<RelationId, Groups>,
         context: &Context<'_>,
-    ) -> Result<Vec<(RelationId, Table)>> {
+    ) -> Result<Vec<(RelationId, Tuples)>> {
         let quiet = self.rounds_without_new_group;
         let starts_watching = quiet >= self.patience && quiet.is_power_of_two();
         if starts_watching {
-            self.bests.values_mut().for_each(Best::stop_watching);
+            self.min_max.values_mut().for_each(MinMaxRelation::stop_watching);
         }
         self.rounds_without_new_group += 1;
         let (mut new, mut has_improved) = (Vec::new(), false);
         while let Some((relation, groups)) = found.pop_first() {
             let (_, candidates) = self.table(relation, groups);
-            let Some(best) = self.bests.get_mut(&relation) else { continue };
+            let Some(best) = self.min_max.get_mut(&relation) else { continue };
             let before = best.groups();
             let improved = best.improve(&candidates, starts_watching, &context.dictionary);
             if best.groups() > before {
@@ -231,7 +256,10 @@ impl<'s> Fixpoint<'s> {
             new.push(self.table(relation, groups));
         }
         let is_suspect = has_improved && self.rounds_without_new_group > self.patience;
-        match self.computing_rule.filter(|_| is_suspect && self.bests.values().all(Best::has_watched_all_improve)) {
+        match self
+            .computing_rule
+            .filter(|_| is_suspect && self.min_max.values().all(MinMaxRelation::has_watched_all_improve))
+        {
             Some(span) => Err(endless_improvement(span)),
             None => Ok(new),
         }

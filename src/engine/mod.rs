@@ -1,31 +1,30 @@
-//! Semi-naive evaluation of Datalog. The engine knows nothing of GraphLog.
+//! Bottom-up evaluation of Datalog. The engine knows nothing of GraphLog.
 //!
-//! [`rules`] numbers the program. Its strata are then computed in order, each into a table of the
-//! [`catalog`]: by a [`search`] where the rules walk a graph, and otherwise by the [`join`]s of a
-//! [`fixpoint`]. `docs/engine.md` describes the methods and when each is chosen.
+//! `rules` numbers the program and orders its strata. `schedule` then computes one stratum after another
+//! into the `catalog`: by a `search` where the rules walk a graph, and otherwise by the `join`s of a
+//! semi-naive `fixpoint`. Loaded relations and their indexes belong to the database. The engine holds
+//! only what it derives. `docs/engine.md` describes the methods and when each is chosen.
 
-mod answered;
+mod aggregation;
 mod arithmetic;
-mod best;
 mod catalog;
 mod context;
 mod fixpoint;
+mod interner;
 mod join;
-mod merged;
-mod parallel;
+mod min_max;
+mod repeats;
+mod result;
 mod rules;
 mod schedule;
-mod scratch;
 mod search;
-mod store;
 mod stored;
-mod summary;
 #[cfg(test)]
 mod tests;
 
 use std::time::Duration;
 
-pub use answered::Answered;
+pub use result::ResultRelation;
 pub use schedule::evaluate;
 
 use crate::error::Warning;
@@ -38,7 +37,7 @@ pub struct Evaluation {
     /// The database's values, and those that the program added.
     pub dictionary: Dictionary,
     /// One for each of the program's outputs, in their order.
-    pub results: Vec<Answered>,
+    pub results: Vec<ResultRelation>,
     /// One for each relation that has rules.
     pub profile: Vec<Derived>,
     /// Tuples that rules and goals derived. A relation that only renames another derives none.

@@ -1,4 +1,7 @@
-//! Computes the strata in order, drops each table after its last reader, and keeps the accounts.
+//! Computes the strata in order, picks the method of each, and records what each cost.
+//!
+//! Every relation counts the strata that have yet to read it. At zero its table leaves the catalog, so
+//! the peak of memory is that of the relations which are alive together.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
@@ -6,10 +9,10 @@ use std::time::{Duration, Instant};
 use super::catalog::Catalog;
 use super::context::{Context, Failures};
 use super::rules::{self, Definition, RelationId, Stratum};
-use super::search::{self, Region};
-use super::{Answered, Derived, Evaluation, RENAMED, fixpoint, merged, stored, summary};
+use super::search::{self, ProductSearch};
+use super::{Derived, Evaluation, RENAMED, ResultRelation, aggregation, fixpoint, repeats, stored};
 use crate::cancel::Cancel;
-use crate::database::Database;
+use crate::database::{Database, Tuples};
 use crate::datalog::Program;
 use crate::error::{Error, Result, Warning};
 use crate::source::Span;
@@ -33,46 +36,77 @@ struct Account {
 }
 
 /// Runs a checked program on the current rayon pool. If it is cancelled, the error marks the rule
-/// whose relation was growing.
+/// whose relation was recursive.
 pub fn evaluate(program: &Program, database: &Database, cancel: &Cancel) -> Result<Evaluation> {
-    let mut dictionary = Dictionary::extending(database.dictionary.clone());
+    let mut dictionary = Dictionary::extending(stored::dictionary(program, database));
     let rules = &rules::lower(program, database, &mut dictionary)?;
     let strata = rules::strata(rules);
     let mut readers = vec![0; rules.relations.len()];
     let read = strata.iter().flat_map(|stratum| &stratum.relations).flat_map(|&id| rules.relations[id].reads());
     read.chain(rules.outputs.iter().map(|output| output.relation)).for_each(|relation| readers[relation] += 1);
-    let catalog = Catalog::new(rules.relations.len(), cancel);
+    let catalog = Catalog::new(rules.relations.len());
     let mut schedule = Schedule {
         context: Context { rules, cancel, dictionary, catalog, failures: Failures::default() },
         database,
         readers,
         accounts: vec![Account { tuples: 0, time: Duration::ZERO, method: "not needed" }; rules.relations.len()],
-        summed: merged::summed(rules, &strata),
+        summed: repeats::summed(rules, &strata),
         warnings: Vec::new(),
     };
-    let regions = search::regions(rules, &strata);
-    let in_regions: BTreeSet<usize> = regions.values().flat_map(|region| &region.strata).copied().collect();
+    let searches = search::searches(rules, &strata);
+    let in_searches: BTreeSet<usize> = searches.values().flat_map(|product| &product.strata).copied().collect();
     for (position, stratum) in strata.iter().enumerate() {
-        match regions.get(&position) {
-            Some(region) => schedule.search(region, &strata)?,
-            None if in_regions.contains(&position) => {}
+        match searches.get(&position) {
+            Some(product) => schedule.search(product, &strata)?,
+            None if in_searches.contains(&position) => {}
             None => schedule.compute(stratum)?,
         }
     }
+    database.cache.evict();
     schedule.finish(program)
 }
 
 impl Schedule<'_> {
-    fn search(&mut self, region: &Region, strata: &[Stratum]) -> Result<()> {
+    fn search(&mut self, product: &ProductSearch, strata: &[Stratum]) -> Result<()> {
         let started = Instant::now();
-        let mut strata = region.strata.iter().map(|&position| &strata[position]);
-        let growing =
+        let mut strata = product.strata.iter().map(|&position| &strata[position]);
+        if let Some(budget) = search::budget_for_joins(product, &self.context)
+            && self.try_joins(strata.clone(), budget)?
+        {
+            return Ok(());
+        }
+
+        let largest =
             strata.clone().max_by_key(|stratum| stratum.is_recursive).map_or(0, |stratum| stratum.relations[0]);
-        match search::compute(region, &mut self.context).map_err(|error| self.blame(error, growing))? {
-            Some((method, tuples)) => self.settle(&tuples, started, method),
+        match search::compute(product, &mut self.context).map_err(|error| self.blame(error, largest))? {
+            Some((method, tuples)) => self.record(&tuples, started.elapsed(), method),
             None => strata.try_for_each(|stratum| self.compute(stratum))?,
         }
         Ok(())
+    }
+
+    /// Computes the strata by joins, unless they derive more tuples than the budget.
+    fn try_joins<'s>(&mut self, strata: impl Iterator<Item = &'s Stratum> + Clone, mut budget: usize) -> Result<bool> {
+        let mut times = Vec::new();
+        for stratum in strata.clone() {
+            let started = Instant::now();
+            fixpoint::compute_within(stratum, &mut budget, &mut self.context)
+                .map_err(|error| self.blame(error, stratum.relations[0]))?;
+            if budget == 0 {
+                return Ok(false);
+            }
+            times.push(started.elapsed());
+        }
+
+        for (stratum, time) in strata.zip(times) {
+            self.record(&self.tuples_of(stratum), time, fixpoint::method(stratum));
+        }
+        Ok(true)
+    }
+
+    fn tuples_of(&self, stratum: &Stratum) -> Vec<(RelationId, u64)> {
+        let tuples = |&relation: &RelationId| (relation, self.context.catalog.table(relation).len() as u64);
+        stratum.relations.iter().map(tuples).collect()
     }
 
     fn compute(&mut self, stratum: &Stratum) -> Result<()> {
@@ -81,9 +115,7 @@ impl Schedule<'_> {
         self.context.cancel.working_on(self.context.rules.relations[first].span());
         let method = self.context.cancel.check().and_then(|()| self.fill_catalog(stratum));
         let method = method.map_err(|error| self.blame(error, first))?;
-        let tuples =
-            stratum.relations.iter().map(|&relation| (relation, self.context.catalog.table(relation).len() as u64));
-        self.settle(&tuples.collect::<Vec<_>>(), started, method);
+        self.record(&self.tuples_of(stratum), started.elapsed(), method);
         Ok(())
     }
 
@@ -94,28 +126,30 @@ impl Schedule<'_> {
     fn fill_catalog(&mut self, stratum: &Stratum) -> Result<&'static str> {
         let (context, id) = (&mut self.context, stratum.relations[0]);
         let relation = &context.rules.relations[id];
-        let (table, method) = match &relation.definition {
-            Definition::Rules { .. } | Definition::Renamed(_) => return fixpoint::compute(stratum, context),
-            Definition::Summary(summary) => (summary::compute(summary, context)?, "aggregate"),
+        match &relation.definition {
+            Definition::Rules { .. } | Definition::Renamed(_) => fixpoint::compute(stratum, context),
+            Definition::Aggregation(aggregation) => {
+                let tuples = aggregation::compute(aggregation, context)?;
+                context.put(id, tuples);
+                Ok("aggregate")
+            }
             Definition::Stored(source) => {
-                let mut table =
-                    stored::table(source, relation.arity, self.database, &mut context.dictionary, context.cancel)?;
+                let mut table = stored::table(source, relation.arity, self.database, context)?;
                 if let Some(&span) = self.summed.get(&id) {
                     let rows = table.len();
-                    table = context.catalog.distinct(table, context.dictionary.len())?;
-                    self.warnings
-                        .extend((table.len() < rows).then(|| merged::warning(source, rows - table.len(), span)));
+                    table = table.distinct(context.cancel)?;
+                    if table.len() < rows {
+                        self.warnings.push(repeats::warning(source, rows - table.len(), span));
+                    }
                 }
-                (table, "stored")
+                context.catalog.put(id, table);
+                Ok("stored")
             }
-        };
-        context.put(id, table);
-        Ok(method)
+        }
     }
 
-    /// Books the tuples of relations that were computed together, and releases what they read.
-    fn settle(&mut self, computed: &[(RelationId, u64)], started: Instant, method: &'static str) {
-        let elapsed = started.elapsed();
+    /// Records the tuples of relations that were computed together, and releases what they read.
+    fn record(&mut self, computed: &[(RelationId, u64)], elapsed: Duration, method: &'static str) {
         let shares: u64 = computed.iter().map(|(_, tuples)| tuples + 1).sum();
         for &(relation, tuples) in computed {
             self.accounts[relation] =
@@ -130,14 +164,15 @@ impl Schedule<'_> {
     }
 
     fn finish(self, program: &Program) -> Result<Evaluation> {
-        let Schedule { context: Context { rules, dictionary, catalog, failures, .. }, accounts, mut warnings, .. } =
-            self;
+        let Schedule {
+            context: Context { rules, dictionary, catalog, failures, cancel }, accounts, mut warnings, ..
+        } = self;
         let mut results = Vec::new();
         for (output, source) in program.outputs().into_iter().zip(&rules.outputs) {
-            let table = catalog.distinct(catalog.table(source.relation).clone(), dictionary.len())?;
-            results.push(Answered { output, table, columns: source.columns.clone() });
+            let table = Tuples::clone(&*catalog.table(source.relation).distinct(cancel)?);
+            results.push(ResultRelation { output, table, columns: source.columns.clone() });
         }
-        if !results.iter().all(Answered::can_be_sorted) {
+        if !results.iter().all(ResultRelation::can_be_sorted) {
             return Err(Error::limit(format!("the result has more than {} rows", u32::MAX)));
         }
         let profile = rules.defined.iter().map(|(signature, relation)| {

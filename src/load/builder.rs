@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::LoadOptions;
 use super::batch::{Batch, Batches, NATURALS, Role, Table};
 use super::decode::Decoder;
-use crate::database::{Database, Origin, Origins, Provenance, Relation, Rows};
+use crate::database::{Cache, Database, Origin, Origins, Provenance, Relation, Rows};
 use crate::error::{Error, Result, Warning};
 use crate::limits::DATA_VALUES;
 use crate::logic::Signature;
@@ -178,6 +178,7 @@ impl<'a> Builder<'a> {
             listed_nodes: self.nodes,
             node_origins: self.node_origins,
             provenance: self.provenance,
+            cache: Cache::new(self.options.is_for_one_query),
         })
     }
 }

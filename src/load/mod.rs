@@ -57,6 +57,8 @@ pub struct LoadOptions {
     /// The only relations that will be asked for. The others are listed, but may have no rows, and
     /// their values may be neither nodes nor in the dictionary.
     pub(crate) only: Option<BTreeSet<Name>>,
+    /// Whether just one query will be asked, so that it should build no index for later ones.
+    pub(crate) is_for_one_query: bool,
 }
 
 impl LoadOptions {

@@ -3,9 +3,11 @@
 mod comparison;
 mod literal;
 mod recursion;
+mod strata;
 mod term;
 
 pub use comparison::{Comparator, Comparison, Expression, Operator, bind_by_equations};
 pub use literal::{Aggregate, Atom, Builtin, Head, HeadTerm, Literal, Predicate, Signature};
 pub use recursion::{Dependencies, Use, check_aggregates};
+pub use strata::{Stratum, stratify};
 pub use term::{Term, Variable, Variables, name_anonymous};

@@ -2,10 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use petgraph::algo::{astar, kosaraju_scc};
+use petgraph::algo::astar;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::{Aggregate, Head, Signature};
+use super::{Aggregate, Head, Signature, stratify};
 use crate::error::{Error, Result};
 use crate::source::{Span, quoted};
 
@@ -22,7 +22,7 @@ pub struct Use {
 pub struct Dependencies {
     graph: DiGraph<Signature, Use>,
     nodes: HashMap<Signature, NodeIndex>,
-    /// For each node, the number of its strongly connected component.
+    /// For each node, the number of its stratum.
     components: Vec<usize>,
 }
 
@@ -39,8 +39,8 @@ impl Dependencies {
             }
         }
         this.components = vec![0; this.graph.node_count()];
-        for (number, members) in kosaraju_scc(&this.graph).into_iter().enumerate() {
-            members.into_iter().for_each(|node| this.components[node.index()] = number);
+        for (number, stratum) in stratify(&this.graph).iter().enumerate() {
+            stratum.relations.iter().for_each(|relation| this.components[this.nodes[relation].index()] = number);
         }
         this
     }

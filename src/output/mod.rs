@@ -10,7 +10,7 @@ mod tsv;
 use std::io::{self, Write};
 use std::path::Path;
 
-use crate::engine::{Answered, Evaluation};
+use crate::engine::{Evaluation, ResultRelation};
 use crate::value::Dictionary;
 
 /// A way to write answers.
@@ -66,7 +66,7 @@ impl Format {
 
 /// One relation of the result, cut to the limit.
 struct Part<'a> {
-    result: &'a Answered,
+    result: &'a ResultRelation,
     dictionary: &'a Dictionary,
     /// How many of its first rows to write.
     rows: usize,
@@ -89,7 +89,7 @@ impl Part<'_> {
 
 pub fn write(evaluation: &Evaluation, out: &mut dyn Write, options: &WriteOptions) -> io::Result<()> {
     let mut allowed = options.limit.unwrap_or(usize::MAX);
-    let cut = |result: &Answered| {
+    let cut = |result: &ResultRelation| {
         let rows = result.len().min(allowed);
         allowed -= rows;
         rows

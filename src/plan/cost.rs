@@ -139,7 +139,9 @@ impl Planner<'_> {
             Reads::Relation { .. } => {
                 let relation = step.relation()?;
                 let distinct = |direction: Direction| {
-                    statistics.distinct(Column { relation: relation.clone(), position: direction.start_column() })
+                    statistics
+                        .column(&Column { relation: relation.clone(), position: direction.start_column() })
+                        .distinct_count()
                 };
                 let rows = self.matching(statistics, &relation, &step.arguments);
                 let rows = rows * PASSING.powi(step.conditions.len() as i32);
@@ -155,9 +157,10 @@ impl Planner<'_> {
         if self.is_selective(relation) {
             return SELECTIVE_ROWS;
         }
-        let columns = (relation.arity - terms.len()..).zip(terms).filter(|(_, term)| term.as_constant().is_some());
-        let values = columns.map(|(position, _)| statistics.distinct(Column { relation: relation.clone(), position }));
-        statistics.rows(relation) / values.product::<f64>()
+        let selectivity = |(position, term): (usize, &Term)| {
+            Some(statistics.selectivity(&Column { relation: relation.clone(), position }, term.as_constant()?))
+        };
+        statistics.rows(relation) * (relation.arity - terms.len()..).zip(terms).filter_map(selectivity).product::<f64>()
     }
 }
 

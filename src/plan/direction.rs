@@ -2,12 +2,11 @@
 
 use super::cost::Known;
 use super::item::starts_anchored;
-use super::{Item, Method, Planner, Row};
+use super::{EdgePlan, Item, Method, Planner};
 use crate::database::Database;
 use crate::logic::{Signature, Term, Variable, Variables};
 use crate::options::Translation;
 use crate::query::{Body, Direction, Edge, Path, Query, Reads, Step};
-use crate::value::View;
 
 /// A search is reversed only if that looks this much cheaper, since answers sort best by their source.
 const REVERSAL_GAIN: f64 = 1.5;
@@ -25,8 +24,8 @@ enum Start {
 
 impl Planner<'_> {
     /// Drops a constraint on an end that would let nearly everything through, unless it stands in for
-    /// a row that is `absorbed`.
-    pub(super) fn drop_idle_constraints(&self, row: &mut Row<'_>, known: &Known, absorbed: &[bool]) {
+    /// a row that is a semijoin.
+    pub(super) fn drop_idle_constraints(&self, row: &mut EdgePlan<'_>, known: &Known, is_semijoin: &[bool]) {
         // A label that can be empty would otherwise start from every node.
         let constrained = row.item.edge().filter(|edge| !row.constrained.is_empty() && !edge.path.is_nullable());
         let Some((statistics, edge)) = self.statistics.as_ref().zip(constrained) else { return };
@@ -34,12 +33,12 @@ impl Planner<'_> {
             let is_idle = |variable: &Variable| {
                 !known.anchored.contains(variable) && edge.from.variables().any(|own| own == variable)
             };
-            row.constrained.retain(|(variable, supplier)| absorbed[*supplier] || !is_idle(variable));
+            row.constrained.retain(|(variable, supplier)| is_semijoin[*supplier] || !is_idle(variable));
         }
     }
 
     /// `known` is what the rows before this one tell.
-    pub(super) fn choose_direction(&self, row: &mut Row<'_>, known: &Known) {
+    pub(super) fn choose_direction(&self, row: &mut EdgePlan<'_>, known: &Known) {
         let Some(edge) = row.item.edge().filter(|_| row.method != Method::Subgoal) else { return };
         let mut known = known.clone();
         known.sizes.retain(|variable, _| row.constrained.iter().any(|(constrained, _)| constrained == variable));
@@ -82,16 +81,22 @@ impl Planner<'_> {
     fn start(&self, edge: &Edge, known: &Known, kept: &Variables) -> Start {
         let any = |holds: &dyn Fn(&Variable) -> bool| edge.from.variables().any(holds);
         let is_constrained = any(&|variable| known.sizes.contains_key(variable));
-        match () {
-            () if edge.from.as_constant().is_some() => Start::Constant,
-            () if !self.options.optimize && !is_constrained => Start::Free,
-            () if !self.options.optimize => Start::Constrained,
-            () if is_constrained && any(&|variable| known.anchored.contains(variable)) => Start::Anchored,
-            () if starts_anchored(&edge.from, &edge.path, &self.selective) => Start::Anchored,
-            () if !any(&|variable| kept.contains(variable)) => Start::Unneeded,
-            () if is_constrained => Start::Constrained,
-            () if any(&|variable| known.filtered.contains(variable)) => Start::Filtered,
-            () => Start::Free,
+        if edge.from.as_constant().is_some() {
+            Start::Constant
+        } else if !self.options.optimize {
+            if is_constrained { Start::Constrained } else { Start::Free }
+        } else if is_constrained && any(&|variable| known.anchored.contains(variable))
+            || starts_anchored(&edge.from, &edge.path, &self.selective)
+        {
+            Start::Anchored
+        } else if !any(&|variable| kept.contains(variable)) {
+            Start::Unneeded
+        } else if is_constrained {
+            Start::Constrained
+        } else if any(&|variable| known.filtered.contains(variable)) {
+            Start::Filtered
+        } else {
+            Start::Free
         }
     }
 
@@ -118,9 +123,7 @@ pub fn pin_directions(query: &mut Query, data: Option<&Database>) {
         let relation = step.relation().filter(|relation| !defined.contains(relation));
         let position = step.arguments.iter().position(|argument| argument.as_variable() == Some(weight));
         let (Some(data), Some(relation), Some(position)) = (data, relation, position) else { return false };
-        let mut rows = data.relations.get(&relation).into_iter().flat_map(|relation| relation.rows());
-        let column = step.direction.ends() + position;
-        !rows.any(|row| matches!(data.dictionary.view(row[column]), View::Number(weight) if weight.as_i64().is_none()))
+        !data.has_fractions(&relation, step.direction.ends() + position)
     };
     for definition in &mut query.definitions {
         let anchored = beside_constants(&definition.body);

@@ -1,12 +1,12 @@
 //! Decides how a query is evaluated: rewrites, the order of its edges, and what each passes on.
 
+mod body;
 mod cost;
 mod direction;
 mod item;
 mod order;
 mod rewrite;
 mod statistics;
-mod table;
 
 use std::collections::HashSet;
 
@@ -20,15 +20,15 @@ use crate::options::TranslateOptions;
 use crate::query::Query;
 use statistics::Statistics;
 
-/// The edge table of one definition: its items in evaluation order.
+/// The plan of one definition, which the thesis calls its edge table: a row for each item, in evaluation order.
 #[derive(Debug)]
-pub struct Table<'q> {
-    pub rows: Vec<Row<'q>>,
+pub struct BodyPlan<'q> {
+    pub rows: Vec<EdgePlan<'q>>,
     pub join: Join,
 }
 
 #[derive(Debug)]
-pub struct Row<'q> {
+pub struct EdgePlan<'q> {
     pub item: Item<'q>,
     pub method: Method,
     /// Whether the search starts at the sink.
@@ -42,8 +42,8 @@ pub struct Row<'q> {
     pub cost_bounds: Vec<Comparison>,
     /// The variables that the rest of the definition needs from it.
     pub kept: Variables,
-    /// Whether all that it has to say is in the variable that it passes, so that the join omits it.
-    pub absorbed: bool,
+    /// Whether it only restricts one variable of a later row, so that the final join can omit it.
+    pub is_semijoin: bool,
     pub reasons: Vec<String>,
 }
 

@@ -41,9 +41,12 @@ fn query_graph(edges: &[Edge]) -> UnGraph<&Term, ()> {
     let mut graph = UnGraph::default();
     let mut nodes: HashMap<&Term, NodeIndex> = HashMap::new();
     for edge in edges {
-        let [from, to] = [&edge.from, &edge.to].map(|term| match term.has_anonymous() {
-            true => graph.add_node(term),
-            false => *nodes.entry(term).or_insert_with(|| graph.add_node(term)),
+        let [from, to] = [&edge.from, &edge.to].map(|term| {
+            if term.has_anonymous() {
+                graph.add_node(term)
+            } else {
+                *nodes.entry(term).or_insert_with(|| graph.add_node(term))
+            }
         });
         graph.add_edge(from, to, ());
     }

@@ -41,7 +41,7 @@ pub fn check(statements: &[Statement], data: Option<&Database>, select: Option<&
     warnings.retain(|warning| said.insert(warning.message().to_owned()));
 
     let query = Query { definitions, listed, variants, names, warnings };
-    let is_loaded = |relation: &Signature| data.is_some_and(|data| data.relations.contains_key(relation));
+    let is_loaded = |relation: &Signature| data.is_some_and(|data| data.is_loaded(relation));
     check_aggregates(query.defines().map(|definition| (&definition.head, false)), is_loaded)?;
     query.dependencies().check_stratified(|relation| !query.names.is_generated(&relation.name))?;
     Ok(query)

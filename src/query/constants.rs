@@ -98,11 +98,7 @@ impl<'s> Search<'s> {
 }
 
 fn holds(data: &Database, value: &Value) -> bool {
-    let Some(id) = data.dictionary.find(value) else { return false };
-    // A small integer has an id whether or not it occurs.
-    let tables = data.relations.values().flat_map(|relation| [&relation.edges, &relation.properties]);
-    id >= data.dictionary.integers()
-        || tables.flat_map(|rows| rows.chunks()).chain([&data.listed_nodes]).any(|cells| cells.contains(&id))
+    data.dictionary.find(value).is_some_and(|id| data.has_value(id))
 }
 
 /// The same characters in another kind of value, or else the nearest text or IRI.

@@ -11,27 +11,27 @@ use crate::plan::Planner;
 use crate::query::{Definition, Lookup, Names};
 use crate::value::Name;
 
-/// A defined relation, or the part of it for given values of some columns.
+/// A defined relation with the columns that its reader binds. It stands for the part that is asked for.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Part {
+pub struct Adornment {
     pub relation: Signature,
     /// Empty for the whole relation.
-    pub given: Vec<usize>,
+    pub bound: Vec<usize>,
 }
 
-impl Part {
-    pub fn whole(relation: Signature) -> Part {
-        Part { relation, given: Vec::new() }
+impl Adornment {
+    pub fn whole(relation: Signature) -> Adornment {
+        Adornment { relation, bound: Vec::new() }
     }
 }
 
-/// The relations that may be computed in part, each with the columns that may be given.
+/// The relations that may be computed in part, each with the columns that may be bound.
 pub type Eligible = BTreeMap<Signature, Vec<usize>>;
 
 pub struct Demand {
     eligible: Eligible,
     /// For each part, the names of its facts and of the values asked for.
-    names: BTreeMap<Part, [Name; 2]>,
+    names: BTreeMap<Adornment, [Name; 2]>,
     /// The columns of generated relations whose values follow from a constant.
     anchored: HashSet<(Name, usize)>,
 }
@@ -41,7 +41,7 @@ impl Demand {
         Demand { eligible, names: BTreeMap::new(), anchored: HashSet::new() }
     }
 
-    pub fn parts(&self) -> impl Iterator<Item = &Part> {
+    pub fn adornments(&self) -> impl Iterator<Item = &Adornment> {
         self.names.keys()
     }
 
@@ -58,20 +58,20 @@ impl Demand {
             };
             if stratum.rules.iter().any(|rule| rule.head.has_aggregate(|_| true) || negates_member(rule)) {
                 let asked_here = |asked: &Name| stratum.relations.iter().any(|relation| relation.name == *asked);
-                let parts = self.names.iter().filter(|(_, [_, asked])| asked_here(asked));
-                unsound.extend(parts.map(|(part, _)| part.relation.clone()));
+                let adornments = self.names.iter().filter(|(_, [_, asked])| asked_here(asked));
+                unsound.extend(adornments.map(|(adornment, _)| adornment.relation.clone()));
             }
         }
         unsound
     }
 
-    fn names(&mut self, part: &Part, names: &mut Names) -> [Name; 2] {
-        let [facts, asked] = self.names.entry(part.clone()).or_insert_with(|| {
-            let letter = |column| if part.given.contains(&column) { 'b' } else { 'f' };
-            let suffix: String = std::iter::once('_').chain((0..part.relation.arity).map(letter)).collect();
-            ["", "demand_"].map(|prefix| names.derived(prefix, &part.relation.name, &suffix))
+    fn names(&mut self, adornment: &Adornment, names: &mut Names) -> [Name; 2] {
+        let [facts, asked] = self.names.entry(adornment.clone()).or_insert_with(|| {
+            let letter = |column| if adornment.bound.contains(&column) { 'b' } else { 'f' };
+            let suffix: String = std::iter::once('_').chain((0..adornment.relation.arity).map(letter)).collect();
+            ["", "demand_"].map(|prefix| names.derived(prefix, &adornment.relation.name, &suffix))
         });
-        self.anchored.extend((0..part.given.len()).map(|column| (asked.clone(), column)));
+        self.anchored.extend((0..adornment.bound.len()).map(|column| (asked.clone(), column)));
         [facts.clone(), asked.clone()]
     }
 
@@ -79,12 +79,12 @@ impl Demand {
     pub fn restrict(
         &mut self,
         whole: &Definition,
-        part: &Part,
+        adornment: &Adornment,
         names: &mut Names,
         planner: &mut Planner<'_>,
     ) -> Definition {
-        let [facts, asked] = self.names(part, names);
-        let terms = part.given.iter().flat_map(|&column| whole.head.terms[column].terms()).cloned().collect();
+        let [facts, asked] = self.names(adornment, names);
+        let terms = adornment.bound.iter().flat_map(|&column| whole.head.terms[column].terms()).cloned().collect();
         let lookup = Lookup::new(asked, terms, whole.head.span);
         planner.mark_selective(lookup.relation.clone());
         let mut definition = whole.clone();
@@ -102,9 +102,9 @@ impl Demand {
             let (Literal::Positive(atom) | Literal::Negative(atom)) = literal else { continue };
             let is_known = |term: &Term| term.is_bound_by(&anchored);
             let has_known = atom.terms.iter().any(is_known);
-            if let Some(part) = self.part_read(atom, &is_known, planner) {
-                let [facts, asked] = self.names(&part, names);
-                let terms = part.given.iter().map(|&column| atom.terms[column].clone()).collect();
+            if let Some(adornment) = self.adornment_of(atom, &is_known, planner) {
+                let [facts, asked] = self.names(&adornment, names);
+                let terms = adornment.bound.iter().map(|&column| atom.terms[column].clone()).collect();
                 let question = Atom::named(asked, terms, atom.span);
                 if !anchors.contains(&Literal::Positive(question.clone())) {
                     let body = if question.variables().next().is_none() { Vec::new() } else { anchors.clone() };
@@ -125,14 +125,14 @@ impl Demand {
         asking
     }
 
-    fn part_read(&self, atom: &Atom, is_known: &impl Fn(&Term) -> bool, planner: &Planner<'_>) -> Option<Part> {
+    fn adornment_of(&self, atom: &Atom, is_known: &impl Fn(&Term) -> bool, planner: &Planner<'_>) -> Option<Adornment> {
         let relation = atom.signature()?;
         // A recursion that asked about `f(X)` because it was asked about `X` would never end.
         let may_grow =
             |term: &Term| matches!(term, Term::Compound(..)) && planner.dependencies().is_recursive(&relation);
         let is_given = |column: &usize| is_known(&atom.terms[*column]) && !may_grow(&atom.terms[*column]);
-        let given: Vec<usize> = self.eligible.get(&relation)?.iter().copied().filter(is_given).collect();
-        (!given.is_empty()).then_some(Part { relation, given })
+        let bound: Vec<usize> = self.eligible.get(&relation)?.iter().copied().filter(is_given).collect();
+        (!bound.is_empty()).then_some(Adornment { relation, bound })
     }
 
     fn is_anchored(&self, atom: &Atom, planner: &Planner<'_>) -> bool {

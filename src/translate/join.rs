@@ -4,8 +4,8 @@
 
 use std::collections::BTreeMap;
 
+use super::body::{BodyTranslation, Matches};
 use super::edge::too_many_rules;
-use super::rows::{Matches, Rows};
 use super::step::equation;
 use crate::datalog::Rule;
 use crate::error::Result;
@@ -17,7 +17,7 @@ use crate::value::{Name, Value};
 
 const UNBOUND: Term = Term::Constant(Value::Unbound);
 
-impl Rows<'_, '_> {
+impl BodyTranslation<'_, '_> {
     /// The matches of a body, each extending one of `around`. Helper rules go to `rules`.
     pub fn matches(
         &mut self,

@@ -1,5 +1,7 @@
 //! From a checked query to a Datalog program.
 
+mod body;
+mod definition;
 mod demand;
 mod edge;
 mod join;
@@ -7,7 +9,6 @@ mod mnfa;
 mod output;
 mod re;
 mod report;
-mod rows;
 mod show;
 mod step;
 mod trace;
@@ -25,7 +26,7 @@ use crate::plan::{self, Planner, Rewrite};
 use crate::query::{Definition, Query, Role};
 use crate::source::Span;
 use crate::value::{Name, Separated};
-use demand::{Demand, Eligible, Part};
+use demand::{Adornment, Demand, Eligible};
 use output::Output;
 
 pub fn translate(mut query: Query, data: Option<&Database>, options: &TranslateOptions) -> Result<(Program, Report)> {
@@ -36,15 +37,15 @@ pub fn translate(mut query: Query, data: Option<&Database>, options: &TranslateO
     query.definitions.iter_mut().for_each(name_counted_ends);
 
     let translator = Translator::new(&query, data, options);
-    let (output, parts) = if options.optimize { translator.on_demand()? } else { translator.everything()? };
+    let (output, adornments) = if options.optimize { translator.on_demand()? } else { translator.everything()? };
     let Output { mut program, mut names, statements, mut edges, .. } = output;
-    for part in parts.iter().filter(|part| !part.given.is_empty()) {
-        let columns = Separated(part.given.iter().map(|column| column + 1), " and ");
+    for adornment in adornments.iter().filter(|adornment| !adornment.bound.is_empty()) {
+        let columns = Separated(adornment.bound.iter().map(|column| column + 1), " and ");
         rewrites.push(Rewrite {
-            change: format!("computed {} only for the values that are asked of column {columns}", part.relation),
+            change: format!("computed {} only for the values that are asked of column {columns}", adornment.relation),
             reason: "a constant restricts them",
         });
-        assumed.insert(part.relation.clone());
+        assumed.insert(adornment.relation.clone());
     }
     assumed.retain(|relation| data.is_none() && !names.is_generated(&relation.name));
     if !assumed.is_empty() {
@@ -81,15 +82,16 @@ impl<'a> Translator<'a> {
     }
 
     /// Every defined relation, whole, in the order written.
-    fn everything(&self) -> Result<(Output<'a>, Vec<Part>)> {
+    fn everything(&self) -> Result<(Output<'a>, Vec<Adornment>)> {
         let mut seen = BTreeSet::new();
         let relations = self.query.defines().map(|define| define.head.signature());
-        let parts: Vec<Part> = relations.filter(|relation| seen.insert(relation.clone())).map(Part::whole).collect();
-        self.output(&Eligible::new(), &parts)
+        let adornments: Vec<Adornment> =
+            relations.filter(|relation| seen.insert(relation.clone())).map(Adornment::whole).collect();
+        self.output(&Eligible::new(), &adornments)
     }
 
     /// The parts of the defined relations that the result needs, each after those that it reads.
-    fn on_demand(&self) -> Result<(Output<'a>, Vec<Part>)> {
+    fn on_demand(&self) -> Result<(Output<'a>, Vec<Adornment>)> {
         let is_eligible =
             |relation: &Signature| !self.query.variants.contains_key(relation) && !is_loaded(self.data, relation);
         let plain_columns =
@@ -101,15 +103,15 @@ impl<'a> Translator<'a> {
         while !eligible.is_empty() {
             // The first pass finds the parts. In their final order they may ask for other values, so
             // it is the program of the second pass that must be sound.
-            let mut parts = self.output(&eligible, &[])?.1;
-            let mut unfit = also_needed_whole(&parts);
+            let mut adornments = self.output(&eligible, &[])?.1;
+            let mut unfit = also_needed_whole(&adornments);
             if unfit.is_empty() {
                 let dependencies = self.query.dependencies();
-                parts.sort_by_key(|part| dependencies.level(&part.relation));
-                let (output, parts) = self.output(&eligible, &parts)?;
-                unfit = [also_needed_whole(&parts), output.demand.unsound(&output.program)].concat();
+                adornments.sort_by_key(|adornment| dependencies.level(&adornment.relation));
+                let (output, adornments) = self.output(&eligible, &adornments)?;
+                unfit = [also_needed_whole(&adornments), output.demand.unsound(&output.program)].concat();
                 if unfit.is_empty() {
-                    return Ok((output, parts));
+                    return Ok((output, adornments));
                 }
             }
             unfit.iter().for_each(|relation| drop(eligible.remove(relation)));
@@ -118,23 +120,26 @@ impl<'a> Translator<'a> {
     }
 
     /// Translates `parts`, then the result, and then any other parts that turn out to be read.
-    fn output(&self, eligible: &Eligible, parts: &[Part]) -> Result<(Output<'a>, Vec<Part>)> {
+    fn output(&self, eligible: &Eligible, adornments: &[Adornment]) -> Result<(Output<'a>, Vec<Adornment>)> {
         let mut planner = Planner::new(self.query, self.data, self.options);
         let mut output = Output::new(self.query, self.data, self.options, Demand::new(eligible.clone()));
         let mut result = self.query.definitions.iter().find(|definition| definition.role != Role::Define);
-        let mut waiting: Vec<Part> = parts.to_vec();
+        let mut waiting: Vec<Adornment> = adornments.to_vec();
         let mut read: BTreeSet<Signature> = self.query.listed.iter().map(Head::signature).collect();
-        let (mut seen, mut done): (BTreeSet<Part>, usize) = (parts.iter().cloned().collect(), 0);
+        let (mut seen, mut done): (BTreeSet<Adornment>, usize) = (adornments.iter().cloned().collect(), 0);
         loop {
             let whole = std::mem::take(&mut read).into_iter().filter(|relation| self.defines.contains_key(relation));
             waiting.extend(
-                whole.map(Part::whole).chain(output.demand.parts().cloned()).filter(|part| seen.insert(part.clone())),
+                whole
+                    .map(Adornment::whole)
+                    .chain(output.demand.adornments().cloned())
+                    .filter(|adornment| seen.insert(adornment.clone())),
             );
-            if let Some(part) = waiting.get(done) {
-                for define in &self.defines[&part.relation] {
+            if let Some(adornment) = waiting.get(done) {
+                for define in &self.defines[&adornment.relation] {
                     read.extend(output.definition(
                         define,
-                        Some(part).filter(|part| !part.given.is_empty()),
+                        Some(adornment).filter(|adornment| !adornment.bound.is_empty()),
                         &mut planner,
                     )?);
                 }
@@ -156,9 +161,11 @@ impl<'a> Translator<'a> {
 }
 
 /// A relation that someone needs whole serves those who ask for a part too.
-fn also_needed_whole(parts: &[Part]) -> Vec<Signature> {
-    let is_spare = |part: &&Part| !part.given.is_empty() && parts.contains(&Part::whole(part.relation.clone()));
-    parts.iter().filter(is_spare).map(|part| part.relation.clone()).collect()
+fn also_needed_whole(adornments: &[Adornment]) -> Vec<Signature> {
+    let is_spare = |adornment: &&Adornment| {
+        !adornment.bound.is_empty() && adornments.contains(&Adornment::whole(adornment.relation.clone()))
+    };
+    adornments.iter().filter(is_spare).map(|adornment| adornment.relation.clone()).collect()
 }
 
 /// Uses of a recursive `min` or `max` are checked on the plainest translation, so that the verdict
@@ -188,7 +195,7 @@ fn name_counted_ends(definition: &mut Definition) {
 }
 
 fn is_loaded(data: Option<&Database>, relation: &Signature) -> bool {
-    data.is_some_and(|data| data.relations.contains_key(relation))
+    data.is_some_and(|data| data.is_loaded(relation))
 }
 
 /// A goal that never holds. Without a goal, a program's result would be that of its last rule.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::automaton::Automaton;
 use crate::logic::Variable;
 use crate::options::AutomatonKind;
-use crate::plan::{Method, Rewrite, Row};
+use crate::plan::{EdgePlan, Method, Rewrite};
 use crate::query::Path;
 use crate::source::Span;
 use crate::value::{Name, Separated};
@@ -54,7 +54,7 @@ pub struct EdgeReport {
 }
 
 impl EdgeReport {
-    pub fn new(number: usize, row: &Row<'_>) -> EdgeReport {
+    pub fn new(number: usize, row: &EdgePlan<'_>) -> EdgeReport {
         EdgeReport {
             number,
             text: format!("{}{}", if row.negated { "not " } else { "" }, row.item),
@@ -80,9 +80,15 @@ impl EdgeReport {
     /// The comment above its rules.
     pub fn comment(&self) -> Vec<String> {
         let mut notes = Vec::new();
-        notes.extend(self.reversed.then(|| "reversed".to_owned()));
-        notes.extend((!self.constrained.is_empty()).then(|| format!("constrained: {}", self.constraints())));
-        notes.extend((!self.passed.is_empty()).then(|| format!("passes: {}", Separated(&self.passed, ", "))));
+        if self.reversed {
+            notes.push("reversed".to_owned());
+        }
+        if !self.constrained.is_empty() {
+            notes.push(format!("constrained: {}", self.constraints()));
+        }
+        if !self.passed.is_empty() {
+            notes.push(format!("passes: {}", Separated(&self.passed, ", ")));
+        }
         let title = format!("Edge {}: {}", self.number, self.text);
         std::iter::once(title).chain((!notes.is_empty()).then(|| notes.join("; "))).collect()
     }

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use super::body::{BodyTranslation, Matches};
 use super::mnfa::Hop;
-use super::rows::{Matches, Rows};
 use super::step::{label, stored_ends};
 use super::trace::trace_back;
 use crate::datalog::Rule;
@@ -21,7 +21,7 @@ struct Shown {
     any: Option<Name>,
 }
 
-impl Rows<'_, '_> {
+impl BodyTranslation<'_, '_> {
     /// The rules that trace the shown edges of the matches, and the goals that list their facts.
     pub fn show(&mut self, all: &[Matches], span: Span) -> Result<(Vec<Rule>, Vec<Rule>)> {
         let (mut rules, mut shown) = (Vec::new(), Shown::default());

@@ -9,7 +9,7 @@ fn explain_counts_a_renamed_relation_once_and_names_the_search() {
     let data = Database::from_facts("p(1, 2). p(2, 3). p(3, 4).").unwrap();
     let program = Query::parse("1 -[p+]-> Y").unwrap().translate(Some(&data), &TranslateOptions::default()).unwrap();
     let explanation = program.explain(Some(&program.evaluate(&data, &EvaluateOptions::default()).unwrap()));
-    let row = explanation.lines().find(|line| line.ends_with("search for each key")).expect(&explanation);
+    let row = explanation.lines().find(|line| line.ends_with("breadth-first search")).expect(&explanation);
     let tuples = row.split_whitespace().skip_while(|cell| *cell != "source").nth(1);
     assert_eq!(tuples, Some("3"), "{explanation}");
 }

@@ -1,8 +1,8 @@
-//! Formats values for clingo, and tests their kinds by its order: numbers, constants, strings, functions.
+//! Spells values for clingo, and tests their kinds by its order: numbers, constants, strings, functions.
 
 use std::fmt::Display;
 
-use crate::emit::text::joined;
+use crate::emit::joined;
 use crate::value::{Name, Value};
 
 /// The least function.

@@ -1,24 +1,21 @@
 //! Finds the tables that a program reads, and defines `@node` and `@edge` over them.
 
-use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
-use super::fresh::{Fresh, numbered};
-use super::selection::{self, Selection};
-use crate::database::{Database, Origins, Rows};
+use super::{Fresh, Selection, numbered, selection};
+use crate::database::{Database, Rows};
 use crate::datalog::{Block, Program, Rule};
-use crate::emit::data::Data;
-use crate::emit::names;
+use crate::emit::{Data, names};
 use crate::error::{Error, Result};
 use crate::logic::{Atom, Builtin, Head, Literal, Predicate, Signature, Term};
 use crate::source::Span;
 use crate::value::{Dictionary, Id, Name, Value};
 
-pub type BaseRelations<'d> = BTreeMap<Signature, BaseRelation<'d>>;
+pub type Tables<'d> = BTreeMap<Signature, Table<'d>>;
 
-/// A base relation: facts that the other engine reads, not derives.
-pub struct BaseRelation<'d> {
+/// Facts that the other engine reads, not derives.
+pub struct Table<'d> {
     /// What the user calls it. Two tables may share a name.
     pub name: String,
     pub columns: Vec<Option<String>>,
@@ -31,7 +28,7 @@ pub struct BaseRelation<'d> {
     rows: Option<(Arc<Rows>, &'d Dictionary)>,
 }
 
-impl BaseRelation<'_> {
+impl Table<'_> {
     pub fn rows(&self) -> impl Iterator<Item = Vec<Value>> {
         self.rows
             .iter()
@@ -45,21 +42,21 @@ impl BaseRelation<'_> {
 }
 
 /// The part of `program` that its result needs, reading tables that have no rules.
-pub fn over_tables<'d>(program: &Program, data: Data<'d>) -> Result<(Program, BaseRelations<'d>)> {
-    let mut collector = Collector {
+pub fn over_tables<'d>(program: &Program, data: Data<'d>) -> Result<(Program, Tables<'d>)> {
+    let mut finder = Finder {
         database: data.database(),
         fresh: Fresh::beside(program),
         defined: program.rules().map(|rule| rule.head.signature()).collect(),
         parts: HashMap::new(),
-        tables: BaseRelations::new(),
+        tables: Tables::new(),
         rules: Vec::new(),
     };
-    collector.fresh.avoid(data.database().iter().flat_map(|database| database.relations.keys().cloned()));
-    let named: Vec<(Signature, Span)> = reads(program).filter(|(read, _)| !collector.defined.contains(read)).collect();
+    finder.fresh.0.extend(data.database().iter().flat_map(|database| database.relations.keys().cloned()));
+    let named: Vec<(Signature, Span)> = reads(program).filter(|(read, _)| !finder.defined.contains(read)).collect();
 
     let mut program = needed_part(program);
     for (signature, span) in reads(&program) {
-        collector.load(&signature, span);
+        finder.load(&signature, span);
     }
     let mut builtins: HashMap<(Builtin, usize), Name> = HashMap::new();
     let rules = program.blocks.iter_mut().flat_map(|block| &mut block.rules).chain(&mut program.goals);
@@ -68,37 +65,22 @@ pub fn over_tables<'d>(program: &Program, data: Data<'d>) -> Result<(Program, Ba
             let (Literal::Positive(atom) | Literal::Negative(atom)) = literal else { continue };
             let Predicate::Builtin(builtin @ (Builtin::Node | Builtin::Edge)) = atom.predicate else { continue };
             let key = (builtin, atom.terms.len());
-            if let Entry::Vacant(entry) = builtins.entry(key) {
+            if let std::collections::hash_map::Entry::Vacant(entry) = builtins.entry(key) {
                 entry.insert(match builtin {
-                    Builtin::Node => collector.define_nodes(&named, rule.span),
-                    _ => collector.define_edges(atom.terms.len(), rule.span)?,
+                    Builtin::Node => finder.define_nodes(&named, rule.span),
+                    _ => finder.define_edges(atom.terms.len(), rule.span)?,
                 });
             }
             atom.predicate = Predicate::Named(builtins[&key].clone());
         }
     }
-    if collector.database.is_none() && builtins.contains_key(&(Builtin::Node, 1)) {
+    if finder.database.is_none() && builtins.contains_key(&(Builtin::Node, 1)) {
         program.notes.push("No data was given, so the graph is taken to be the relations that the query names.".into());
     }
-    if !collector.rules.is_empty() {
-        program.blocks.insert(0, Block { comment: Vec::new(), rules: collector.rules });
+    if !finder.rules.is_empty() {
+        program.blocks.insert(0, Block { comment: Vec::new(), rules: finder.rules });
     }
-    if let Data::Sample(sample) = data {
-        for selection in collector.tables.values_mut().flat_map(|table| &mut table.selections) {
-            selection.has_integer_ids = has_integer_ids(sample, &selection.origin.table);
-        }
-    }
-    Ok((program, collector.tables))
-}
-
-/// Whether all the ends and node ids that came from this table are integers.
-fn has_integer_ids(sample: &Database, table: &str) -> bool {
-    let is_from_table = |origins: &Origins| origins.iter().flatten().any(|origin| origin.table == table);
-    let is_integer =
-        |&id: &Id| matches!(sample.dictionary.value(id), Value::Number(number) if number.as_i64().is_some());
-    let mut edges = sample.relations.values().filter(|relation| is_from_table(&relation.edge_origins));
-    edges.all(|relation| relation.edges.iter().all(|row| row.iter().take(2).all(is_integer)))
-        && (!is_from_table(&sample.node_origins) || sample.listed_nodes.iter().all(is_integer))
+    Ok((program, finder.tables))
 }
 
 fn reads(program: &Program) -> impl Iterator<Item = (Signature, Span)> {
@@ -118,17 +100,17 @@ fn needed_part(program: &Program) -> Program {
     needed
 }
 
-struct Collector<'d> {
+struct Finder<'d> {
     database: Option<&'d Database>,
     fresh: Fresh,
     defined: HashSet<Signature>,
     /// For each relation that has been looked up, the table of its edges if it has any.
     parts: HashMap<Signature, Option<Name>>,
-    tables: BaseRelations<'d>,
+    tables: Tables<'d>,
     rules: Vec<Rule>,
 }
 
-impl<'d> Collector<'d> {
+impl<'d> Finder<'d> {
     /// Makes the tables of a relation, and returns the one with its edges.
     fn load(&mut self, signature: &Signature, span: Span) -> Option<Name> {
         if let Some(edges) = self.parts.get(signature) {
@@ -155,9 +137,7 @@ impl<'d> Collector<'d> {
                         let terms = numbered(signature.arity);
                         self.copy(&signature.name, terms.clone(), &table.name, terms, span);
                     }
-                    if are_edges {
-                        edges = Some(table.name.clone());
-                    }
+                    edges = edges.or(are_edges.then(|| table.name.clone()));
                     self.add(table, name, relation.columns.clone(), Some(rows.clone()), span).selections =
                         match are_edges {
                             true => selection::edges(&relation.edge_origins, name, &relation.columns),
@@ -178,7 +158,7 @@ impl<'d> Collector<'d> {
         columns: Vec<Option<String>>,
         rows: Option<Arc<Rows>>,
         span: Span,
-    ) -> &mut BaseRelation<'d> {
+    ) -> &mut Table<'d> {
         let rows = rows.zip(self.database.map(|database| &*database.dictionary));
         let distinct = |column: usize| {
             let Some((rows, dictionary)) = &rows else { return Vec::new() };
@@ -188,7 +168,7 @@ impl<'d> Collector<'d> {
             ids.into_iter().map(|id| dictionary.value(id)).collect()
         };
         let values = (0..table.arity).map(distinct).collect();
-        self.tables.entry(table).or_insert(BaseRelation {
+        self.tables.entry(table).or_insert(Table {
             name: name.to_owned(),
             columns,
             selections: Vec::new(),
@@ -226,11 +206,11 @@ impl<'d> Collector<'d> {
             }
         }
         if let Some(database) = self.database {
-            let mut isolated: HashSet<Id> = database.listed_nodes.iter().copied().collect();
+            let mut lonely: HashSet<Id> = database.listed_nodes.iter().copied().collect();
             for end in Self::graph(database).flat_map(|(_, rows)| rows.iter()).flat_map(|row| row.iter().take(2)) {
-                isolated.remove(end);
+                lonely.remove(end);
             }
-            if !isolated.is_empty() {
+            if !lonely.is_empty() {
                 let mut rows = Rows::new(1);
                 rows.push_chunk(database.listed_nodes.clone());
                 let table = self.fresh.signature("nodes", 1);

@@ -1,4 +1,7 @@
-//! Decides comparisons, matches patterns and computes values.
+//! Evaluates the conditions of a rule: decides comparisons, matches patterns and computes values.
+//!
+//! It is a tree-walking interpreter over the registers of one join. Two small integers are compared by
+//! their ids alone. A computed value is interned only when a variable takes it.
 
 use std::cmp::Ordering;
 
@@ -6,8 +9,8 @@ use smallvec::SmallVec;
 
 use crate::engine::arithmetic;
 use crate::engine::context::{Failure, Failures};
+use crate::engine::interner::LocalInterner;
 use crate::engine::rules::{Arg, Condition, Expr, Var};
-use crate::engine::scratch::Scratch;
 use crate::error::{Error, Result};
 use crate::limits::NESTING;
 use crate::logic::Comparator;
@@ -50,9 +53,9 @@ enum Fault {
     Error(Error),
 }
 
-pub struct Machine<'a> {
+pub struct Evaluator<'a> {
     pub registers: Vec<Id>,
-    pub scratch: Scratch<'a>,
+    pub interner: LocalInterner<'a>,
     pub failures: &'a mut Failures,
 }
 
@@ -90,7 +93,7 @@ impl Pattern {
     }
 }
 
-impl Machine<'_> {
+impl Evaluator<'_> {
     #[inline]
     pub fn passes(&mut self, test: &Test) -> Result<bool> {
         let (outcome, span) = match test {
@@ -124,7 +127,7 @@ impl Machine<'_> {
     #[inline]
     fn view(&self, value: Computed) -> View<'_> {
         match value {
-            Computed::Id(id) => self.scratch.view(id),
+            Computed::Id(id) => self.interner.view(id),
             Computed::Number(number) => View::Number(number),
         }
     }
@@ -132,7 +135,7 @@ impl Machine<'_> {
     fn intern(&mut self, value: Computed) -> Id {
         match value {
             Computed::Id(id) => id,
-            Computed::Number(number) => self.scratch.number(number),
+            Computed::Number(number) => self.interner.number(number),
         }
     }
 
@@ -159,9 +162,9 @@ impl Machine<'_> {
             Expr::Compound(name, _) => return self.compound(name, &parts, span),
             _ => matches!(expr, Expr::Extended { at_end: true, .. }),
         };
-        let View::Compound { name, arguments } = self.scratch.view(parts[0]) else {
+        let View::Compound { name, arguments } = self.interner.view(parts[0]) else {
             let message =
-                format!("`{}` is not a compound, so no step can be added to it", self.scratch.spelling(parts[0]));
+                format!("`{}` is not a compound, so no step can be added to it", self.interner.format(parts[0]));
             return Err(Fault::Error(Error::query(message, span)));
         };
         let longer =
@@ -170,7 +173,7 @@ impl Machine<'_> {
     }
 
     fn compound(&mut self, name: Id, arguments: &[Id], span: Span) -> Result<Computed, Fault> {
-        self.scratch.compound(name, arguments).map(Computed::Id).ok_or_else(|| {
+        self.interner.compound(name, arguments).map(Computed::Id).ok_or_else(|| {
             let error = Error::limit(format!("this builds a term that is nested more than {NESTING} levels deep"));
             Fault::Error(error.at(span).hint("a recursion that wraps its own result needs a bound"))
         })
@@ -204,7 +207,7 @@ impl Machine<'_> {
     #[inline]
     fn is_ordered(&mut self, left: &Expr, comparator: Comparator, right: &Expr, span: Span) -> Result<bool, Fault> {
         let order = match (self.compute(left, span)?, self.compute(right, span)?) {
-            (Computed::Id(a), Computed::Id(b)) if a.max(b) < self.scratch.dictionary.integers() => a.cmp(&b),
+            (Computed::Id(a), Computed::Id(b)) if a.max(b) < self.interner.dictionary.integers() => a.cmp(&b),
             (a, b) => self.compare(self.view(a), self.view(b)).ok_or(Fault::Failure(Failure::Incomparable))?,
         };
         Ok(match comparator {
@@ -222,9 +225,9 @@ impl Machine<'_> {
             (View::Number(a), View::Number(b)) => Some(a.cmp(&b)),
             (View::Text(a), View::Text(b)) => Some(a.cmp(b)),
             (View::Compound { name, arguments: &[a, kind] }, View::Compound { name: other, arguments: &[b, same] })
-                if name == other && kind == same && self.scratch.view(name) == View::Text("literal") =>
+                if name == other && kind == same && self.interner.view(name) == View::Text("literal") =>
             {
-                match (self.scratch.view(a), self.scratch.view(b)) {
+                match (self.interner.view(a), self.interner.view(b)) {
                     (View::Compound { .. }, _) => None,
                     (a, b) => self.compare(a, b),
                 }
@@ -241,7 +244,7 @@ impl Machine<'_> {
             _ => "is not a number",
         };
         let id = self.intern(value);
-        let error = Error::query(format!("the weight {} {fault}", self.scratch.spelling(id)), span);
+        let error = Error::query(format!("the weight {} {fault}", self.interner.format(id)), span);
         Err(Fault::Error(error.hint("a condition on the step, such as `{_W >= 0}`, leaves such edges out")))
     }
 }

@@ -1,21 +1,22 @@
-//! Evaluates the body of one rule.
+//! Evaluates the body of one rule, as an index nested-loop join that works on sets where it can.
 //!
-//! A join works on sets where it can. An atom with one new variable does not enumerate it, but
-//! *holds* the set of its values. Later atoms intersect that set or map it through an edge, and the
-//! head takes it whole. Only a variable that something needs one value of is enumerated.
+//! An atom with one new variable does not enumerate it, but *holds* the set of its values, as in a
+//! factorised join. Later atoms intersect that set or map it through an edge, and the head takes it
+//! whole. Only a variable that something needs one value of is enumerated. Intersecting before
+//! enumerating keeps cyclic joins, such as triangles, from building the paths that do not close.
 
-mod collect;
 mod condition;
-mod growing;
-mod narrow;
+mod executor;
+mod intersect;
 mod order;
 mod plan;
 mod planner;
+mod recursive;
 mod run;
-mod sieve;
-mod team;
+mod scan_filter;
+mod sink;
 
-pub use growing::Growing;
+pub use executor::{Executor, Job};
 pub use plan::Plan;
 pub use planner::{Target, plan};
-pub use team::{Job, Team};
+pub use recursive::RecursiveRelations;

@@ -1,14 +1,21 @@
-//! Chooses the order of a rule's atoms from the sizes of their relations.
+//! Join ordering: chooses the order of a rule's atoms from the statistics of their relations.
+//!
+//! Each of the smallest atoms is tried as the outermost one, and the others follow greedily, each
+//! time the one that adds the fewest rows. An order costs the rows that pass each atom, and the
+//! indexes that it would have to build. That takes time cubic in the atoms of the rule.
 
-use crate::engine::catalog::Catalog;
+use std::sync::Arc;
+
+use crate::database::ColumnStatistics;
+use crate::engine::context::Context;
 use crate::engine::rules::{Arg, Atom, Rule};
 use crate::error::Result;
 
 /// How many atoms are tried as the outermost one.
 const TRIED_DRIVERS: usize = 12;
 
-/// What a relation that still grows is taken to have: rows, and distinct values in a column.
-const GROWING: (f64, f64) = (1e6, 1e5);
+/// What a relation that is still being computed is taken to have: rows, and distinct values in a column.
+const RECURSIVE: (f64, f64) = (1e6, 1e5);
 
 /// Indexing a row costs as much as scanning this many.
 const INDEXING: f64 = 4.0;
@@ -16,91 +23,130 @@ const INDEXING: f64 = 4.0;
 /// What a result costs if its key differs from that of the one before.
 const SCATTERED: f64 = 4.0;
 
+/// The share of rows that is taken to pass a condition, or an atom whose variables are all bound.
+const PASSING: f64 = 0.5;
+
+/// What is known of one atom.
 struct Size {
-    rows: f64,
-    /// The distinct values of each column that is joined or given.
-    variety: Vec<f64>,
+    /// The rows that reading all its matches has to look at, and those that match its constants.
+    scanned: f64,
+    matching: f64,
+    /// For each column that is joined.
+    columns: Vec<Option<Arc<ColumnStatistics>>>,
     set_column: Option<usize>,
+    /// Whether its indexes serve later queries too, and so cost this one nothing.
+    is_kept: bool,
 }
 
+/// For each variable that is bound: the column that its values come from, if there is one.
+type Bindings<'s> = Vec<Option<Option<&'s ColumnStatistics>>>;
+
 /// The positions of the atoms, starting with `driver` if there is one.
-pub fn order(rule: &Rule, set_column: usize, driver: Option<usize>, catalog: &mut Catalog<'_>) -> Result<Vec<usize>> {
+pub fn order(rule: &Rule, set_column: usize, driver: Option<usize>, context: &Context<'_>) -> Result<Vec<usize>> {
     if rule.atoms.len() <= 1 + usize::from(driver.is_some()) {
         return Ok(driver.into_iter().chain((0..rule.atoms.len()).filter(|&at| Some(at) != driver)).collect());
     }
-    // To filter rows by one of their columns, a scan beats building any index.
-    if let [first, second] = &rule.atoms[..]
-        && let Some((scanned, ..)) = [(0, first, second), (1, second, first)].into_iter().find(|(_, rows, filter)| {
-            let is_covered = filter.args.len() == 1 && filter.vars().all(|var| rows.column_of(var).is_some());
-            is_covered && catalog.table(rows.relation).set_column().is_none()
-        })
-    {
+    if let Some(scanned) = filtered_scan(rule, context) {
         return Ok(vec![scanned, 1 - scanned]);
     }
+
     let uses = rule.uses();
-    let sizes = rule.atoms.iter().map(|atom| size(atom, &uses, catalog)).collect::<Result<Vec<_>>>()?;
+    let sizes = rule.atoms.iter().map(|atom| size(atom, &uses, context)).collect::<Result<Vec<_>>>()?;
     let mut drivers: Vec<usize> = driver.map_or_else(|| (0..sizes.len()).collect(), |driver| vec![driver]);
-    let rows = |at: usize| fan_out(&rule.atoms[at], &sizes[at], &|_| false);
-    drivers.sort_by(|&a, &b| rows(a).total_cmp(&rows(b)));
+    drivers.sort_by(|&a, &b| sizes[a].matching.total_cmp(&sizes[b].matching));
     let orders = drivers.into_iter().take(TRIED_DRIVERS).map(|driver| greedy(rule, set_column, &sizes, driver));
     Ok(orders.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, order)| order).unwrap_or_default())
 }
 
-fn size(atom: &Atom, uses: &[usize], catalog: &mut Catalog<'_>) -> Result<Size> {
-    if !catalog.has(atom.relation) {
-        return Ok(Size { rows: GROWING.0, variety: vec![GROWING.1; atom.args.len()], set_column: None });
+/// The atom to scan, if the only other one just filters one of its columns. A scan then beats
+/// building an index for one use.
+fn filtered_scan(rule: &Rule, context: &Context<'_>) -> Option<usize> {
+    let [first, second] = &rule.atoms[..] else { return None };
+    [(first, second), (second, first)].into_iter().position(|(rows, filter)| {
+        let table = context.catalog.table(rows.relation);
+        let is_covered = filter.args.len() == 1 && filter.vars().all(|var| rows.column_of(var).is_some());
+        is_covered && table.set_column().is_none() && !table.is_kept()
+    })
+}
+
+fn size(atom: &Atom, uses: &[usize], context: &Context<'_>) -> Result<Size> {
+    if !context.catalog.has(atom.relation) {
+        let (rows, distinct) = RECURSIVE;
+        let columns = vec![Some(Arc::new(ColumnStatistics::uniform(rows, distinct))); atom.args.len()];
+        let matching = (rows / distinct.powi(atom.constants().len() as i32)).max(1.0);
+        return Ok(Size { scanned: rows, matching, columns, set_column: None, is_kept: false });
     }
-    let variety = |(column, arg): (usize, &Arg)| match arg {
-        Arg::Any => Ok(1.0),
-        Arg::Var(var) if uses[*var] == 1 => Ok(1.0),
-        _ => Ok(catalog.variety(atom.relation, column)?.max(1) as f64),
+
+    let table = context.catalog.table(atom.relation).select(&atom.constants(), context.cancel)?;
+    let scanned = table.len() as f64;
+    let mut matching = scanned;
+    if !table.is_kept() {
+        atom.constants().into_iter().for_each(|(column, id)| matching *= table.statistics(column).selectivity(id));
+    }
+    let statistics = |(column, arg): (usize, &Arg)| {
+        let is_joined = arg.var().is_some_and(|var| uses[var] > 1);
+        is_joined.then(|| table.statistics(column))
     };
-    let variety = atom.args.iter().enumerate().map(variety).collect::<Result<_>>()?;
-    let table = catalog.table(atom.relation);
-    Ok(Size { rows: table.len() as f64, variety, set_column: table.set_column() })
+    let columns = atom.args.iter().enumerate().map(statistics).collect();
+    Ok(Size { scanned, matching: matching.max(1.0), columns, set_column: table.set_column(), is_kept: table.is_kept() })
 }
 
 /// The matches of the atom for each binding of the bound variables.
-fn fan_out(atom: &Atom, size: &Size, is_bound: &impl Fn(usize) -> bool) -> f64 {
-    if atom.vars().all(is_bound) {
-        return 0.5;
+fn fan_out(atom: &Atom, size: &Size, bindings: &Bindings<'_>) -> f64 {
+    if atom.vars().all(|var| bindings[var].is_some()) {
+        return PASSING;
     }
-    let is_given = |arg: &Arg| *arg != Arg::Any && arg.var().is_none_or(is_bound);
-    let keys: f64 =
-        atom.args.iter().zip(&size.variety).filter(|(arg, _)| is_given(arg)).map(|(_, variety)| variety).product();
-    (size.rows / keys).max(1.0)
+    let selectivity = |(arg, column): (&Arg, &Option<Arc<ColumnStatistics>>)| {
+        let (source, column) = (bindings[arg.var()?]?, column.as_ref()?);
+        Some(source.map_or(1.0 / column.distinct_count(), |source| column.join_selectivity(source)))
+    };
+    let selectivity: f64 = atom.args.iter().zip(&size.columns).filter_map(selectivity).product();
+    (size.matching * selectivity).max(1.0)
+}
+
+/// What it costs to get the atom ready for look-ups by the bound variables.
+fn preparation(atom: &Atom, size: &Size, bindings: &Bindings<'_>) -> f64 {
+    let is_key = |(column, arg): (usize, &Arg)| {
+        Some(column) == size.set_column || *arg != Arg::Any && arg.var().is_none_or(|var| bindings[var].is_some())
+    };
+    if size.is_kept || size.set_column.is_some() && atom.args.iter().enumerate().all(is_key) {
+        0.0
+    } else if atom.vars().count() <= 1 {
+        size.scanned
+    } else {
+        size.scanned * INDEXING
+    }
 }
 
 /// After the driver, takes each time the atom that adds the fewest rows. Gives the cost too.
 fn greedy(rule: &Rule, set_column: usize, sizes: &[Size], driver: usize) -> (f64, Vec<usize>) {
-    let mut bound = vec![false; rule.variables];
+    let mut bindings: Bindings<'_> = vec![None; rule.variables];
     let mut atoms: Vec<usize> = (0..sizes.len()).collect();
     let mut conditions: Vec<_> = rule.conditions.iter().collect();
     let (mut order, mut rows, mut cost) = (Vec::new(), 1.0, 0.0);
     let mut next = Some(driver);
     while let Some(chosen) = next {
         let (atom, size) = (&rule.atoms[chosen], &sizes[chosen]);
-        let is_key = |(column, arg): (usize, &Arg)| {
-            Some(column) == size.set_column || *arg != Arg::Any && arg.var().is_none_or(|var| bound[var])
-        };
-        cost += match size.set_column {
-            _ if order.is_empty() => size.rows,
-            Some(_) if atom.args.iter().enumerate().all(is_key) => 0.0,
-            _ if atom.vars().count() <= 1 => size.rows,
-            _ => size.rows * INDEXING,
-        };
-        rows *= fan_out(atom, size, &|var| bound[var]);
+        cost += if order.is_empty() { size.scanned } else { preparation(atom, size, &bindings) };
+        rows *= fan_out(atom, size, &bindings);
         cost += rows;
-        atom.vars().for_each(|var| bound[var] = true);
-        while let Some(ready) = conditions.iter().position(|condition| condition.is_ready(&|var| bound[var])) {
-            conditions.swap_remove(ready).vars().into_iter().for_each(|var| bound[var] = true);
-            rows *= 0.5;
+
+        for (arg, column) in atom.args.iter().zip(&size.columns) {
+            if let Some(var) = arg.var() {
+                bindings[var].get_or_insert(column.as_deref());
+            }
         }
+        while let Some(ready) = conditions.iter().position(|it| it.is_ready(&|var| bindings[var].is_some())) {
+            conditions.swap_remove(ready).vars().into_iter().for_each(|var| _ = bindings[var].get_or_insert(None));
+            rows *= PASSING;
+        }
+
         order.push(chosen);
         atoms.retain(|&at| at != chosen);
-        let added = |at: usize| fan_out(&rule.atoms[at], &sizes[at], &|var| bound[var]);
-        next = atoms.iter().copied().min_by(|&a, &b| added(a).total_cmp(&added(b)));
+        let added = atoms.iter().map(|&at| (at, fan_out(&rule.atoms[at], &sizes[at], &bindings)));
+        next = added.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(at, _)| at);
     }
+
     let mut key =
         rule.head.iter().enumerate().filter(|(column, _)| *column != set_column).filter_map(|(_, arg)| arg.var());
     let keeps_keys_together = key.all(|var| rule.atoms[driver].column_of(var).is_some());

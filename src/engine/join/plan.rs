@@ -1,10 +1,13 @@
-//! The steps of a join. They run nested, each once for every way through those before it.
+//! The physical plan of a join: a driver, and steps that run as nested loops inside it.
+//!
+//! Each step runs once for every way through the steps before it. A variable has its value in a
+//! register, or is *held*: it stands for a whole set of values that no step has enumerated yet.
 
 use std::sync::Arc;
 
 use super::condition::Test;
-use crate::engine::rules::{Arg, RelationId, Var};
-use crate::engine::store::{Groups, Index};
+use crate::database::{Groups, Index, Table, Tuples};
+use crate::engine::rules::{Arg, Var};
 use crate::source::Span;
 use crate::value::Id;
 
@@ -31,8 +34,8 @@ pub struct Plan {
 pub(super) enum Driver {
     /// For a body without atoms.
     Once,
-    /// Scans a relation, or the new tuples of a growing one. It holds the variable of a set column.
-    Scan { relation: RelationId, args: Vec<Arg> },
+    /// Scans a table, or without one the delta of a recursive relation. It holds the variable of a set column.
+    Scan { table: Option<Table>, args: Vec<Arg> },
     /// Scans an index, so that equal keys of the head come together.
     Clustered { index: Arc<Index>, key: Var, held: Var },
 }
@@ -51,7 +54,7 @@ pub(super) enum Step {
         wanted: bool,
     },
     /// Keeps those values of a held variable that are in the set, or else those that are not.
-    Narrow {
+    Intersect {
         probe: Probe,
         var: Var,
         wanted: bool,
@@ -75,8 +78,8 @@ pub(super) struct Probe {
 pub(super) enum Lookup {
     Index(Arc<Index>),
     Groups(Arc<Groups>),
-    /// An arrangement of a relation that still grows.
-    Growing(usize),
+    /// An arrangement of a relation of the stratum that is being computed.
+    Recursive(usize),
 }
 
 impl Plan {
@@ -90,8 +93,8 @@ impl Plan {
         self.steps.iter().filter(|step| !matches!(step, Step::Check { .. } | Step::Test(_))).count()
     }
 
-    /// The relation that it scans.
-    pub fn scanned(&self) -> Option<RelationId> {
-        if let Driver::Scan { relation, .. } = self.driver { Some(relation) } else { None }
+    /// The finished relation that it scans.
+    pub fn scanned(&self) -> Option<&Tuples> {
+        if let Driver::Scan { table, .. } = &self.driver { table.as_deref() } else { None }
     }
 }

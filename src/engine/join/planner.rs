@@ -1,12 +1,17 @@
-//! Turns a rule into the steps of a join, and builds the indexes that they probe.
+//! Turns a rule into the steps of a join, and gets the indexes that they probe.
+//!
+//! The atoms come in the order that `order` chose. After each, everything that can only drop matches is
+//! placed at once, and a held variable is enumerated as late as possible.
 
 use super::condition::Test;
-use super::growing::Growing;
 use super::order::order;
 use super::plan::{Driver, Lookup, Plan, Probe, Step};
+use super::recursive::RecursiveRelations;
+use crate::cancel::Cancel;
+use crate::database::IndexKey;
 use crate::engine::catalog::Catalog;
+use crate::engine::context::Context;
 use crate::engine::rules::{Arg, Atom, Condition, Rule, Var};
-use crate::engine::store::Shape;
 use crate::error::Result;
 use crate::value::Id;
 
@@ -15,7 +20,7 @@ use crate::value::Id;
 pub struct Target {
     /// The column of the head whose values are collected as sets.
     pub set_column: usize,
-    /// The atom that reads the new tuples of a growing relation.
+    /// The atom that reads the delta of a recursive relation.
     pub delta: Option<usize>,
 }
 
@@ -27,10 +32,11 @@ enum State {
     Bound(usize),
 }
 
-struct Planner<'p, 'c> {
+struct Planner<'p> {
     rule: &'p Rule,
-    catalog: &'p mut Catalog<'c>,
-    growing: &'p mut Growing,
+    catalog: &'p Catalog,
+    cancel: &'p Cancel,
+    recursive: &'p mut RecursiveRelations,
     /// What is yet to be placed. An atom comes with whether it must hold.
     atoms: Vec<(&'p Atom, bool)>,
     conditions: Vec<&'p Condition>,
@@ -40,13 +46,14 @@ struct Planner<'p, 'c> {
     first_match_from: usize,
 }
 
-pub fn plan(rule: &Rule, target: Target, catalog: &mut Catalog<'_>, growing: &mut Growing) -> Result<Plan> {
+pub fn plan(rule: &Rule, target: Target, context: &Context<'_>, recursive: &mut RecursiveRelations) -> Result<Plan> {
     let positives =
-        order(rule, target.set_column, target.delta, catalog)?.into_iter().map(|at| (&rule.atoms[at], true));
+        order(rule, target.set_column, target.delta, context)?.into_iter().map(|at| (&rule.atoms[at], true));
     let mut planner = Planner {
         rule,
-        catalog,
-        growing,
+        catalog: &context.catalog,
+        cancel: context.cancel,
+        recursive,
         atoms: positives.chain(rule.negated.iter().map(|atom| (atom, false))).collect(),
         conditions: rule.conditions.iter().collect(),
         states: vec![State::Open; rule.variables],
@@ -85,7 +92,7 @@ pub fn plan(rule: &Rule, target: Target, catalog: &mut Catalog<'_>, growing: &mu
     })
 }
 
-impl Planner<'_, '_> {
+impl Planner<'_> {
     fn register(&mut self, arg: Arg) -> Var {
         match arg {
             Arg::Var(var) => var,
@@ -107,7 +114,7 @@ impl Planner<'_, '_> {
     }
 
     fn set_column(&self, atom: &Atom) -> Option<usize> {
-        self.growing.set_column(atom.relation).or_else(|| self.catalog.table(atom.relation).set_column())
+        self.recursive.set_column(atom.relation).or_else(|| self.catalog.table(atom.relation).set_column())
     }
 
     /// Adds a step that gives these variables their values, or their sets.
@@ -139,14 +146,22 @@ impl Planner<'_, '_> {
             && (expands && head_key.contains(&key) || self.meets_as_many_rows(atom))
         {
             let columns = |var| Vec::from_iter(atom.column_of(var));
-            let shape = Shape { constants: atom.constants(), key: columns(key), values: columns(held) };
+            let index_key = IndexKey { constants: atom.constants(), columns: columns(key), values: columns(held) };
             self.states[held] = State::Held;
-            return Ok(Driver::Clustered { index: self.catalog.index(atom.relation, &shape, true)?, key, held });
+            return Ok(Driver::Clustered {
+                index: self.catalog.table(atom.relation).index(&index_key, true, self.cancel)?,
+                key,
+                held,
+            });
         }
         if let Some(var) = set_column.and_then(|column| atom.args[column].var()) {
             self.states[var] = State::Held;
         }
-        Ok(Driver::Scan { relation: atom.relation, args: atom.args.clone() })
+        let table = match target.delta {
+            Some(_) => None,
+            None => Some(self.catalog.table(atom.relation).select(&atom.constants(), self.cancel)?),
+        };
+        Ok(Driver::Scan { table, args: atom.args.clone() })
     }
 
     /// Whether another table of about its size has all the atom's variables. Intersecting the two
@@ -195,10 +210,14 @@ impl Planner<'_, '_> {
         let is_weight = |condition: &Condition| matches!(condition, Condition::Weight(..));
         let must_wait = self.conditions.iter().any(|condition| is_weight(condition))
             && self.atoms.iter().any(|(atom, holds)| *holds || atom.vars().all(|var| self.states[var] != State::Open));
-        let rank = |condition: &Condition| match is_weight(condition) {
-            true => 1,
-            false if condition.vars().into_iter().all(|var| self.states[var] != State::Open) => 0,
-            false => 2,
+        let rank = |condition: &Condition| {
+            if is_weight(condition) {
+                1
+            } else if condition.vars().into_iter().all(|var| self.states[var] != State::Open) {
+                0
+            } else {
+                2
+            }
         };
         let ready = (0..self.conditions.len()).filter(|&at| self.conditions[at].is_ready(is_bound));
         let first = ready.min_by_key(|&at| rank(self.conditions[at]))?;
@@ -213,7 +232,7 @@ impl Planner<'_, '_> {
         if let Some(var) = held {
             let probe = self.probe(atom, &Vec::from_iter(atom.column_of(var)), true)?;
             let probe = if wanted { self.steadier(probe, var) } else { probe };
-            self.push(Step::Narrow { probe, var, wanted }, &[var], true);
+            self.push(Step::Intersect { probe, var, wanted }, &[var], true);
             return Ok(());
         }
         let own =
@@ -234,7 +253,7 @@ impl Planner<'_, '_> {
             probe.key.iter().map(depth).max()
         };
         let source = self.steps.iter().rfind(|step| {
-            matches!(step, Step::Hold(_, held) | Step::Narrow { var: held, .. } | Step::Image { to: held, .. } if *held == var)
+            matches!(step, Step::Hold(_, held) | Step::Intersect { var: held, .. } | Step::Image { to: held, .. } if *held == var)
         });
         match source {
             Some(Step::Hold(earlier @ Probe { lookup: Lookup::Index(_), .. }, _)) if depth(earlier) < depth(&probe) => {
@@ -273,27 +292,28 @@ impl Planner<'_, '_> {
         let others = || (0..atom.args.len()).filter(|column| !values.contains(column));
         let is_native = self.set_column(atom).is_some_and(|column| values == [column])
             && others().all(|column| atom.args[column] != Arg::Any);
-        let shape = match is_native {
-            true => Shape::grouped(atom.args.len(), values[0]),
-            false => Shape {
+        let index_key = if is_native {
+            IndexKey::grouped(atom.args.len(), values[0])
+        } else {
+            IndexKey {
                 constants: atom.constants().into_iter().filter(|(column, _)| !values.contains(column)).collect(),
-                key: others().filter(|&column| atom.args[column].var().is_some()).collect(),
+                columns: others().filter(|&column| atom.args[column].var().is_some()).collect(),
                 values: values.to_vec(),
-            },
+            }
         };
-        let key = shape.key.iter().map(|&column| self.register(atom.args[column])).collect();
+        let key = index_key.columns.iter().map(|&column| self.register(atom.args[column])).collect();
         let is_searched = values.iter().any(|&column| match atom.args[column] {
             Arg::Var(var) => self.states[var] != State::Open,
             other => other != Arg::Any,
         });
-        let lookup = if self.growing.set_column(atom.relation).is_some() {
-            Lookup::Growing(self.growing.arrange(atom.relation, shape))
-        } else if is_native && let Some(groups) = self.catalog.groups(atom.relation, is_searched) {
+        let lookup = if self.recursive.set_column(atom.relation).is_some() {
+            Lookup::Recursive(self.recursive.arrange(atom.relation, index_key))
+        } else if is_native && let Some(groups) = self.catalog.table(atom.relation).groups(is_searched) {
             Lookup::Groups(groups)
-        } else if shape.key.is_empty() && values.len() == 1 {
-            Lookup::Groups(self.catalog.column(atom.relation, &shape)?)
+        } else if index_key.columns.is_empty() && values.len() == 1 {
+            Lookup::Groups(self.catalog.table(atom.relation).column(&index_key, self.cancel)?)
         } else {
-            Lookup::Index(self.catalog.index(atom.relation, &shape, sorted)?)
+            Lookup::Index(self.catalog.table(atom.relation).index(&index_key, sorted, self.cancel)?)
         };
         Ok(Probe { lookup, key })
     }

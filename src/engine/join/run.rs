@@ -1,18 +1,21 @@
-//! Runs a plan over one piece of its driver.
+//! Interprets a join plan over one morsel of its driver.
+//!
+//! Each step calls the next for each of its matches, so the stack is as deep as the plan is long, and
+//! no intermediate result is stored. Once the head is decided, the remaining steps stop at their first match.
 
 use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::collect::Sink;
-use super::condition::Machine;
-use super::growing::Growing;
-use super::narrow::Narrower;
+use super::condition::Evaluator;
+use super::intersect::Intersector;
 use super::plan::{Driver, Lookup, Plan, Probe, Step};
-use super::sieve::Sieve;
+use super::recursive::RecursiveRelations;
+use super::scan_filter::ScanFilter;
+use super::sink::Sink;
 use crate::cancel::Cancel;
+use crate::database::{Morsel, Set, SparseBitSet, UnionBuilder};
 use crate::engine::rules::{Arg, Var};
-use crate::engine::store::{Gather, Marks, Piece, Set};
 use crate::error::{Error, Result};
 use crate::value::Id;
 
@@ -20,19 +23,19 @@ use crate::value::Id;
 pub enum Share<'a> {
     Once,
     /// With the set column of its table.
-    Piece(Piece<'a>, usize),
+    Morsel(Morsel<'a>, usize),
     Slots(Range<usize>),
 }
 
 pub struct Runner<'a> {
     pub plan: &'a Plan,
-    pub growing: &'a Growing,
+    pub recursive: &'a RecursiveRelations,
     pub cancel: &'a Cancel,
-    pub machine: Machine<'a>,
+    pub evaluator: Evaluator<'a>,
     pub sink: Sink<'a>,
-    pub gather: &'a mut Gather,
+    pub union_builder: &'a mut UnionBuilder,
     /// One for each step.
-    pub narrowers: &'a mut [Narrower],
+    pub intersectors: &'a mut [Intersector],
 }
 
 /// Why the loops of a join are left.
@@ -69,7 +72,7 @@ impl<'a> Runner<'a> {
     pub fn run(mut self, share: &Share<'_>) -> Result<()> {
         let flow = self.drive(share);
         self.sink.flush();
-        self.narrowers.iter_mut().for_each(Narrower::forget);
+        self.intersectors.iter_mut().for_each(Intersector::forget);
         match flow.and_then(|()| self.check_cancel()) {
             Err(Stop::Error(error)) => Err(error.at(self.plan.span)),
             _ => Ok(()),
@@ -78,15 +81,15 @@ impl<'a> Runner<'a> {
 
     fn drive(&mut self, share: &Share<'_>) -> Flow {
         match (&self.plan.driver, share) {
-            (Driver::Scan { args, .. }, Share::Piece(Piece::Rows(cells), _)) => self.scan_rows(args, cells),
-            (Driver::Scan { args, .. }, Share::Piece(Piece::Part(key, set), column)) => {
+            (Driver::Scan { args, .. }, Share::Morsel(Morsel::Rows(cells), _)) => self.scan_rows(args, cells),
+            (Driver::Scan { args, .. }, Share::Morsel(Morsel::Part(key, set), column)) => {
                 self.scan_group(args, *column, key, *set)
             }
-            (Driver::Scan { args, .. }, Share::Piece(Piece::Groups(groups, slots), column)) => slots
+            (Driver::Scan { args, .. }, Share::Morsel(Morsel::Groups(groups, slots), column)) => slots
                 .clone()
                 .try_for_each(|slot| self.scan_group(args, *column, groups.keys().key(slot), groups.set(slot))),
             (Driver::Clustered { index, key, held }, Share::Slots(slots)) => slots.clone().try_for_each(|slot| {
-                self.machine.registers[*key] = index.key(slot)[0];
+                self.evaluator.registers[*key] = index.key(slot)[0];
                 self.hold(0, *held, index.as_set(index.rows_at(slot)), &NOTHING_HELD)
             }),
             _ => self.step(0, &NOTHING_HELD),
@@ -95,9 +98,9 @@ impl<'a> Runner<'a> {
 
     fn scan_rows(&mut self, args: &[Arg], cells: &[Id]) -> Flow {
         let mut rows = cells.chunks_exact(args.len());
-        let (integers, mut marks) = (self.machine.scratch.dictionary.integers(), Marks::default());
-        let sieve = Sieve::of(args, self.plan.steps.first(), integers, rows.len(), &mut marks);
-        while let Some(row) = sieve.next(&mut rows) {
+        let (integers, mut marks) = (self.evaluator.interner.dictionary.integers(), SparseBitSet::default());
+        let filter = ScanFilter::of(args, self.plan.steps.first(), integers, rows.len(), &mut marks);
+        while let Some(row) = filter.next(&mut rows) {
             if self.load(args, row) {
                 self.step(0, &NOTHING_HELD)?;
             }
@@ -120,7 +123,7 @@ impl<'a> Runner<'a> {
     fn load(&mut self, args: &[Arg], row: &[Id]) -> bool {
         args.iter().zip(row).all(|(arg, &id)| match *arg {
             Arg::Var(var) => {
-                self.machine.registers[var] = id;
+                self.evaluator.registers[var] = id;
                 true
             }
             Arg::Constant(wanted) => id == wanted,
@@ -144,11 +147,11 @@ impl<'a> Runner<'a> {
         let (plan, from) = (self.plan, at);
         let flow = loop {
             match plan.steps.get(at) {
-                Some(Step::Test(test)) if !self.machine.passes(test).map_err(Stop::Error)? => return Ok(()),
+                Some(Step::Test(test)) if !self.evaluator.passes(test).map_err(Stop::Error)? => return Ok(()),
                 Some(Step::Test(_)) => at += 1,
                 Some(step) => break self.join(step, at, held),
                 None => {
-                    let registers = &self.machine.registers;
+                    let registers = &self.evaluator.registers;
                     let last = std::slice::from_ref(&registers[plan.last]);
                     self.sink.add(
                         registers,
@@ -169,49 +172,55 @@ impl<'a> Runner<'a> {
         self.check_cancel()?;
         match step {
             Step::Each(var) => held.get(*var).try_for_each(|id| {
-                self.machine.registers[*var] = id;
+                self.evaluator.registers[*var] = id;
                 self.step(at + 1, held)
             }),
             Step::Hold(probe, var) => self.hold(at + 1, *var, self.set(probe), held),
             Step::Rows(probe, vars) => self.rows(probe).chunks_exact(vars.len()).try_for_each(|row| {
-                vars.iter().zip(row).for_each(|(&var, &id)| self.machine.registers[var] = id);
+                vars.iter().zip(row).for_each(|(&var, &id)| self.evaluator.registers[var] = id);
                 self.step(at + 1, held)
             }),
             Step::Check { probe, member, wanted } => {
                 let set = self.set(probe);
-                let holds = member.map_or_else(|| !set.is_empty(), |var| set.contains(self.machine.registers[var]));
+                let holds = member.map_or_else(|| !set.is_empty(), |var| set.contains(self.evaluator.registers[var]));
                 if holds == *wanted { self.step(at + 1, held) } else { Ok(()) }
             }
-            Step::Narrow { probe, var, wanted } => {
+            Step::Intersect { probe, var, wanted } => {
                 let by = self.set(probe);
-                let narrowed = self.narrowers[at].narrow(held.get(*var), by, *wanted);
-                let flow = self.hold(at + 1, *var, narrowed.as_set(), held);
-                self.narrowers[at].recycle(narrowed);
+                let kept = self.intersectors[at].intersect(held.get(*var), by, *wanted);
+                let flow = self.hold(at + 1, *var, kept.as_set(), held);
+                self.intersectors[at].recycle(kept);
                 flow
             }
             Step::Image { probe, from, to } => {
-                self.gather_image(probe, *from, held.get(*from));
-                let image = self.gather.take();
+                self.unite_image(probe, *from, held.get(*from));
+                let image = self.union_builder.take();
                 self.hold(at + 1, *to, image.as_set(), held)
             }
             Step::Test(_) => unreachable!("tests run in line"),
         }
     }
 
-    fn gather_image(&mut self, probe: &'a Probe, from: Var, sources: Set<'_>) {
-        if let (Lookup::Index(index), [_], true) = (&probe.lookup, &probe.key[..], sources.weight() > 4) {
-            let marks = self.gather.marks();
-            return sources.for_each(|id| marks.insert_all(index.rows(&[id])));
+    fn unite_image(&mut self, probe: &'a Probe, from: Var, sources: Set<'_>) {
+        if let (Lookup::Index(index), [_]) = (&probe.lookup, &probe.key[..]) {
+            let (adjacency, union) = (index.adjacency(), &mut *self.union_builder);
+            return sources.for_each(|id| {
+                if union.uses_bits() {
+                    union.bits().insert_all(adjacency.of(id));
+                } else {
+                    union.add(index.as_set(adjacency.of(id)));
+                }
+            });
         }
         sources.for_each(|id| {
-            self.machine.registers[from] = id;
-            self.gather.add(self.set(probe));
+            self.evaluator.registers[from] = id;
+            self.union_builder.add(self.set(probe));
         });
     }
 
     #[inline(always)]
     fn with_key<R>(&self, probe: &Probe, find: impl FnOnce(&[Id]) -> R) -> R {
-        let registers = &self.machine.registers;
+        let registers = &self.evaluator.registers;
         let (pair, gathered): (_, SmallVec<[Id; 4]>);
         find(match probe.key[..] {
             [] => &[],
@@ -232,14 +241,14 @@ impl<'a> Runner<'a> {
         self.with_key(probe, |key| match &probe.lookup {
             Lookup::Index(index) => index.as_set(index.rows(key)),
             Lookup::Groups(groups) => groups.get(key),
-            Lookup::Growing(arrangement) => self.growing.set(*arrangement, key),
+            Lookup::Recursive(arrangement) => self.recursive.set(*arrangement, key),
         })
     }
 
     fn rows(&self, probe: &'a Probe) -> &'a [Id] {
         self.with_key(probe, |key| match &probe.lookup {
             Lookup::Index(index) => index.rows(key),
-            Lookup::Growing(arrangement) => self.growing.rows(*arrangement, key),
+            Lookup::Recursive(arrangement) => self.recursive.rows(*arrangement, key),
             Lookup::Groups(_) => unreachable!("groups have one value column"),
         })
     }

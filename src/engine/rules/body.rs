@@ -1,6 +1,6 @@
 //! Lowers one rule.
 
-use super::lower::Lowering;
+use super::builder::Lowering;
 use super::{Arg, Atom, Condition, Expr, RelationId, Rule, Stored, Var};
 use crate::logic::{self, Builtin, Comparator, Expression, Literal, Predicate, Term, Variable};
 use crate::source::Span;
@@ -43,7 +43,7 @@ impl<'l, 'a> Body<'l, 'a> {
         rule
     }
 
-    /// The atom to join, unless it is a condition in disguise.
+    /// The atom to join, unless it is a built-in that becomes a condition.
     fn atom(&mut self, atom: &logic::Atom, holds: bool) -> Option<Atom> {
         let arity = atom.terms.len();
         let relation = match &atom.predicate {

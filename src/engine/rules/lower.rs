@@ -2,30 +2,19 @@
 
 use std::collections::BTreeMap;
 
-use foldhash::HashMap;
-
 use super::body::Body;
-use super::detach::independent_parts;
-use super::{Arg, Atom, Definition, Expr, Pooled, Relation, RelationId, Renamed, Rule, Rules, Stored, Summary};
+use super::builder::Lowering;
+use super::independent::independent_parts;
+use super::{AggregatedColumn, Aggregation, Arg, Atom, Definition, Renamed, Rule, Rules, Stored};
 use crate::database::Database;
 use crate::datalog::{self, Program};
 use crate::error::{Error, Result};
 use crate::logic::{Aggregate, HeadTerm, Literal, Signature, Term, Variable, Variables};
 use crate::source::Span;
-use crate::value::{Dictionary, Id, Value};
-
-pub(super) struct Lowering<'a> {
-    pub dictionary: &'a mut Dictionary,
-    relations: Vec<Relation>,
-    named: HashMap<Signature, RelationId>,
-    stored: HashMap<(Stored, usize), RelationId>,
-    /// The helper that applies each pattern to each relation.
-    pub patterns: HashMap<(RelationId, Vec<Expr>), RelationId>,
-}
+use crate::value::{Dictionary, Id};
 
 pub fn lower(program: &Program, database: &Database, dictionary: &mut Dictionary) -> Result<Rules> {
-    let (named, stored, patterns) = Default::default();
-    let mut lowering = Lowering { dictionary, relations: Vec::new(), named, stored, patterns };
+    let mut lowering = Lowering::new(dictionary);
     let by_relation = by_signature(program.rules());
     let mut defined = Vec::new();
     for signature in by_relation.keys() {
@@ -34,8 +23,8 @@ pub fn lower(program: &Program, database: &Database, dictionary: &mut Dictionary
         defined.push((signature.clone(), relation));
     }
     for ((signature, rules), (_, relation)) in by_relation.iter().zip(&defined) {
-        let is_loaded = database.relations.get(signature).is_some_and(|loaded| loaded.len() > 0);
-        lowering.relations[*relation].definition = lowering.definition(signature, rules, is_loaded)?;
+        let has_facts = database.rows_in(signature) > 0;
+        lowering.relations[*relation].definition = lowering.definition(signature, rules, has_facts)?;
     }
     let mut outputs = Vec::new();
     for (signature, goals) in by_signature(program.goals.iter()) {
@@ -58,34 +47,6 @@ fn flat_head(rule: &datalog::Rule) -> Vec<Term> {
 }
 
 impl Lowering<'_> {
-    fn add(&mut self, arity: usize, definition: Definition, is_counted: bool) -> RelationId {
-        self.relations.push(Relation { arity: arity.max(1), definition, is_counted });
-        self.relations.len() - 1
-    }
-
-    pub fn add_rules(&mut self, arity: usize, rules: Vec<Rule>, is_counted: bool) -> RelationId {
-        self.add(arity, Definition::Rules { rules, extrema: Vec::new() }, is_counted)
-    }
-
-    pub fn stored(&mut self, stored: Stored, arity: usize) -> RelationId {
-        let key = (stored, arity);
-        self.stored.get(&key).copied().unwrap_or_else(|| {
-            let relation = self.add(arity, Definition::Stored(key.0.clone()), false);
-            self.stored.insert(key, relation);
-            relation
-        })
-    }
-
-    pub fn named(&mut self, signature: Signature) -> RelationId {
-        let arity = signature.arity;
-        self.named.get(&signature).copied().unwrap_or_else(|| self.stored(Stored::Loaded(signature), arity))
-    }
-
-    /// The only value of a relation without columns.
-    pub fn unit(&mut self) -> Id {
-        self.dictionary.intern(&Value::Unbound)
-    }
-
     fn rule(&mut self, head: &[Term], body: &[Literal], span: Span) -> Rule {
         let mut rule = Body::lower(self, head, body, span);
         if rule.atoms.len() > 1 {
@@ -97,16 +58,16 @@ impl Lowering<'_> {
         rule
     }
 
-    fn definition(&mut self, signature: &Signature, rules: &[&datalog::Rule], is_loaded: bool) -> Result<Definition> {
+    fn definition(&mut self, signature: &Signature, rules: &[&datalog::Rule], has_facts: bool) -> Result<Definition> {
         let aggregating = rules.iter().find(|rule| rule.head.has_aggregate(|_| true));
         let extrema = aggregating.map(|rule| rule.head.aggregates()).unwrap_or_default();
         if let Some(aggregate) = extrema.iter().flatten().find(|aggregate| !aggregate.is_extremum()) {
             let span = aggregating.unwrap_or(&rules[0]).span;
-            if is_loaded || rules.iter().any(|rule| rule.head.aggregates() != extrema) {
+            if has_facts || rules.iter().any(|rule| rule.head.aggregates() != extrema) {
                 let message = format!("this relation is defined with `{}`, but also has plain facts", aggregate.name());
                 return Err(Error::query(message, span).hint("give the aggregate a name of its own"));
             }
-            return Ok(Definition::Summary(self.summary(rules, &extrema, span)));
+            return Ok(Definition::Aggregation(self.aggregation(rules, &extrema, span)));
         }
         let mut lowered = Vec::new();
         let mut facts = Vec::new();
@@ -119,7 +80,7 @@ impl Lowering<'_> {
             }
         }
         let facts = (!facts.is_empty()).then_some(Stored::Facts(facts));
-        for stored in facts.into_iter().chain(is_loaded.then(|| Stored::Loaded(signature.clone()))) {
+        for stored in facts.into_iter().chain(has_facts.then(|| Stored::Loaded(signature.clone()))) {
             let variables = signature.arity.max(1);
             let head: Vec<Arg> = (0..variables).map(Arg::Var).collect();
             let atoms = vec![Atom { relation: self.stored(stored, signature.arity), args: head.clone() }];
@@ -130,7 +91,7 @@ impl Lowering<'_> {
         Ok(Definition::Rules { rules: lowered, extrema })
     }
 
-    fn summary(&mut self, rules: &[&datalog::Rule], aggregates: &[Option<Aggregate>], span: Span) -> Summary {
+    fn aggregation(&mut self, rules: &[&datalog::Rule], aggregates: &[Option<Aggregate>], span: Span) -> Aggregation {
         let mut constant_groups = Vec::new();
         if aggregates.iter().flatten().all(|aggregate| matches!(aggregate, Aggregate::Count | Aggregate::Sum)) {
             let mut intern = |term: &Term| Some(self.dictionary.intern(term.as_constant()?));
@@ -138,15 +99,15 @@ impl Lowering<'_> {
                 rules.iter().filter_map(|rule| group_of(rule).iter().map(&mut intern).collect::<Option<Vec<Id>>>()),
             );
         }
-        let pooled = |(column, aggregate): (usize, &Option<Aggregate>)| {
-            aggregate.map(|aggregate| Pooled { aggregate, pools: self.pools(rules, column, aggregate) })
+        let aggregated = |(column, aggregate): (usize, &Option<Aggregate>)| {
+            aggregate.map(|aggregate| AggregatedColumn { aggregate, inputs: self.inputs(rules, column, aggregate) })
         };
-        Summary { columns: aggregates.iter().enumerate().map(pooled).collect(), constant_groups, span }
+        Aggregation { columns: aggregates.iter().enumerate().map(aggregated).collect(), constant_groups, span }
     }
 
-    /// Rules share a pool where equal rows are one value, and not two matches.
-    fn pools(&mut self, rules: &[&datalog::Rule], column: usize, aggregate: Aggregate) -> Vec<Renamed> {
-        let mut pools: Vec<Vec<Rule>> = Vec::new();
+    /// Rules share an input where equal rows are one value, and not two matches.
+    fn inputs(&mut self, rules: &[&datalog::Rule], column: usize, aggregate: Aggregate) -> Vec<Renamed> {
+        let mut inputs: Vec<Vec<Rule>> = Vec::new();
         for rule in rules {
             let mut head = group_of(rule);
             head.extend_from_slice(rule.head.terms[column].terms());
@@ -154,20 +115,20 @@ impl Lowering<'_> {
                 let (body, variables) = with_named_blanks(&rule.body);
                 let others: Vec<Term> =
                     variables.iter().map(Variable::term).filter(|term| !head.contains(term)).collect();
-                pools.push(vec![self.rule(&[head, others].concat(), &body, rule.span)]);
+                inputs.push(vec![self.rule(&[head, others].concat(), &body, rule.span)]);
                 continue;
             }
             let lowered = self.rule(&head, &rule.body, rule.span);
-            match pools.iter_mut().find(|pool| pool[0].head.len() == lowered.head.len()) {
-                Some(pool) => pool.push(lowered),
-                None => pools.push(vec![lowered]),
+            match inputs.iter_mut().find(|input| input[0].head.len() == lowered.head.len()) {
+                Some(input) => input.push(lowered),
+                None => inputs.push(vec![lowered]),
             }
         }
         let add = |rules: Vec<Rule>| {
             let arity = rules[0].head.len();
             Renamed::whole(self.add_rules(arity, rules, false), arity)
         };
-        pools.into_iter().map(add).collect()
+        inputs.into_iter().map(add).collect()
     }
 }
 

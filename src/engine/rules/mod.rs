@@ -4,7 +4,8 @@
 //! Every relation has a column: one without any gets the unbound mark as its only value.
 
 mod body;
-mod detach;
+mod builder;
+mod independent;
 mod lower;
 mod rename;
 mod strata;
@@ -47,7 +48,7 @@ pub enum Definition {
         rules: Vec<Rule>,
         extrema: Vec<Option<Aggregate>>,
     },
-    Summary(Summary),
+    Aggregation(Aggregation),
     /// Nothing reads such a relation: its readers read the other one.
     Renamed(Renamed),
 }
@@ -73,19 +74,19 @@ pub struct Renamed {
 
 /// A relation with `count`, `sum` or `avg`.
 #[derive(Debug)]
-pub struct Summary {
+pub struct Aggregation {
     /// `None` for a column to group by.
-    pub columns: Vec<Option<Pooled>>,
+    pub columns: Vec<Option<AggregatedColumn>>,
     /// The groups that give zeros if nothing matches.
     pub constant_groups: Vec<Vec<Id>>,
     pub span: Span,
 }
 
 #[derive(Debug)]
-pub struct Pooled {
+pub struct AggregatedColumn {
     pub aggregate: Aggregate,
     /// Each row has the group, then the aggregated terms, then whatever tells two matches apart.
-    pub pools: Vec<Renamed>,
+    pub inputs: Vec<Renamed>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -153,9 +154,13 @@ impl Relation {
     /// The relations that it is computed from, with repeats.
     pub fn reads(&self) -> Vec<RelationId> {
         match &self.definition {
-            Definition::Summary(summary) => {
-                summary.columns.iter().flatten().flat_map(|column| &column.pools).map(|pool| pool.relation).collect()
-            }
+            Definition::Aggregation(aggregation) => aggregation
+                .columns
+                .iter()
+                .flatten()
+                .flat_map(|column| &column.inputs)
+                .map(|input| input.relation)
+                .collect(),
             _ => self.rules().iter().flat_map(Rule::all_atoms).map(|atom| atom.relation).collect(),
         }
     }
@@ -163,7 +168,7 @@ impl Relation {
     /// The part of the user's text to blame for it.
     pub fn span(&self) -> Option<Span> {
         match &self.definition {
-            Definition::Summary(summary) => Some(summary.span),
+            Definition::Aggregation(aggregation) => Some(aggregation.span),
             _ => self.rules().last().map(|rule| rule.span),
         }
     }
@@ -172,6 +177,12 @@ impl Relation {
 impl Rule {
     pub fn all_atoms(&self) -> impl Iterator<Item = &Atom> {
         self.atoms.iter().chain(&self.negated)
+    }
+
+    /// If the rule only picks columns of one atom: the atom's column for each of the head's.
+    pub fn picked_columns(&self) -> Option<Vec<usize>> {
+        let ([atom], [], []) = (&self.atoms[..], &self.negated[..], &self.conditions[..]) else { return None };
+        self.head.iter().map(|arg| atom.column_of(arg.var()?)).collect()
     }
 
     /// How often each variable occurs in the body.
@@ -187,7 +198,9 @@ impl Rule {
         let (mut rule, mut seen) = (self.clone(), Vec::new());
         let mut renumber = |arg: &mut Arg| {
             if let Arg::Var(var) = arg {
-                seen.extend((!seen.contains(var)).then_some(*var));
+                if !seen.contains(var) {
+                    seen.push(*var);
+                }
                 *var = seen.iter().take_while(|&earlier| earlier != var).count();
             }
         };

@@ -20,8 +20,8 @@ pub fn remove_copies(rules: &mut Rules) {
         match &mut relation.definition {
             Definition::Stored(_) => {}
             Definition::Renamed(renamed) => redirect(renamed),
-            Definition::Summary(summary) => {
-                summary.columns.iter_mut().flatten().flat_map(|column| &mut column.pools).for_each(redirect);
+            Definition::Aggregation(aggregation) => {
+                aggregation.columns.iter_mut().flatten().flat_map(|column| &mut column.inputs).for_each(redirect);
             }
             Definition::Rules { rules, .. } => {
                 for atom in rules.iter_mut().flat_map(|rule| rule.atoms.iter_mut().chain(&mut rule.negated)) {
@@ -66,11 +66,9 @@ fn resolve(relations: &[Relation], renamed: &mut Renamed) {
 /// What the relation's only rule copies, if it does no more than reorder columns.
 fn copied_by(relation: &Relation) -> Option<Renamed> {
     let [rule] = relation.rules() else { return None };
-    let [atom] = &rule.atoms[..] else { return None };
-    let columns: Vec<usize> = rule.head.iter().map(|arg| atom.column_of(arg.var()?)).collect::<Option<_>>()?;
+    let (columns, atom) = (rule.picked_columns()?, &rule.atoms[0]);
     let is_permutation = columns.len() == atom.args.len() && (0..columns.len()).all(|column| columns.contains(&column));
-    (is_permutation && rule.negated.is_empty() && rule.conditions.is_empty())
-        .then_some(Renamed { relation: atom.relation, columns })
+    is_permutation.then_some(Renamed { relation: atom.relation, columns })
 }
 
 /// Whether the relation is another with constant or repeated columns added, which derives nothing new.

@@ -1,22 +1,12 @@
 //! Orders the relations that the outputs need, keeping together those that recurse through each other.
 
-use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
 use super::{RelationId, Rules};
+use crate::logic::{self, stratify};
 
-#[derive(Clone, Debug)]
-pub struct Stratum {
-    /// Ascending.
-    pub relations: Vec<RelationId>,
-    pub is_recursive: bool,
-}
-
-impl Stratum {
-    pub fn contains(&self, relation: RelationId) -> bool {
-        self.relations.binary_search(&relation).is_ok()
-    }
-}
+/// Its relations ascend.
+pub type Stratum = logic::Stratum<RelationId>;
 
 /// Each stratum comes after those that it reads.
 pub fn strata(rules: &Rules) -> Vec<Stratum> {
@@ -39,10 +29,8 @@ pub fn strata(rules: &Rules) -> Vec<Stratum> {
             graph.add_edge(reader, read, ());
         }
     }
-    let stratum = |members: Vec<_>| {
-        let mut relations: Vec<RelationId> = members.iter().map(|&node| graph[node]).collect();
-        relations.sort_unstable();
-        Stratum { relations, is_recursive: members.len() > 1 || graph.contains_edge(members[0], members[0]) }
-    };
-    kosaraju_scc(&graph).into_iter().map(stratum).collect()
+
+    let mut strata = stratify(&graph);
+    strata.iter_mut().for_each(|stratum| stratum.relations.sort_unstable());
+    strata
 }

@@ -1,9 +1,12 @@
 //! What a search found, and how that becomes tables.
+//!
+//! Each thread lists its own keys with their sets of nodes. No key is searched twice, so the lists are
+//! put together without comparing anything.
 
-use super::region::Region;
+use super::product::ProductSearch;
+use crate::database::{Groups, IdSet, Tuples};
 use crate::engine::context::Context;
 use crate::engine::rules::RelationId;
-use crate::engine::store::{Groups, IdSet, Table};
 use crate::value::Id;
 
 /// One thread's findings for one state. Of a state that is no output, only the count.
@@ -21,8 +24,8 @@ pub struct Reached {
 pub type Found = Vec<Vec<Reached>>;
 
 impl Reached {
-    pub fn for_states(region: &Region) -> Vec<Reached> {
-        region.states.iter().map(|_| Reached::default()).collect()
+    pub fn for_states(product: &ProductSearch) -> Vec<Reached> {
+        product.states.iter().map(|_| Reached::default()).collect()
     }
 
     #[inline]
@@ -33,18 +36,18 @@ impl Reached {
 }
 
 /// Puts the outputs in the catalog, and counts the tuples of all states.
-pub fn store(mut found: Found, region: &Region, context: &mut Context<'_>) -> Vec<(RelationId, u64)> {
+pub fn store(mut found: Found, product: &ProductSearch, context: &mut Context<'_>) -> Vec<(RelationId, u64)> {
     let mut counts = Vec::new();
-    for (number, state) in region.states.iter().enumerate() {
+    for (number, state) in product.states.iter().enumerate() {
         let parts: Vec<Reached> = found.iter_mut().map(|states| std::mem::take(&mut states[number])).collect();
         counts.push((state.relation, parts.iter().map(|part| part.tuples).sum()));
         let arity = context.rules.relations[state.relation].arity;
-        let table = match (state.layout.node, state.layout.cost) {
+        let table = match (state.columns.node, state.columns.cost) {
             _ if !state.is_output => continue,
-            (_, Some(_)) => Table::of_chunks(arity, parts.into_iter().map(|part| part.rows), true),
+            (_, Some(_)) => Tuples::of_chunks(arity, parts.into_iter().map(|part| part.rows), true),
             // Only the first state can lack a node, and its key is its columns in order.
-            (None, None) => Table::of_chunks(arity, parts.into_iter().map(|part| part.keys), true),
-            (Some(node), None) => Table::of_groups(groups(parts, &state.layout.key, node), node),
+            (None, None) => Tuples::of_chunks(arity, parts.into_iter().map(|part| part.keys), true),
+            (Some(node), None) => Tuples::of_groups(groups(parts, &state.columns.key, node), node),
         };
         context.put(state.relation, table);
     }

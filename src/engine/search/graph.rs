@@ -1,103 +1,100 @@
-//! The data of a region: its seeds by key, and an adjacency array for each move.
+//! The product graph of a search: its seeds by key, and an adjacency array for each transition.
+//!
+//! A vertex is a state and a node. The graph is never written out: a transition's edges are looked up
+//! in an index of the relation that it follows, which the database may keep from an earlier query.
+//! Only edges that need a condition or a join are computed first.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::moves::{Move, Way};
-use super::region::Region;
+use smallvec::SmallVec;
+
+use super::product::ProductSearch;
+use super::transition::{Transition, TransitionKind};
+use crate::cancel::Cancel;
+use crate::database::{Index, IndexKey, Table};
 use crate::engine::context::Context;
 use crate::engine::fixpoint::derive;
-use crate::engine::parallel;
-use crate::engine::rules::{RelationId, Rule};
-use crate::engine::store::{Index, Shape, Table};
+use crate::engine::rules::Rule;
 use crate::error::Result;
+use crate::parallel;
 use crate::value::Id;
 
 /// Up to this many edges of a node are filtered by their guards one by one. More are searched.
 const FILTERED_EDGES: usize = if cfg!(test) { 2 } else { 32 };
 
-/// The rows of a seed or of a move's edges, before they are indexed.
+/// The rows of a seed or of a transition's edges, before they are indexed.
 #[derive(Clone)]
 pub struct Source {
     pub table: Table,
-    pub shape: Shape,
-    /// The relation whose table it is, so that the index can be shared.
-    pub relation: Option<RelationId>,
+    pub index_key: IndexKey,
 }
 
 pub struct Sources {
     /// Each with its state.
     pub seeds: Vec<(usize, Source)>,
-    /// One for each move, if it has edges.
+    /// One for each transition, if it has edges.
     pub edges: Vec<Option<Source>>,
 }
 
 pub struct Graph<'r> {
-    pub region: &'r Region,
+    pub product: &'r ProductSearch,
     /// Above every node.
     pub universe: usize,
     seeds: Vec<(usize, Arc<Index>)>,
     /// Each key once, as the first seed that has it and its slot there.
     keys: Vec<(u32, u32)>,
-    /// The arcs that leave each state.
-    pub arcs: Vec<Vec<Transition<'r>>>,
+    /// The transitions that leave each state.
+    pub arcs: Vec<Vec<IndexedTransition<'r>>>,
 }
 
-/// A move with its data.
-pub struct Transition<'r> {
+/// A transition with its data.
+pub struct IndexedTransition<'r> {
     pub to: usize,
-    pub step: &'r Move,
-    /// By source. A row is the guards, the target, and any weight.
+    pub step: &'r Transition,
+    /// By source. A row is the guards, the target, and whatever else the transition reads.
     pub edges: Option<Arc<Index>>,
-    pub is_sorted: bool,
+    /// Whether a node can have so many edges that those of a key are found by binary search.
+    pub is_searched: bool,
 }
 
 impl Source {
     /// The heads of `rule`, by their first columns. A rule that only picks columns costs nothing.
-    fn of(rule: &Rule, key_width: usize, context: &mut Context<'_>) -> Result<Source> {
-        let shape = |constants, columns: &[usize]| Shape {
-            constants,
-            key: columns[..key_width].to_vec(),
-            values: columns[key_width..].to_vec(),
-        };
-        if let ([atom], [], []) = (&rule.atoms[..], &rule.negated[..], &rule.conditions[..])
-            && let Some(columns) = rule.head.iter().map(|arg| atom.column_of(arg.var()?)).collect::<Option<Vec<_>>>()
-            && key_width > 0
-        {
-            let table = context.catalog.table(atom.relation).clone();
-            return Ok(Source { table, shape: shape(atom.constants(), &columns), relation: Some(atom.relation) });
+    pub fn of(rule: &Rule, key_width: usize, context: &mut Context<'_>) -> Result<Source> {
+        if let Some(columns) = rule.picked_columns().filter(|_| key_width > 0) {
+            let (atom, (key, values)) = (&rule.atoms[0], columns.split_at(key_width));
+            let index_key = IndexKey { constants: atom.constants(), ..IndexKey::new(key, values) };
+            return Ok(Source { table: context.catalog.table(atom.relation).clone(), index_key });
         }
-        let table = derive(&[rule], rule.head.len(), rule.head.len() - 1, context)?;
-        Ok(Source { table, shape: shape(Vec::new(), &Vec::from_iter(0..rule.head.len())), relation: None })
+
+        let tuples = derive(&[rule], rule.head.len(), rule.head.len() - 1, context)?;
+        let columns = Vec::from_iter(0..rule.head.len());
+        let (key, values) = columns.split_at(key_width);
+        Ok(Source { table: context.table_of(tuples), index_key: IndexKey::new(key, values) })
     }
 
     pub fn is_same(&self, other: &Source) -> bool {
-        self.shape == other.shape && self.table.is_same(&other.table)
+        self.index_key == other.index_key && self.table.is_same(&other.table)
     }
 
-    fn index(&self, sorted: bool, context: &mut Context<'_>) -> Result<Arc<Index>> {
-        if let Some(relation) = self.relation {
-            return context.catalog.index(relation, &self.shape, sorted);
-        }
-        let mut index = Index::build(&self.table, &self.shape, context.dictionary.len(), context.cancel)?;
-        if sorted {
-            index.sort(|id| id, context.cancel)?;
-        }
-        Ok(Arc::new(index))
+    pub fn index(&self, sorted: bool, cancel: &Cancel) -> Result<Arc<Index>> {
+        self.table.index(&self.index_key, sorted, cancel)
     }
 }
 
 impl Sources {
     /// `None` if joins will do better: without recursion, they unite dense sets a word at a time.
-    pub fn of(region: &Region, context: &mut Context<'_>) -> Result<Option<Sources>> {
-        let rules =
-            region.moves.iter().map(|(.., step)| if let Way::Edges(rule) = &step.way { Some(rule) } else { None });
+    pub fn of(product: &ProductSearch, context: &mut Context<'_>) -> Result<Option<Sources>> {
+        let rules = product.transitions.iter().map(|(.., step)| step.edge_rule());
         let mut atoms = rules.clone().flatten().flat_map(|rule| &rule.atoms).filter(|atom| atom.args.len() > 1);
-        if !region.is_recursive && atoms.any(|atom| context.catalog.table(atom.relation).set_column().is_some()) {
+        if !product.is_recursive && atoms.any(|atom| context.catalog.table(atom.relation).set_column().is_some()) {
             return Ok(None);
         }
-        let seed = |(state, rule): &(usize, Rule)| Ok((*state, Source::of(rule, region.key_width(), context)?));
-        let seeds = region.seeds.iter().map(seed).collect::<Result<_>>()?;
-        // The moves of a repeated step differ only in their states.
+
+        let seed = |(state, rule): &(usize, Rule)| Ok((*state, Source::of(rule, product.key_width(), context)?));
+        let seeds = product.seeds.iter().map(seed).collect::<Result<_>>()?;
+
+        // The transitions of a repeated step differ only in their states.
         let mut known: foldhash::HashMap<Rule, Source> = foldhash::HashMap::default();
         let edges = rules.map(|rule| {
             let Some(rule) = rule.map(Rule::canonical) else { return Ok(None) };
@@ -112,26 +109,13 @@ impl Sources {
 }
 
 impl<'r> Graph<'r> {
-    pub fn index(region: &'r Region, sources: Sources, context: &mut Context<'_>) -> Result<Graph<'r>> {
-        let mut arcs: Vec<Vec<Transition<'_>>> = region.states.iter().map(|_| Vec::new()).collect();
-        let mut built: Vec<(&Source, Arc<Index>, bool)> = Vec::new();
-        for ((from, to, step), source) in region.moves.iter().zip(&sources.edges) {
-            let mut arc = Transition { to: *to, step, edges: None, is_sorted: false };
-            if let Some(source) = source {
-                let same = built.iter().find(|(other, ..)| other.is_same(source));
-                let (mut index, mut is_sorted) = match same {
-                    Some((_, index, is_sorted)) => (index.clone(), *is_sorted),
-                    None => (source.index(false, context)?, false),
-                };
-                if !is_sorted && !step.guards.is_empty() && index.longest_slot() > FILTERED_EDGES {
-                    (index, is_sorted) = (source.index(true, context)?, true);
-                }
-                built.extend(same.is_none().then(|| (source, index.clone(), is_sorted)));
-                (arc.edges, arc.is_sorted) = (Some(index), is_sorted);
-            }
-            arcs[*from].push(arc);
+    pub fn index(product: &'r ProductSearch, sources: &Sources, context: &Context<'_>) -> Result<Graph<'r>> {
+        let mut arcs: Vec<Vec<IndexedTransition<'_>>> = product.states.iter().map(|_| Vec::new()).collect();
+        for ((from, to, step), source) in product.transitions.iter().zip(&sources.edges) {
+            arcs[*from].push(IndexedTransition::new(*to, step, source.as_ref(), context.cancel)?);
         }
-        let seeds = sources.seeds.iter().map(|(state, source)| Ok((*state, source.index(false, context)?)));
+
+        let seeds = sources.seeds.iter().map(|(state, source)| Ok((*state, source.index(false, context.cancel)?)));
         let seeds: Vec<(usize, Arc<Index>)> = seeds.collect::<Result<_>>()?;
         let mut keys = Vec::new();
         for (number, (_, index)) in seeds.iter().enumerate() {
@@ -140,7 +124,7 @@ impl<'r> Graph<'r> {
             let slots = (0..index.slots()).filter(|&slot| !index.rows_at(slot).is_empty()).filter(is_first);
             keys.extend(slots.map(|slot| (number as u32, slot as u32)));
         }
-        Ok(Graph { region, universe: context.dictionary.len().max(1), seeds, keys, arcs })
+        Ok(Graph { product, universe: context.dictionary.len().max(1), seeds, keys, arcs })
     }
 
     pub fn keys(&self) -> usize {
@@ -148,7 +132,7 @@ impl<'r> Graph<'r> {
     }
 
     #[inline]
-    pub fn key(&self, number: usize) -> smallvec::SmallVec<[Id; 4]> {
+    pub fn key(&self, number: usize) -> SmallVec<[Id; 4]> {
         let (seed, slot) = self.keys[number];
         self.seeds[seed as usize].1.key(slot as usize)
     }
@@ -167,7 +151,7 @@ impl<'r> Graph<'r> {
     }
 
     /// The number of threads for the keys, and ranges of keys to hand them.
-    pub fn tasks(&self, multiple: usize) -> (usize, Vec<std::ops::Range<usize>>) {
+    pub fn tasks(&self, multiple: usize) -> (usize, Vec<Range<usize>>) {
         let threads = parallel::threads_for(self.keys().saturating_mul(self.edges().min(1 << 16) / 16 + 1));
         let step = parallel::share_of(self.keys(), threads).min(4096).next_multiple_of(multiple);
         let tasks: Vec<_> = (0..self.keys()).step_by(step).map(|start| start..self.keys().min(start + step)).collect();
@@ -175,18 +159,28 @@ impl<'r> Graph<'r> {
     }
 }
 
-impl Transition<'_> {
+impl<'r> IndexedTransition<'r> {
+    pub fn new(to: usize, step: &'r Transition, source: Option<&Source>, cancel: &Cancel) -> Result<Self> {
+        let Some(source) = source else { return Ok(IndexedTransition { to, step, edges: None, is_searched: false }) };
+        let mut index = source.index(false, cancel)?;
+        let is_searched = !step.guards.is_empty() && index.longest_slot() > FILTERED_EDGES;
+        if is_searched {
+            index = source.index(true, cancel)?;
+        }
+        Ok(IndexedTransition { to, step, edges: Some(index), is_searched })
+    }
+
     /// Visits the rows, without their guards, of the edges that `key` may take from `node`.
     #[inline]
     pub fn for_each_edge(&self, key: &[Id], node: Id, mut visit: impl FnMut(&[Id])) {
-        let index = match (&self.edges, &self.step.way) {
+        let index = match (&self.edges, &self.step.kind) {
             (Some(index), _) => index,
-            (None, Way::Jump(target)) => return visit(&[*target]),
+            (None, TransitionKind::Jump(target)) => return visit(&[*target]),
             (None, _) => return visit(&[node]),
         };
         let (width, guards) = (index.width(), &self.step.guards[..]);
         let mut rows = index.rows(&[node]);
-        if self.is_sorted && rows.len() > FILTERED_EDGES * width && !guards.is_empty() {
+        if self.is_searched && rows.len() > FILTERED_EDGES * width {
             let order = |row: usize| {
                 rows[row * width..].iter().copied().take(guards.len()).cmp(guards.iter().map(|&part| key[part]))
             };
@@ -194,6 +188,7 @@ impl Transition<'_> {
             let end = partition_point(rows.len() / width, |row| order(row).is_le());
             rows = &rows[start * width..end * width];
         }
+
         while let Some((row, rest)) = rows.split_at_checked(width) {
             if guards.iter().zip(row).all(|(&part, &id)| key[part] == id) {
                 visit(&row[guards.len()..]);

@@ -1,51 +1,66 @@
 //! Evaluates rules that walk a graph as a graph search, with no joins and no shared set of tuples.
 //!
-//! A rule such as `t2(X, Y) :- t1(X, T), e(T, Y)` *moves* from one *state* to another along an
-//! edge, and carries the *key* `X` unchanged. Strata whose rules are all moves or *seeds* form a
-//! [`Region`]. Each key is then a search of its own in the product of the states and the nodes.
+//! A rule such as `t2(X, Y) :- t1(X, T), e(T, Y)` is a *transition* from one *state* to another along an
+//! edge, and carries the *key* `X` unchanged. Strata whose rules are all transitions or *seeds* form a
+//! [`ProductSearch`]. Each key is then a search of its own in the product of the states and the nodes.
+//! This file picks the algorithm.
 
-mod cheapest;
-mod components;
+mod breadth_first;
+mod condensation;
+mod dijkstra;
+mod edge_scan;
 mod found;
 mod graph;
-mod lanes;
-mod moves;
-mod per_key;
-mod region;
-mod sweep;
+mod multi_source;
+mod product;
+mod transition;
+mod visited;
 
-pub use region::{Region, regions};
+pub use product::{ProductSearch, searches};
 
 use super::context::Context;
 use super::rules::RelationId;
 use crate::error::{ErrorKind, Result};
 use graph::{Graph, Sources};
 
-/// How a region was computed, and the number of tuples of each of its relations.
+/// How a search was made, and the number of tuples of each of its relations.
 pub type Searched = (&'static str, Vec<(RelationId, u64)>);
 
-/// Puts the region's outputs in the catalog. With `None`, the data does not suit a search, and
+/// Joins may derive one tuple for this many edges that a search would first have to compute.
+const EDGES_PER_JOINED_TUPLE: usize = if cfg!(test) { 4 } else { 256 };
+
+/// How many tuples joins may derive before the search takes over, if they are worth a try. A search
+/// applies a step's conditions to all its edges beforehand. Joins on the database's indexes apply
+/// them only to the edges that they reach, which is less work if the question is local.
+pub fn budget_for_joins(product: &ProductSearch, context: &Context<'_>) -> Option<usize> {
+    let rules = product.transitions.iter().filter_map(|(.., step)| step.edge_rule());
+    let computed = rules.filter(|rule| rule.picked_columns().is_none()).flat_map(|rule| &rule.atoms);
+    let kept = computed.map(|atom| context.catalog.table(atom.relation)).filter(|table| table.is_kept());
+    kept.map(|table| table.len() / EDGES_PER_JOINED_TUPLE).max().filter(|&budget| budget > 0)
+}
+
+/// Puts the search's outputs in the catalog. With `None`, the data does not suit a search, and
 /// joins must do the work. They also raise any error, as only they know whether a match meets it.
-pub fn compute(region: &Region, context: &mut Context<'_>) -> Result<Option<Searched>> {
-    let sources = match Sources::of(region, context) {
+pub fn compute(product: &ProductSearch, context: &mut Context<'_>) -> Result<Option<Searched>> {
+    let sources = match Sources::of(product, context) {
         Ok(Some(sources)) => sources,
         Err(error) if error.kind() != ErrorKind::Query => return Err(error),
         _ => return Ok(None),
     };
-    let (method, found) = if region.has_costs() {
-        let graph = Graph::index(region, sources, context)?;
-        let Some(found) = cheapest::search(&graph, context)? else { return Ok(None) };
-        ("best-first search", found)
-    } else if sweep::suits(region, &sources) {
-        sweep::search(region, sources, context)?
+    let (method, found) = if product.has_costs() {
+        let graph = Graph::index(product, &sources, context)?;
+        let Some(found) = dijkstra::search(&graph, context)? else { return Ok(None) };
+        ("Dijkstra", found)
+    } else if edge_scan::suits(product, &sources) {
+        edge_scan::search(product, sources, context)?
     } else {
-        let graph = Graph::index(region, sources, context)?;
-        if lanes::suits(&graph, context.cancel)? {
-            ("condensed search, 64 keys to a word", lanes::search(&graph, context.cancel)?)
+        let graph = Graph::index(product, &sources, context)?;
+        if multi_source::suits(&graph, context.cancel)? {
+            ("multi-source search", multi_source::search(&graph, context.cancel)?)
         } else {
-            let method = if region.stops_early { "search to the first match" } else { "search for each key" };
-            (method, per_key::search(&graph, context.cancel)?)
+            let method = if product.stops_early { "breadth-first to the first match" } else { "breadth-first search" };
+            (method, breadth_first::search(&graph, context.cancel)?)
         }
     };
-    Ok(Some((method, found::store(found, region, context))))
+    Ok(Some((method, found::store(found, product, context))))
 }

@@ -1,6 +1,6 @@
 //! Seeded graphs and programs, as text.
 
-use super::Random;
+use crate::random::Random;
 
 const VARIABLES: [&str; 4] = ["X", "Y", "Z", "W"];
 

@@ -23,30 +23,6 @@ use crate::value::Value;
 static POOLS: LazyLock<[ThreadPool; 2]> =
     LazyLock::new(|| [1, 3].map(|threads| ThreadPoolBuilder::new().num_threads(threads).build().unwrap()));
 
-/// SplitMix64.
-pub struct Random(u64);
-
-impl Random {
-    pub fn new(seed: u64) -> Self {
-        Random(seed)
-    }
-
-    pub fn below(&mut self, end: usize) -> usize {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        (mixed ^ mixed >> 31) as usize % end
-    }
-
-    pub fn one_in(&mut self, odds: usize) -> bool {
-        self.below(odds) == 0
-    }
-
-    pub fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
-        choices[self.below(choices.len())].clone()
-    }
-}
-
 fn program(text: &str) -> Program {
     datalog::read(&parse_datalog(text).unwrap_or_else(|error| panic!("{error}\n{text}")))
 }
@@ -71,13 +47,20 @@ fn rows(evaluation: &Evaluation) -> Vec<Vec<Value>> {
 fn check_against_naive(rules: &str, facts: &str) -> BTreeSet<&'static str> {
     let (query, database) = (program(rules), Database::from_facts(facts).unwrap());
     let expected = naive::answers(&query, &database);
-    let evaluations = POOLS.each_ref().map(|pool| {
-        let evaluation = pool.install(|| evaluate(&query, &database, &Cancel::new()));
+    let mut single_use = Database::from_facts(facts).unwrap();
+    single_use.cache.is_single_use = true;
+    // The second run on the same database finds the indexes of the first.
+    let runs = [(&single_use, 0), (&single_use, 1), (&database, 0), (&database, 1)];
+    let evaluations = runs.map(|(database, pool)| {
+        let pool = &POOLS[pool];
+        let evaluation = pool.install(|| evaluate(&query, database, &Cancel::new()));
         let evaluation = evaluation.unwrap_or_else(|error| panic!("{error}\n{rules}\n{facts}"));
         let found = pool.install(|| rows(&evaluation));
         assert!(found == expected, "{rules}\n{facts}\nfound {found:?}\nexpected {expected:?}");
         evaluation
     });
-    assert_eq!(evaluations[0].derived_tuples, evaluations[1].derived_tuples, "{rules}\n{facts}");
+    for pair in evaluations.chunks(2) {
+        assert_eq!(pair[0].derived_tuples, pair[1].derived_tuples, "{rules}\n{facts}");
+    }
     evaluations.iter().flat_map(|evaluation| &evaluation.profile).map(|derived| derived.method).collect()
 }

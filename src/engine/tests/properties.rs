@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::{Random, check_against_naive, generate};
+use super::{check_against_naive, generate};
+use crate::random::Random;
 
 /// `GRAPHLOG_ENGINE_ROUNDS=50` runs fifty times as many seeds.
 fn check_family(seeds: u64, most_nodes: usize, expected: &[&str], program: impl Fn(&mut Random) -> String) {
@@ -23,18 +24,18 @@ fn any_program() {
 #[test]
 fn automata() {
     let methods = [
-        "search for each key",
-        "search to the first match",
-        "condensed search, 64 keys to a word",
-        "passes over the edges",
-        "passes over the edges, then a search",
+        "breadth-first search",
+        "breadth-first to the first match",
+        "multi-source search",
+        "edge scans",
+        "edge scans, then breadth-first search",
     ];
     check_family(200, 14, &methods, |random| generate::automaton(random, false));
 }
 
 #[test]
 fn automata_with_costs() {
-    check_family(100, 10, &["best-first search"], |random| generate::automaton(random, true));
+    check_family(100, 10, &["Dijkstra"], |random| generate::automaton(random, true));
 }
 
 #[test]

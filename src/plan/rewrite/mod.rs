@@ -3,6 +3,7 @@
 //! Relations are rewritten before those that read them, so that a define which turns out to be one
 //! label can be written into its readers' labels.
 
+mod atoms;
 mod closed;
 mod equalities;
 mod inline;
@@ -15,6 +16,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use crate::database::Database;
 use crate::logic::{Dependencies, Signature};
 use crate::query::{Definition, Edge, Path, Query, Role};
+use atoms::atoms_to_edges;
 use closed::Closed;
 
 /// The most steps that a rewrite may put in one label. Its rules can number their square.
@@ -41,7 +43,7 @@ struct Rewriter {
 
 /// Returns the changes, and the defined relations that they assume to have no loaded facts.
 pub fn rewrite(query: &mut Query, data: Option<&Database>) -> (Vec<Rewrite>, BTreeSet<Signature>) {
-    let is_loaded = |relation: &Signature| data.is_some_and(|data| data.relations.contains_key(relation));
+    let is_loaded = |relation: &Signature| data.is_some_and(|data| data.is_loaded(relation));
     let defined = query.defines().map(|define| define.head.signature());
     let mut rewriter = Rewriter {
         dependencies: query.dependencies(),
@@ -83,7 +85,7 @@ impl Rewriter {
         if definition.counts_matches() {
             return;
         }
-        labels::atoms_to_edges(&mut definition.body);
+        atoms_to_edges(&mut definition.body);
         self.inline_labels(definition);
         self.drop_lone_variables(definition);
         self.merge_edges(definition, false);

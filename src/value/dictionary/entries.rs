@@ -109,7 +109,7 @@ impl Entries {
     }
 
     /// Reads the values at these positions into the cache.
-    pub fn warm(&self, positions: &[u32]) {
+    pub fn prefetch(&self, positions: &[u32]) {
         let both_ends = |&position: &u32| match self.list.get(position as usize) {
             Some(&(Entry::Text { start, length } | Entry::Iri { start, length })) => {
                 let text = self.bytes(start, length);

@@ -64,10 +64,10 @@ impl Pending {
     pub fn look_up(&mut self, dictionary: &Dictionary) {
         debug_assert!(dictionary.base.is_none() && self.ids.is_empty());
         for hashes in self.hashes.chunks(GROUP) {
-            dictionary.positions.warm(hashes.iter().copied());
+            dictionary.positions.prefetch(hashes.iter().copied());
             let start = self.ids.len();
             self.ids.extend(hashes.iter().map(|&hash| dictionary.positions.find(hash, |_| true).unwrap_or(UNKNOWN)));
-            dictionary.entries.warm(&self.ids[start..]);
+            dictionary.entries.prefetch(&self.ids[start..]);
             for (position, id) in (start as u32..).zip(&mut self.ids[start..]) {
                 // A value that only shares its hash with the one found is left to the interning.
                 if *id != UNKNOWN && dictionary.entries.holds_simple(*id, &self.entries, position) {
@@ -92,7 +92,7 @@ impl Dictionary {
         debug_assert_eq!(pending.ids.len(), pending.len());
         let mut parts = Vec::new();
         for group in pending.unknown.chunks(GROUP) {
-            self.positions.warm(group.iter().map(|&position| pending.hashes[position as usize]));
+            self.positions.prefetch(group.iter().map(|&position| pending.hashes[position as usize]));
             for &position in group {
                 pending.ids[position as usize] = match pending.entries.view(position) {
                     View::Compound { name, arguments } => {

@@ -67,7 +67,7 @@ impl Positions {
     }
 
     /// Reads the slots of these hashes into the cache. The reads do not wait for each other.
-    pub fn warm(&self, hashes: impl Iterator<Item = u32>) {
+    pub fn prefetch(&self, hashes: impl Iterator<Item = u32>) {
         let slots = hashes.filter_map(|hash| self.slots.get(self.home(hash)));
         std::hint::black_box(slots.fold(0, |all, slot| all ^ slot));
     }

@@ -32,7 +32,7 @@ type Fault = (&'static str, String);
 
 /// Returns what `explain` says of each run.
 pub fn compare(case: &Case, expected: &Result<Expected, Stop>, ways: &[Switches]) -> Result<Vec<String>, Failure> {
-    let data = case.graph.load().unwrap_or_else(|error| panic!("{error}\n{case}"));
+    let data = [false, true].map(|keeps| case.graph.load(keeps).unwrap_or_else(|error| panic!("{error}\n{case}")));
     let mut trial = Trial { case, data, expected, is_accepted: None, answers: None, explanations: Vec::new() };
     let turns_on_data = matches!(expected, Err(Stop::Unspecified | Stop::Refused(reference::WRONG_ARITY)));
     for &way in ways {
@@ -55,7 +55,8 @@ const DIFFERENT: &str = "the switches change the outcome";
 
 struct Trial<'a> {
     case: &'a Case,
-    data: Database,
+    /// Loaded for one query, and for many.
+    data: [Database; 2],
     expected: &'a Result<Expected, Stop>,
     /// What the first way to run gave.
     is_accepted: Option<bool>,
@@ -66,7 +67,7 @@ struct Trial<'a> {
 impl Trial<'_> {
     fn run(&mut self, way: Switches) -> Result<(), Fault> {
         let options = way.options(self.case.query.select);
-        let data = way.with_data.then_some(&self.data);
+        let data = way.with_data.then_some(&self.data[usize::from(way.keeps_indexes)]);
         let translated = Query::parse(&self.case.query.to_string()).and_then(|query| query.translate(data, &options));
         let program = match (translated, self.expected) {
             (Err(error), _) if error.kind() == ErrorKind::Limit => return Err(("a limit", error.to_string())),
@@ -85,14 +86,14 @@ impl Trial<'_> {
     }
 
     fn run_program(&mut self, program: &Program, way: Switches) -> Result<(), Fault> {
-        let mut program = program.clone();
+        let (mut program, data) = (program.clone(), &self.data[usize::from(way.keeps_indexes)]);
         if way.read_back {
             let read = Query::parse_as("program", &program.to_string(), Syntax::Datalog);
             program = read
-                .and_then(|query| query.translate(Some(&self.data), &TranslateOptions::default()))
+                .and_then(|query| query.translate(Some(data), &TranslateOptions::default()))
                 .map_err(|error| ("the program does not read back", error.to_string()))?;
         }
-        let (answers, expected) = match (evaluate(&program, &self.data, way.threads), self.expected) {
+        let (answers, expected) = match (evaluate(&program, data, way.threads), self.expected) {
             (Ok(answers), Ok(expected)) => (answers, expected),
             (Err(error), expected) if expected.is_ok() || error.kind() != ErrorKind::Query => {
                 return Err(("the run fails", error.to_string()));

@@ -18,12 +18,12 @@ const SMALL: Series = Series { cases: 32, ways: 4, work: 30_000 };
 
 /// The engine's methods, as they end a line of `explain`.
 const METHODS: [&str; 9] = [
-    "search for each key\n",
-    "search to the first match\n",
-    "passes over the edges\n",
-    "passes over the edges, then a search\n",
-    "condensed search, 64 keys to a word\n",
-    "best-first search\n",
+    "breadth-first search\n",
+    "breadth-first to the first match\n",
+    "edge scans\n",
+    "edge scans, then breadth-first search\n",
+    "multi-source search\n",
+    "Dijkstra\n",
     "join\n",
     "semi-naive rounds\n",
     "aggregate\n",
@@ -81,7 +81,7 @@ fn recursion() {
 
 #[test]
 fn recursion_through_min_and_max() {
-    agrees(Generator::best, &["best-first search", "semi-naive rounds"]);
+    agrees(Generator::best, &["Dijkstra", "semi-naive rounds"]);
 }
 
 #[test]

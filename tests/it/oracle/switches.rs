@@ -16,6 +16,8 @@ pub struct Switches {
     /// Whether the program is printed and read again before it runs.
     pub read_back: bool,
     pub threads: usize,
+    /// Whether the database was loaded for many queries.
+    pub keeps_indexes: bool,
 }
 
 pub const SEVERAL_THREADS: usize = 3;
@@ -30,6 +32,7 @@ impl Switches {
         with_data: true,
         read_back: false,
         threads: 1,
+        keeps_indexes: false,
     };
 
     /// Every way to translate, each with one way to run.
@@ -53,6 +56,7 @@ impl Switches {
         vary(&[|base| Switches { with_data: false, ..base }]);
         for switches in &mut all[1..] {
             (switches.read_back, switches.threads) = (random.chance(35), random.pick(&[1, SEVERAL_THREADS]));
+            switches.keeps_indexes = random.chance(60);
         }
         all
     }

@@ -58,16 +58,19 @@ impl Graph {
         table
     }
 
-    pub fn load(&self) -> graphlog::Result<Database> {
-        let files = self.files();
-        if let [(_, facts)] = &files[..] {
+    /// A database that does not keep its indexes is evaluated by other methods.
+    pub fn load(&self, keeps_indexes: bool) -> graphlog::Result<Database> {
+        let (files, mut options) = (self.files(), LoadOptions::default());
+        if !keeps_indexes {
+            options.only_for(&graphlog::Query::parse("X -[_*]-> Y")?);
+        } else if let [(_, facts)] = &files[..] {
             return Database::from_facts(facts);
         }
         let folder = tempfile::tempdir().expect("a temporary folder");
         for (name, text) in &files {
             std::fs::write(folder.path().join(name), text).expect("a writable folder");
         }
-        Database::load(files.iter().map(|(name, _)| folder.path().join(name)), &LoadOptions::default())
+        Database::load(files.iter().map(|(name, _)| folder.path().join(name)), &options)
     }
 }
 

@@ -1,0 +1,140 @@
+//! Builds compressed sparse rows (CSR) by a parallel counting sort on one column.
+//!
+//! One pass counts the rows of each key, and a second writes each row to its place. Rows with equal
+//! keys keep their order. Where those writes would all miss the cache, the rows are first partitioned
+//! by the high bits of the key, as in a radix sort. The time is linear in the rows and the keys.
+
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use super::index_key::IndexKey;
+use super::tuples::{Morsel, Tuples};
+use crate::cancel::Cancel;
+use crate::error::Result;
+use crate::parallel;
+use crate::value::Id;
+
+/// Rows and keys beyond which scattering rows straight to their places misses the cache each time.
+const CACHED: (usize, usize) = if cfg!(test) { (24, 16) } else { (1 << 21, 1 << 16) };
+
+/// The buckets that such rows are first dealt into, as a power of two.
+const BUCKET_BITS: u32 = if cfg!(test) { 2 } else { 8 };
+
+pub struct Csr {
+    /// The first row of each key, and then the number of rows.
+    pub starts: Vec<u32>,
+    /// The value columns of the rows, one row after another.
+    pub cells: Vec<Id>,
+}
+
+/// The key has one column, whose ids are below `keys`.
+pub fn build_csr(tuples: &Tuples, index_key: &IndexKey, keys: usize, cancel: &Cancel) -> Result<Csr> {
+    if tuples.len() <= CACHED.0 || keys <= CACHED.1 {
+        return scatter(tuples, index_key, keys, 0, cancel);
+    }
+    let shift = keys.next_power_of_two().ilog2() - BUCKET_BITS;
+    let with_key = IndexKey { values: [&index_key.columns[..], &index_key.values].concat(), ..index_key.clone() };
+    let Csr { starts: bounds, mut cells } = scatter(tuples, &with_key, keys.div_ceil(1 << shift), shift, cancel)?;
+    let (width, mut starts) = (index_key.values.len(), vec![0; keys + 1]);
+    let mut rest = &mut cells[..];
+    let buckets = bounds.windows(2).zip(starts[1..].chunks_mut(1 << shift)).map(|(bounds, ends)| {
+        let (rows, later) = std::mem::take(&mut rest).split_at_mut((bounds[1] - bounds[0]) as usize * (1 + width));
+        rest = later;
+        (bounds[0], rows, ends)
+    });
+    parallel::map(buckets.collect(), tuples.len(), |(first, rows, ends)| {
+        cancel.check().map(|()| sort_bucket(first, rows, ends, width, (1 << shift) - 1))
+    })?;
+    for bounds in bounds.windows(2) {
+        let (first, rows) = (bounds[0] as usize, (bounds[1] - bounds[0]) as usize);
+        cells.copy_within(first * (1 + width)..first * (1 + width) + rows * width, first * width);
+    }
+    cells.truncate(starts[keys] as usize * width);
+    cells.shrink_to_fit();
+    Ok(Csr { starts, cells })
+}
+
+/// Sorts rows that start with their key, and leaves their values at the front. `first` rows come before.
+fn sort_bucket(first: u32, cells: &mut [Id], ends: &mut [u32], width: usize, mask: Id) {
+    let rows = cells.to_vec();
+    rows.iter().step_by(1 + width).for_each(|key| ends[(key & mask) as usize] += 1);
+    let mut total = 0;
+    ends.iter_mut().for_each(|end| total += std::mem::replace(end, total));
+    for row in rows.chunks_exact(1 + width) {
+        let end = &mut ends[(row[0] & mask) as usize];
+        match row[1..] {
+            [value] => cells[*end as usize] = value,
+            ref values => cells[*end as usize * width..][..width].copy_from_slice(values),
+        }
+        *end += 1;
+    }
+    ends.iter_mut().for_each(|end| *end += first);
+}
+
+/// Sorts by the key without its last `shift` bits. Each thread counts the rows of its own
+/// morsels, and then writes them to places of its own.
+fn scatter(tuples: &Tuples, index_key: &IndexKey, slots: usize, shift: u32, cancel: &Cancel) -> Result<Csr> {
+    let morsels = tuples.morsels(parallel::morsel_weight(tuples.weight()));
+    let threads = parallel::threads_for(tuples.len()).min(1 + 2 * tuples.len() / (slots + 1));
+    let shares: Vec<&[Morsel<'_>]> = morsels.chunks(morsels.len().div_ceil(threads).max(1)).collect();
+    let (key, admits_all) = (index_key.columns[0], index_key.constants.is_empty());
+    let mut cursors = parallel::map(shares.clone(), tuples.len(), |share| {
+        let mut counts = vec![0u32; slots + 1];
+        for morsel in share {
+            cancel.check()?;
+            let counts = &mut counts[1..];
+            tuples.for_each_row_of(morsel, move |row| {
+                counts[(row[key] >> shift) as usize] += u32::from(admits_all || index_key.admits(row));
+            });
+        }
+        Ok(counts)
+    })?;
+    let mut rows = 0;
+    match &mut cursors[..] {
+        [only] => only.iter_mut().for_each(|cursor| rows += std::mem::replace(cursor, rows)),
+        all => {
+            (1..=slots).for_each(|slot| all.iter_mut().for_each(|own| rows += std::mem::replace(&mut own[slot], rows)))
+        }
+    }
+    let cells: Vec<AtomicU32> =
+        vec![0; rows as usize * index_key.values.len()].into_iter().map(AtomicU32::new).collect();
+    let mut ends = parallel::map(shares.into_iter().zip(cursors).collect(), tuples.len(), |(share, mut cursors)| {
+        for morsel in share {
+            cancel.check()?;
+            let placer = Placer { tuples, morsel, index_key, shift, cursors: &mut cursors[1..], cells: &cells };
+            match index_key.values[..] {
+                [a] => placer.place([a]),
+                [a, b] => placer.place([a, b]),
+                ref columns => placer.place(columns),
+            }
+        }
+        Ok(cursors)
+    })?;
+    // The last thread's rows end where those of the next slot start.
+    let starts = ends.pop().unwrap_or_else(|| vec![0; slots + 1]);
+    Ok(Csr { starts, cells: cells.into_iter().map(AtomicU32::into_inner).collect() })
+}
+
+struct Placer<'a> {
+    tuples: &'a Tuples,
+    morsel: &'a Morsel<'a>,
+    index_key: &'a IndexKey,
+    shift: u32,
+    cursors: &'a mut [u32],
+    cells: &'a [AtomicU32],
+}
+
+impl Placer<'_> {
+    /// Generic, so that the loop over an array of columns is unrolled.
+    fn place(self, columns: impl AsRef<[usize]>) {
+        let Placer { tuples, morsel, index_key, shift, cursors, cells } = self;
+        let (key, admits_all) = (index_key.columns[0], index_key.constants.is_empty());
+        tuples.for_each_row_of(morsel, move |row| {
+            if admits_all || index_key.admits(row) {
+                let (cursor, columns) = (&mut cursors[(row[key] >> shift) as usize], columns.as_ref());
+                let place = &cells[*cursor as usize * columns.len()..][..columns.len()];
+                *cursor += 1;
+                place.iter().zip(columns).for_each(|(cell, &column)| cell.store(row[column], Relaxed));
+            }
+        });
+    }
+}
