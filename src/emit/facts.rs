@@ -1,11 +1,11 @@
 //! A bundle for the built-in engine.
 
-use super::normal::Tables;
-use super::{Emitted, SIGNATURE, joined};
+use super::normal::BaseRelations;
+use super::text::{Emitted, SIGNATURE, joined};
 use crate::datalog::Program;
 
 /// A fact file cannot tell a property from an edge, so `program` must not use `@node` or `@edge`.
-pub fn bundle(program: &Program, tables: &Tables<'_>) -> Emitted {
+pub fn bundle(program: &Program, tables: &BaseRelations<'_>) -> Emitted {
     let mut facts = String::new();
     for (signature, table) in tables {
         for row in table.rows() {

@@ -4,8 +4,11 @@ use std::collections::HashSet;
 
 use crate::value::Name;
 
-/// PostgreSQL cuts names at 63 bytes. This leaves room for a number.
-const LONGEST: usize = 56;
+/// PostgreSQL cuts names at this many bytes.
+const LONGEST: usize = 63;
+
+/// The part of a long name that is kept before a number.
+const LONGEST_STEM: usize = 56;
 
 #[derive(Clone, Default)]
 pub struct Names {
@@ -27,13 +30,20 @@ impl Names {
     pub fn claim(&mut self, wanted: &str) -> String {
         let wanted: String = wanted.chars().map(|letter| if letter.is_control() { '_' } else { letter }).collect();
         let wanted = if wanted.is_empty() { "unnamed" } else { &wanted };
-        let mut name = wanted[..wanted.floor_char_boundary(63)].to_owned();
+        let mut name = wanted[..wanted.floor_char_boundary(LONGEST)].to_owned();
         let mut number = 1;
         while !self.taken.insert(if self.ignores_case { name.to_lowercase() } else { name.clone() }) {
             number += 1;
-            name = format!("{}_{number}", &wanted[..wanted.floor_char_boundary(LONGEST)]);
+            name = format!("{}_{number}", &wanted[..wanted.floor_char_boundary(LONGEST_STEM)]);
         }
         name
+    }
+
+    /// Like `claim`, but a name that is free stays as it is, however long. It names something that exists already.
+    pub fn claim_whole(&mut self, wanted: &str) -> String {
+        let claimed = self.claim(wanted);
+        let is_only_cut = claimed == wanted[..wanted.floor_char_boundary(LONGEST)];
+        if is_only_cut { wanted.to_owned() } else { claimed }
     }
 
     /// Like `claim`, but of ASCII letters, digits and `_` only, and starting with a letter.

@@ -24,6 +24,9 @@ from pathlib import Path
 import values
 
 SECONDS_FOR_ONE = 600
+STOP_REASONS = "graphlog:|overflow|out of range|invalid input syntax for type bigint"
+
+csv.field_size_limit(sys.maxsize)
 
 
 class RightlyStopped(Exception):
@@ -51,7 +54,15 @@ def by_relation(headings, rows):
 def duckdb():
     import duckdb
 
+    def run_command(folder):
+        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+        text = call(["sh", "command"], folder, env=os.environ | {"PATH": path})
+        headings, *rows = csv.reader(io.StringIO(text, newline=""))
+        return by_relation(headings, rows)
+
     def run(folder):
+        if (folder / "command").exists():
+            return run_command(folder)
         with contextlib.chdir(folder), duckdb.connect() as connection:
             result = connection.execute((folder / "query.sql").read_text())
             return by_relation([column[0] for column in result.description], result.fetchall())
@@ -214,10 +225,12 @@ def fault(run, target, folder):
         print(f"{folder.name} stops, as it must on a build with 32-bit words")
         return None
     except Exception as error:  # noqa: BLE001 - each engine has its own kinds
-        is_right = expected is None and re.search("graphlog:|overflow|out of range", str(error), re.IGNORECASE)
+        is_right = expected is None and re.search(STOP_REASONS, str(error), re.IGNORECASE)
         return None if is_right else f"{type(error).__name__}: {error}"[:1500]
     if expected is None:
         return f"no error, but {got}"
+    if values.has_negative_zero(got):
+        return f"a zero has a sign in {got}"
     return values.difference(got, expected, are_cells=target != "clingo")
 
 

@@ -21,7 +21,7 @@ def parse(text):
     def term():
         token = tokens.pop()
         if NUMBER.fullmatch(token):
-            return int(token) if token.lstrip("-").isdigit() else float(token)
+            return int(token) if token.lstrip("-").isdigit() and abs(int(token)) <= 2**63 else float(token)
         if token == "_":
             return UNBOUND
         name = token
@@ -54,6 +54,10 @@ def read_column(cells, expected):
     if set(as_text) == set(expected):
         return as_text
     return [parse(cell) if isinstance(cell, str) and re.search(r'\A[-0-9"<_]|\(', cell) else cell for cell in as_text]
+
+
+def has_negative_zero(got):
+    return any(str(cell) in ("-0", "-0.0") for rows in got.values() for row in rows for cell in row)
 
 
 def difference(got, facts, are_cells):

@@ -1,17 +1,19 @@
-//! Spells one rule for clingo, with the constraints that guard it.
+//! Formats one rule for clingo, with the constraints that guard it.
 
 use std::collections::HashMap;
 
-use super::Clingo;
 use super::terms::{self, is_number, is_text};
 use crate::datalog::Rule;
-use crate::emit::kinds::{Kinds, NUMBER, TEXT};
+use crate::emit::kinds::{Inferred, Kinds, NUMBER, TEXT};
 use crate::emit::names::Names;
-use crate::emit::{Refusal, joined, refuse};
-use crate::logic::{Aggregate, Atom, Comparator, Comparison, Expression, Literal, Operator, Term, Variable};
+use crate::emit::refusal::{Refusal, refuse};
+use crate::emit::text::joined;
+use crate::logic::{Aggregate, Atom, Comparator, Comparison, Expression, Literal, Operator, Signature, Term, Variable};
 
 pub struct Body<'a> {
-    clingo: &'a Clingo,
+    /// What each relation is called.
+    names: &'a HashMap<Signature, String>,
+    inferred: Option<&'a Inferred>,
     rule: &'a Rule,
     variables: HashMap<&'a Variable, String>,
     taken: Names,
@@ -22,12 +24,12 @@ pub struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    pub fn new(clingo: &'a Clingo, rule: &'a Rule) -> Body<'a> {
+    pub fn new(rule: &'a Rule, names: &'a HashMap<Signature, String>, inferred: Option<&'a Inferred>) -> Body<'a> {
         let (mut taken, mut variables) = (Names::default(), HashMap::new());
         for variable in rule.body.iter().flat_map(Literal::variables) {
             variables.entry(variable).or_insert_with(|| taken.claim_variable(&variable.name));
         }
-        Body { clingo, rule, variables, taken, literals: Vec::new(), done: 0, constraints: String::new() }
+        Body { names, inferred, rule, variables, taken, literals: Vec::new(), done: 0, constraints: String::new() }
     }
 
     pub fn rule(mut self) -> Result<String, Refusal> {
@@ -53,7 +55,7 @@ impl<'a> Body<'a> {
         if rule.head.has_aggregate(|aggregate| !aggregate.is_extremum()) {
             self.total(&mut head);
         }
-        let head = terms::call(&self.clingo.names[&rule.head.signature()], head);
+        let head = terms::call(&self.names[&rule.head.signature()], head);
         let body = if self.literals.is_empty() { String::new() } else { format!(" :- {}", self.literals.join(", ")) };
         Ok(format!("{head}{body}.\n{}", self.constraints))
     }
@@ -83,7 +85,7 @@ impl<'a> Body<'a> {
     }
 
     fn atom(&self, atom: &Atom) -> String {
-        let name = &self.clingo.names[&atom.signature().expect("the atom is not built in")];
+        let name = &self.names[&atom.signature().expect("the atom is not built in")];
         terms::call(name, atom.terms.iter().map(|term| self.term(term)))
     }
 
@@ -101,7 +103,7 @@ impl<'a> Body<'a> {
         match expression.as_term() {
             None => Some(Kinds::simple(NUMBER)),
             Some(Term::Constant(value)) => Some(Kinds::of(value)),
-            Some(term) => Some(self.clingo.inferred.as_ref()?.variables(&self.rule.body[..self.done])?.term(term)),
+            Some(term) => Some(self.inferred?.variables(&self.rule.body[..self.done])?.term(term)),
         }
     }
 

@@ -11,11 +11,13 @@ use std::collections::HashMap;
 use body::Body;
 use terms::ABOVE_STRINGS;
 
-use super::kinds::{Inferred, Kinds, NUMBER, TEXT, UNBOUND, infer};
-use super::names::{self, Names};
-use super::normal::{Normal, numbered};
-use super::{Data, Emitted, Refusal, comment, joined, refuse};
 use crate::datalog::{Rule, Stratum, strata};
+use crate::emit::data::Data;
+use crate::emit::kinds::{Inferred, Inputs, Kinds, NUMBER, TEXT, UNBOUND, infer};
+use crate::emit::names::{self, Names};
+use crate::emit::normal::{Normal, numbered};
+use crate::emit::refusal::{Refusal, refuse};
+use crate::emit::text::{Emitted, comment, joined};
 use crate::logic::{Aggregate, HeadTerm, Literal, Signature, Term};
 use crate::value::Value;
 
@@ -35,7 +37,7 @@ pub fn write(normal: &Normal<'_>) -> Result<Emitted, Refusal> {
         integer(value).flatten().is_some_and(|integer| integer.unsigned_abs() > i32::MAX as u64)
     })?;
     let is_known = normal.tables.values().all(|table| table.is_known());
-    let inferred = infer(normal).ok().filter(|_| is_known);
+    let inferred = infer(normal, Inputs::Facts).ok().filter(|_| is_known);
     let mut clingo =
         Clingo { inferred, names: HashMap::new(), taken: HashMap::new(), text: comment("%", &normal.program.notes) };
     clingo.text += "% No answer set means a bad weight or summand, an overflow, or data that is not as noted here.\n\n";
@@ -66,8 +68,12 @@ pub fn write(normal: &Normal<'_>) -> Result<Emitted, Refusal> {
         let [result, rows] = [&name, &clingo.names[holder]].map(|name| terms::call(name, numbered(holder.arity)));
         clingo.text += &format!("#show {result} : {rows}.\n");
     }
-    let files = normal.data.is_bundled().then(|| ("data.lp".to_owned(), facts)).into_iter().collect();
-    Ok(Emitted { program: clingo.text, files, command: None })
+
+    let mut emitted = Emitted { program: clingo.text, ..Emitted::default() };
+    if normal.data.is_bundled() {
+        emitted.files.insert("data.lp".to_owned(), facts);
+    }
+    Ok(emitted)
 }
 
 fn claim_in(taken: &mut HashMap<usize, Names>, wanted: &str, arity: usize) -> String {
@@ -106,7 +112,7 @@ impl Clingo {
                     self.names.insert(read, name);
                 }
             }
-            self.text += &Body::new(self, rule).rule()?;
+            self.text += &Body::new(rule, &self.names, self.inferred.as_ref()).rule()?;
         }
         stratum.relations.iter().filter_map(|signature| picks.get(signature)).try_for_each(|rule| self.pick(rule))
     }

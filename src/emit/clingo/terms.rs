@@ -1,8 +1,8 @@
-//! Spells values for clingo, and tests their kinds by its order: numbers, constants, strings, functions.
+//! Formats values for clingo, and tests their kinds by its order: numbers, constants, strings, functions.
 
 use std::fmt::Display;
 
-use crate::emit::joined;
+use crate::emit::text::joined;
 use crate::value::{Name, Value};
 
 /// The least function.

@@ -1,9 +1,9 @@
 //! Puts the slots of an answer together again, as one cell for each value.
 
-use super::layout::{Layout, Spread};
-use super::{Condition, Part, Relation, RelationId, Scalar, kind};
+use super::encoding::{Encoding, FlatValue, Part, Slot, kind};
+use super::scalar::{Condition, RelationId, Scalar};
 use crate::datalog::Output;
-use crate::emit::kinds::{EMPTY, FILLED, IRI, Kinds, NUMBER, TEXT, UNBOUND};
+use crate::emit::kinds::{ANY_NUMBER, EMPTY, FILLED, IRI, Kinds, NUMBER, TEXT, UNBOUND};
 use crate::emit::names;
 use crate::logic::Comparator;
 
@@ -18,11 +18,13 @@ pub struct Cell {
     pub heading: String,
     /// If the column is just numbers or just text: the value, and when there is one.
     pub plain: Option<(Scalar, Condition)>,
-    pub spelling: Spelling,
+    /// If `plain` is a float that may stand for a 64-bit integer: that integer, and when it does.
+    pub integer: Option<(Scalar, Condition)>,
+    pub template: Template,
 }
 
 /// The pieces of a text, under each of some conditions. Exactly one holds.
-pub type Spelling = Vec<(Condition, Vec<Piece>)>;
+pub type Template = Vec<(Condition, Vec<Piece>)>;
 
 pub enum Piece {
     Literal(String),
@@ -32,48 +34,54 @@ pub enum Piece {
     Text(Scalar),
     /// Text in a compound. It is quoted as in a fact file.
     Argument(Scalar),
-    Nested(Spelling),
+    Nested(Template),
 }
 
 impl Answer {
-    pub fn new(
-        output: &Output,
-        id: RelationId,
-        relation: &Relation<'_>,
-        layouts: &[Layout],
-        kinds: &[Kinds],
-    ) -> Answer {
-        let mut row = relation.row(0).into_iter();
-        let cells = output.columns.iter().zip(layouts).zip(kinds).map(|((heading, layout), kinds)| {
-            let value = layout.read(&mut row);
+    pub fn new(output: &Output, id: RelationId, row: Vec<Scalar>, encodings: &[Encoding], kinds: &[Kinds]) -> Answer {
+        let mut row = row.into_iter();
+        let cells = output.columns.iter().zip(encodings).zip(kinds).map(|((heading, encoding), kinds)| {
+            let value = encoding.read(&mut row);
             let plain = if kinds.is_only(TEXT | UNBOUND) {
                 Some((value.part(Part::Text), value.is(kind::TEXT)))
-            } else if kinds.is_only(NUMBER | UNBOUND) || kinds.is_only(NUMBER | EMPTY) {
+            } else if kinds.is_only(ANY_NUMBER | UNBOUND) || kinds.is_only(ANY_NUMBER | EMPTY) {
                 Some((value.part(Part::Number), value.is(kind::NUMBER)))
             } else {
                 None
             };
-            Cell { heading: heading.clone(), plain, spelling: spell(&value, kinds, Piece::Text) }
+            let integer = value.joined_integer(&Slot::outermost(Part::Number));
+            Cell { heading: heading.clone(), plain, integer, template: template_of(&value, kinds, Piece::Text) }
         });
         Answer { name: names::short(&output.signature.name).to_owned(), relation: id, cells: cells.collect() }
     }
 }
 
-fn spell(value: &Spread, kinds: &Kinds, text: fn(Scalar) -> Piece) -> Spelling {
+fn number_piece(value: &FlatValue) -> Piece {
+    let number = value.part(Part::Number);
+    let Some((integer, is_integer)) = value.joined_integer(&Slot::outermost(Part::Number)) else {
+        return Piece::Plain(number);
+    };
+    let is_fraction = Condition::compare(&integer, Comparator::NotEqual, &number);
+    Piece::Nested(vec![(is_integer, vec![Piece::Plain(integer)]), (is_fraction, vec![Piece::Plain(number)])])
+}
+
+fn template_of(value: &FlatValue, kinds: &Kinds, text: fn(Scalar) -> Piece) -> Template {
     let literal = |text: &str| Piece::Literal(text.to_owned());
     let simple = [
         (UNBOUND, 0, vec![literal("_")]),
-        (NUMBER, kind::NUMBER, vec![Piece::Plain(value.part(Part::Number))]),
+        (NUMBER, kind::NUMBER, vec![number_piece(value)]),
         (EMPTY | FILLED, kind::TEXT, vec![text(value.part(Part::Text))]),
         (IRI, kind::IRI, vec![literal("<"), Piece::Plain(value.part(Part::Text)), literal(">")]),
     ];
     let simple = simple.into_iter().filter(|(own, ..)| kinds.has(*own));
-    let mut spelling: Spelling = simple.map(|(_, kind, pieces)| (value.is(kind), pieces)).collect();
+    let mut template: Template = simple.map(|(_, kind, pieces)| (value.is(kind), pieces)).collect();
     for (signature, arguments) in &kinds.compounds {
         let mut pieces = vec![Piece::Literal(format!("{}(", signature.name))];
         for (position, kinds) in arguments.iter().enumerate() {
-            pieces.extend((position > 0).then(|| literal(", ")));
-            match spell(&value.argument(position), kinds, Piece::Argument) {
+            if position > 0 {
+                pieces.push(literal(", "));
+            }
+            match template_of(&value.argument(position), kinds, Piece::Argument) {
                 only if only.len() == 1 => pieces.extend(only.into_iter().flat_map(|(_, pieces)| pieces)),
                 several => pieces.push(Piece::Nested(several)),
             }
@@ -81,7 +89,7 @@ fn spell(value: &Spread, kinds: &Kinds, text: fn(Scalar) -> Piece) -> Spelling {
         pieces.push(literal(")"));
         let pairs = value.functor_pairs(&signature.name, signature.arity);
         let is_functor = pairs.iter().map(|(own, wanted)| Condition::compare(own, Comparator::Equal, wanted));
-        spelling.push((Condition::all(is_functor.collect()), pieces));
+        template.push((Condition::all(is_functor.collect()), pieces));
     }
-    spelling
+    template
 }

@@ -2,17 +2,21 @@
 
 use std::collections::HashSet;
 
-use super::layout::Layout;
+use super::answers::Answer;
+use super::encoding::Encoding;
+use super::input::InputTable;
+use super::program::{Column, Program, Relation, Rule};
 use super::rule::{self, Place, Placed};
-use super::{Answer, Column, Mixtures, Program, Relation, RelationId, Rule, Scalar, Sort, Stored};
+use super::scalar::{RelationId, Scalar, Sort};
 use crate::datalog::strata;
-use crate::emit::kinds::{Kinds, infer};
+use crate::emit::kinds::{Inputs, Kinds, infer};
+use crate::emit::names;
 use crate::emit::normal::{Normal, program_of};
-use crate::emit::{Refusal, names};
+use crate::emit::refusal::Refusal;
 use crate::logic::{Aggregate, Signature};
 
-pub fn lower<'n>(normal: &'n Normal<'_>, mixtures: Mixtures) -> Result<Program<'n>, Refusal> {
-    let inferred = infer(normal)?;
+pub fn lower<'n>(normal: &'n Normal<'_>, inputs: Inputs) -> Result<Program<'n>, Refusal> {
+    let inferred = infer(normal, inputs)?;
     let nothing = |signature: &Signature| vec![Kinds::default(); signature.arity];
     let kinds = |signature: &Signature| inferred.columns(signature).map_or_else(|| nothing(signature), <[_]>::to_vec);
     let mut lowered = Lowered { normal, relations: Vec::new(), placed: Placed::new() };
@@ -21,7 +25,7 @@ pub fn lower<'n>(normal: &'n Normal<'_>, mixtures: Mixtures) -> Result<Program<'
         let kinds = kinds(signature);
         let id = lowered.declare(signature, &kinds, &vec![None; signature.arity]);
         lowered.relations[id].name.clone_from(&table.name);
-        lowered.relations[id].stored = Some(Stored::new(table, &kinds, mixtures)?);
+        lowered.relations[id].stored = Some(InputTable::new(table, &kinds, inputs)?);
     }
 
     let live = normal.program.rules().filter(|rule| inferred.variables(&rule.body).is_some());
@@ -48,7 +52,8 @@ pub fn lower<'n>(normal: &'n Normal<'_>, mixtures: Mixtures) -> Result<Program<'
             groups.push(vec![lowered.declare(holder, &nothing(holder), &vec![None; holder.arity])]);
         }
         let place = &lowered.placed[holder];
-        answers.push(Answer::new(output, place.id, &lowered.relations[place.id], &place.layouts, &kinds(holder)));
+        let row = lowered.relations[place.id].row(0);
+        answers.push(Answer::new(output, place.id, row, &place.encodings, &kinds(holder)));
     }
 
     let mut program = Program { relations: lowered.relations, strata: groups, answers };
@@ -75,25 +80,31 @@ struct Lowered<'n, 'd> {
 
 impl Lowered<'_, '_> {
     fn declare(&mut self, signature: &Signature, kinds: &[Kinds], folds: &[Option<Aggregate>]) -> RelationId {
-        let layouts: Vec<Layout> = kinds.iter().map(Layout::of).collect();
+        let encodings: Vec<Encoding> = kinds.iter().map(Encoding::of).collect();
         let mut columns = Vec::new();
-        for (position, (layout, &fold)) in layouts.iter().zip(folds).enumerate() {
-            let names = layout.names(&format!("c{}", position + 1));
-            columns.extend(names.into_iter().zip(&layout.stored).map(|(name, &(_, sort))| Column { name, sort, fold }));
+        for (position, (encoding, &fold)) in encodings.iter().zip(folds).enumerate() {
+            let names = encoding.names(&format!("c{}", position + 1));
+            columns.extend(names.into_iter().zip(&encoding.stored).map(|(name, &(_, sort))| Column {
+                name,
+                sort,
+                fold,
+            }));
         }
         let is_padded = columns.iter().all(|column| column.fold.is_some());
-        columns.extend(is_padded.then(|| Column { name: "c0".to_owned(), sort: Sort::Integer, fold: None }));
+        if is_padded {
+            columns.push(Column { name: "c0".to_owned(), sort: Sort::Integer, fold: None });
+        }
 
         let id = self.relations.len();
         let comment = self.normal.comments.get(signature).cloned().unwrap_or_default();
         let name = names::short(&signature.name).to_owned();
         self.relations.push(Relation { name, comment, columns, ..Relation::default() });
-        self.placed.insert(signature.clone(), Place { id, layouts, is_padded });
+        self.placed.insert(signature.clone(), Place { id, encodings, is_padded });
         id
     }
 }
 
-/// A derived relation is a set, but a table may repeat a row.
+/// Whether different matches give different rows. A derived relation is a set, but a table may repeat a row.
 fn keeps_rows_apart(rule: &Rule, relations: &[Relation<'_>]) -> bool {
     let is_kept = |argument: &Scalar| !matches!(argument, Scalar::Variable(..)) || rule.head.contains(argument);
     rule.atoms

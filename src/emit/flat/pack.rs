@@ -5,8 +5,10 @@
 
 use std::collections::HashMap;
 
-use super::{Atom, Column, Program, Relation, RelationId, Rule, Scalar, Sort};
-use crate::emit::joined;
+use super::lower::drop_unneeded;
+use super::program::{Column, Program, Relation, Rule};
+use super::scalar::{Atom, RelationId, Scalar, Sort};
+use crate::emit::text::joined;
 
 /// Afterwards each stratum has one relation.
 pub fn pack(program: &mut Program<'_>) {
@@ -16,7 +18,7 @@ pub fn pack(program: &mut Program<'_>) {
         }
         program.strata.extend(stratum.into_iter().map(|id| vec![id]));
     }
-    super::lower::drop_unneeded(program);
+    drop_unneeded(program);
 }
 
 fn merge(relations: &mut Vec<Relation<'_>>, members: &[RelationId]) -> RelationId {

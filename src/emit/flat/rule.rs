@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::layout::{Layout, Spread};
-use super::scalar::EXACT;
-use super::{Atom, Check, Condition, Fault, Part, RelationId, Rule, Scalar, Sort, kind};
+use super::encoding::{Encoding, FlatValue, Part, kind};
+use super::program::{Check, Fault, Rule};
+use super::scalar::{Atom, Condition, EXACT, RelationId, Scalar, Sort};
 use crate::datalog;
-use crate::emit::{Refusal, refuse};
+use crate::emit::refusal::{Refusal, refuse};
 use crate::limits::EMITTED_PARTS;
 use crate::logic::{self, Aggregate, Comparator, Comparison, Expression, Literal, Operator, Signature, Term, Variable};
 use crate::value::Name;
@@ -16,8 +16,8 @@ pub type Placed = HashMap<Signature, Place>;
 
 pub struct Place {
     pub id: RelationId,
-    pub layouts: Vec<Layout>,
-    /// Whether it ends in a column that only keeps it from having no key.
+    pub encodings: Vec<Encoding>,
+    /// Whether it ends in a constant column, because the engines need at least one column to group by.
     pub is_padded: bool,
 }
 
@@ -44,7 +44,7 @@ pub fn lower(source: &datalog::Rule, placed: &Placed) -> Result<Option<Rule>, Re
 struct Lowering<'a> {
     placed: &'a Placed,
     rule: Rule,
-    values: HashMap<Variable, Spread>,
+    values: HashMap<Variable, FlatValue>,
 }
 
 type Pairs = Vec<(Scalar, Scalar)>;
@@ -73,17 +73,19 @@ impl Lowering<'_> {
         }
     }
 
-    fn value(&self, term: &Term) -> Spread {
+    fn value(&self, term: &Term) -> FlatValue {
         match term {
             Term::Variable(variable) => self.values[variable].clone(),
-            Term::Constant(value) => Spread::constant(value),
-            Term::Compound(name, terms) => Spread::compound(name, terms.iter().map(|term| self.value(term)).collect()),
+            Term::Constant(value) => FlatValue::constant(value),
+            Term::Compound(name, terms) => {
+                FlatValue::compound(name, terms.iter().map(|term| self.value(term)).collect())
+            }
             Term::Anonymous => unreachable!("`_` has no value in a safe rule"),
         }
     }
 
     /// Binds the pattern's new variables, and adds what must be equal for it to match.
-    fn unify(&mut self, pattern: &Term, value: Spread, pairs: &mut Pairs) {
+    fn unify(&mut self, pattern: &Term, value: FlatValue, pairs: &mut Pairs) {
         match pattern {
             Term::Anonymous => {}
             Term::Variable(variable) if !self.values.contains_key(variable) => {
@@ -99,17 +101,18 @@ impl Lowering<'_> {
         }
     }
 
-    /// The atom with a new variable in each column that is free, and the pairs that it cannot hold.
+    /// The atom with a new variable in each free column, and the equalities that its arguments do not express.
     fn atom(&mut self, atom: &logic::Atom, place: &Place) -> (Atom, Pairs) {
         let first = self.rule.variables.len();
         let mut arguments = Vec::new();
         let mut pairs = Pairs::new();
-        for (term, layout) in atom.terms.iter().zip(&place.layouts) {
+        for (term, encoding) in atom.terms.iter().zip(&place.encodings) {
             let start = arguments.len();
-            arguments
-                .extend(layout.stored.iter().zip(first + start..).map(|((_, sort), new)| Scalar::Variable(new, *sort)));
-            self.rule.variables.extend(layout.names(term.variables().next().map_or("V", |variable| &variable.name)));
-            let value = layout.read(&mut arguments[start..].iter().cloned());
+            arguments.extend(
+                encoding.stored.iter().zip(first + start..).map(|((_, sort), new)| Scalar::Variable(new, *sort)),
+            );
+            self.rule.variables.extend(encoding.names(term.variables().next().map_or("V", |variable| &variable.name)));
+            let value = encoding.read(&mut arguments[start..].iter().cloned());
             self.unify(term, value, &mut pairs);
         }
         let mut others = Pairs::new();
@@ -123,7 +126,10 @@ impl Lowering<'_> {
                 others.push((wanted.to(sort), wanted));
             }
         }
-        let arguments = arguments.into_iter().map(Some).chain(place.is_padded.then_some(None)).collect();
+        let mut arguments: Vec<_> = arguments.into_iter().map(Some).collect();
+        if place.is_padded {
+            arguments.push(None);
+        }
         (Atom { relation: place.id, arguments }, others)
     }
 
@@ -150,9 +156,10 @@ impl Lowering<'_> {
         let number = value.part(Part::Number);
         let is_positive = Condition::compare(&number, Comparator::GreaterOrEqual, &Scalar::Integer(0));
         self.check(Condition::all(vec![value.is(kind::NUMBER), is_positive]), Fault::Weight);
+        self.check_not_rounded(value.excess());
         // Arithmetic on it must not filter out the rows that the check is there to find.
         if let Some(variable) = term.as_variable() {
-            self.values.insert(variable.clone(), Spread::number(number));
+            self.values.insert(variable.clone(), FlatValue::number(number));
         }
     }
 
@@ -171,12 +178,14 @@ impl Lowering<'_> {
         }
     }
 
-    fn expression(&mut self, expression: &Expression) -> Spread {
+    fn expression(&mut self, expression: &Expression) -> FlatValue {
         let (left, operator, right) = match expression {
             Expression::Term(term) => return self.value(term),
             Expression::Arithmetic(left, operator, right) => (self.expression(left), *operator, self.expression(right)),
         };
         self.require([left.is(kind::NUMBER), right.is(kind::NUMBER)]);
+        self.check_not_rounded(left.excess());
+        self.check_not_rounded(right.excess());
         let (left, right) = (left.part(Part::Number), right.part(Part::Number));
         let in_sort = |sort| Scalar::Arithmetic(Box::new(left.to(sort)), operator, Box::new(right.to(sort)));
         let float = in_sort(Sort::Float);
@@ -188,7 +197,7 @@ impl Lowering<'_> {
             let integer = in_sort(Sort::Integer);
             let error = Scalar::Arithmetic(Box::new(integer.to(Sort::Float)), Operator::Subtract, Box::new(float));
             self.check(Condition::compare(&error.magnitude(), Comparator::Less, &Scalar::Float(1e6)), Fault::Overflow);
-            return Spread::number(integer);
+            return FlatValue::number(integer);
         }
         for operand in [&left, &right] {
             self.exactly(operand, Sort::Float);
@@ -196,7 +205,14 @@ impl Lowering<'_> {
         // In between lie integers that the built-in engine would keep and a float would round.
         let beyond_integers = vec![size(Comparator::Greater, 1e19), size(Comparator::LessOrEqual, f64::MAX)];
         self.check(Condition::any(vec![vec![size(Comparator::Less, EXACT as f64)], beyond_integers]), Fault::Inexact);
-        Spread::number(float)
+        FlatValue::number(float)
+    }
+
+    /// Stops the run if the float of a split number is not all of it.
+    fn check_not_rounded(&mut self, excess: Option<&Scalar>) {
+        if let Some(excess) = excess {
+            self.check(Condition::compare(excess, Comparator::Equal, &Scalar::Integer(0)), Fault::Inexact);
+        }
     }
 
     /// The scalar in this sort, with a check that an integer is not rounded on the way.
@@ -213,33 +229,53 @@ impl Lowering<'_> {
     fn head(&mut self, head: &logic::Head) {
         let placed = self.placed;
         let place = &placed[&head.signature()];
-        for (term, layout) in head.terms.iter().zip(&place.layouts) {
+        for (term, encoding) in head.terms.iter().zip(&place.encodings) {
             let mut value = self.value(&term.terms()[0]);
             match term.aggregate() {
-                Some(Aggregate::Count) => value = Spread::number(Scalar::Integer(1)),
+                Some(Aggregate::Count) => value = FlatValue::number(Scalar::Integer(1)),
                 Some(Aggregate::Sum | Aggregate::Avg) => self.check(value.is(kind::NUMBER), Fault::Summand),
                 _ => {}
             }
-            for (slot, sort) in &layout.stored {
-                let scalar = self.exactly(&value.get(slot), *sort);
+            for (slot, sort) in &encoding.stored {
+                let is_split = encoding.stored.iter().any(|(other, _)| *other == slot.beside(Part::Excess));
+                let scalar = match (value.joined_integer(slot), sort) {
+                    _ if is_split => value.get(slot).to(*sort),
+                    (Some((integer, _)), Sort::Integer) => integer,
+                    _ => {
+                        self.check_not_rounded(value.excess_of(slot));
+                        self.exactly(&value.get(slot), *sort)
+                    }
+                };
                 self.rule.head.push(scalar);
             }
         }
-        self.rule.head.extend(place.is_padded.then(|| Sort::Integer.filler()));
+        if place.is_padded {
+            self.rule.head.push(Sort::Integer.filler());
+        }
     }
 }
 
 /// Compares two numbers, or for `<` and its kin also two texts or two literals of one datatype.
-fn ordered(left: &Spread, comparator: Comparator, right: &Spread) -> Condition {
-    let both = |left: &Spread, right: &Spread, kind, part| {
+fn ordered(left: &FlatValue, comparator: Comparator, right: &FlatValue) -> Condition {
+    let both = |left: &FlatValue, right: &FlatValue, kind, part| {
         vec![left.is(kind), right.is(kind), Condition::compare(&left.part(part), comparator, &right.part(part))]
     };
     let literal = Name::text("literal");
     let same_datatype =
         [left.functor_pairs(&literal, 2), right.functor_pairs(&literal, 2), left.argument(1).pairs(&right.argument(1))];
     Condition::any(vec![
-        both(left, right, kind::NUMBER, Part::Number),
+        vec![left.is(kind::NUMBER), right.is(kind::NUMBER), ordered_numbers(left, comparator, right)],
         both(left, right, kind::TEXT, Part::Text),
         [equal(&same_datatype.concat()), both(&left.argument(0), &right.argument(0), kind::TEXT, Part::Text)].concat(),
     ])
+}
+
+fn ordered_numbers(left: &FlatValue, comparator: Comparator, right: &FlatValue) -> Condition {
+    let compare = |part, comparator| Condition::compare(&left.part(part), comparator, &right.part(part));
+    if left.excess().is_none() && right.excess().is_none() {
+        return compare(Part::Number, comparator);
+    }
+    let floats_decide = vec![compare(Part::Number, Comparator::NotEqual), compare(Part::Number, comparator)];
+    let excesses_decide = vec![compare(Part::Number, Comparator::Equal), compare(Part::Excess, comparator)];
+    Condition::any(vec![floats_decide, excesses_decide])
 }

@@ -1,7 +1,6 @@
 //! Typed expressions and conditions. Their constructors fold constants, which is what removes the
 //! tests of kinds wherever a column has only one.
 
-use super::Atom;
 use crate::logic::{Comparator, Operator};
 use crate::value::{Number, Value};
 
@@ -16,6 +15,9 @@ pub enum Sort {
 /// 2^53. From here on, floats skip integers.
 pub const EXACT: i64 = 1 << 53;
 
+/// A float is clamped to this size before it becomes an integer, so that the conversion cannot overflow.
+pub const LARGEST_CONVERTED: f64 = 9e18;
+
 #[derive(Clone, PartialEq)]
 pub enum Scalar {
     Variable(usize, Sort),
@@ -25,7 +27,7 @@ pub enum Scalar {
     /// Both operands have one sort, which is `Float` for a division.
     Arithmetic(Box<Scalar>, Operator, Box<Scalar>),
     ToFloat(Box<Scalar>),
-    /// Some integer, which equals the float if any does.
+    /// The float as an integer if it is a whole number within [`LARGEST_CONVERTED`], and otherwise some other integer.
     ToInteger(Box<Scalar>),
     Magnitude(Box<Scalar>),
 }
@@ -37,6 +39,16 @@ pub enum Condition {
     /// All the conditions of some alternative hold.
     Any(Vec<Vec<Condition>>),
     Absent(Atom),
+}
+
+/// The position of a relation in its program.
+pub type RelationId = usize;
+
+#[derive(Clone, PartialEq)]
+pub struct Atom {
+    pub relation: RelationId,
+    /// What each column must equal. A variable gets its value where it first stands alone.
+    pub arguments: Vec<Option<Scalar>>,
 }
 
 impl Sort {
@@ -78,6 +90,20 @@ impl Scalar {
             (_, Sort::Integer, Sort::Float) => Scalar::ToFloat(Box::new(self.clone())),
             (_, Sort::Float, Sort::Integer) => Scalar::ToInteger(Box::new(self.clone())),
             _ => self.clone(),
+        }
+    }
+
+    /// What a number loses when it becomes a float and then an integer again.
+    pub fn excess(&self) -> Scalar {
+        match self {
+            Scalar::Integer(integer) => {
+                Scalar::Integer(integer - (*integer as f64).clamp(-LARGEST_CONVERTED, LARGEST_CONVERTED) as i64)
+            }
+            _ if self.sort() == Sort::Integer => {
+                let rounded = self.to(Sort::Float).to(Sort::Integer);
+                Scalar::Arithmetic(Box::new(self.clone()), Operator::Subtract, Box::new(rounded))
+            }
+            _ => Scalar::Integer(0),
         }
     }
 

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::{FILLED, INTEGER, Kinds, NUMBER, TEXT, UNBOUND};
+use super::set::{FILLED, INTEGER, Kinds, NUMBER, TEXT, UNBOUND};
 use crate::datalog::Rule;
 use crate::emit::normal::Normal;
 use crate::logic::{Aggregate, Comparator, Expression, Literal, Signature, Term, Variable};

@@ -2,10 +2,11 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::{EMPTY, FLOAT, INTEGER, Kinds, NUMBER, TEXT, guess};
+use super::guess;
+use super::set::{ANY_NUMBER, EMPTY, FLOAT, INTEGER, Kinds, NUMBER, TEXT};
 use crate::datalog::{Rule, strata};
-use crate::emit::normal::Normal;
-use crate::emit::{Refusal, refuse};
+use crate::emit::normal::{BaseRelation, Normal};
+use crate::emit::refusal::{Refusal, refuse};
 use crate::limits::{EMITTED_PARTS, NESTING};
 use crate::logic::{Aggregate, Comparator, Comparison, Expression, Literal, Operator, Signature, Term, Variable};
 use crate::value::Value;
@@ -16,7 +17,16 @@ pub struct Inferred(HashMap<Signature, Vec<Kinds>>);
 #[derive(Default)]
 pub struct VariableKinds(BTreeMap<Variable, Kinds>);
 
-pub fn infer(normal: &Normal<'_>) -> Result<Inferred, Refusal> {
+/// The form in which the other engine takes its input.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Inputs {
+    /// Facts that hold just the kinds of values that the data shows.
+    Facts,
+    /// SQL tables. One column may mix numbers with text or with NULL.
+    Tables,
+}
+
+pub fn infer(normal: &Normal<'_>, inputs: Inputs) -> Result<Inferred, Refusal> {
     let mut inferred = Inferred(guess::unknown_tables(normal));
     for (signature, table) in normal.tables.iter().filter(|(_, table)| table.is_known()) {
         let column = |values: &Vec<Value>| {
@@ -26,6 +36,12 @@ pub fn infer(normal: &Normal<'_>) -> Result<Inferred, Refusal> {
         };
         inferred.0.insert(signature.clone(), table.values.iter().map(column).collect());
     }
+    if inputs == Inputs::Tables && !normal.data.is_bundled() {
+        for (signature, columns) in &mut inferred.0 {
+            allow_for_unseen_rows(&normal.tables[signature], columns);
+        }
+    }
+
     for stratum in strata(&normal.program) {
         loop {
             let mut has_grown = false;
@@ -38,6 +54,26 @@ pub fn infer(normal: &Normal<'_>) -> Result<Inferred, Refusal> {
         }
     }
     Ok(inferred)
+}
+
+/// A user's table has rows that the sample lacks. Any argument may be NULL, and with no sample
+/// a column of numbers may be one of floats as well as one of 64-bit integers.
+fn allow_for_unseen_rows(table: &BaseRelation<'_>, columns: &mut [Kinds]) {
+    if table.is_known() && table.selections.is_empty() {
+        return;
+    }
+    for (position, kinds) in columns.iter_mut().enumerate().filter(|(_, kinds)| kinds.is_only(NUMBER | TEXT)) {
+        let is_argument = position >= 2;
+        if !table.is_known() && (kinds.has(FLOAT) || (is_argument && kinds.has(NUMBER))) {
+            kinds.simple |= ANY_NUMBER;
+        }
+        if kinds.is_only(EMPTY) {
+            kinds.simple = TEXT;
+        }
+        if is_argument {
+            kinds.simple |= EMPTY;
+        }
+    }
 }
 
 impl Inferred {
@@ -114,14 +150,18 @@ impl VariableKinds {
         Kinds::simple(INTEGER | self.term(term).simple & FLOAT)
     }
 
-    /// Takes note that the term matches one of `kinds`, unless it cannot.
+    /// Restricts the variables of the term to what can match `kinds`. `None` if nothing can.
     fn narrow(&mut self, term: &Term, kinds: &Kinds) -> Option<()> {
         match term {
             Term::Anonymous => Some(()),
             Term::Constant(value) => (!Kinds::of(value).common(kinds).is_empty()).then_some(()),
             Term::Variable(variable) => {
                 let left = self.0.get(variable).map_or_else(|| kinds.clone(), |own| own.common(kinds));
-                (!left.is_empty()).then(|| drop(self.0.insert(variable.clone(), left)))
+                if left.is_empty() {
+                    return None;
+                }
+                self.0.insert(variable.clone(), left);
+                Some(())
             }
             Term::Compound(name, terms) => {
                 let arguments = kinds.compounds.get(&Signature { name: name.clone(), arity: terms.len() })?;
@@ -145,7 +185,7 @@ impl VariableKinds {
                 Comparator::NotEqual if other.is_only(EMPTY) && term.as_variable().is_some() => own.simple &= !EMPTY,
                 Comparator::NotEqual => continue,
                 _ => {
-                    own.simple &= [NUMBER, TEXT].into_iter().filter(|&family| other.has(family)).sum::<u8>();
+                    own.simple &= [ANY_NUMBER, TEXT].into_iter().filter(|&family| other.has(family)).sum::<u8>();
                     own.compounds.retain(|signature, _| other.compounds.contains_key(signature));
                 }
             }

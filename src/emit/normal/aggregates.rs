@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Fresh, numbered};
+use super::fresh::{Fresh, numbered};
 use crate::datalog::Rule;
 use crate::logic::{
     Aggregate, Atom, Comparator, Comparison, Head, HeadTerm, Literal, Signature, Term, Variable, Variables,
@@ -18,13 +18,13 @@ pub fn separate(rules: Vec<Rule>, fresh: &mut Fresh) -> Vec<Rule> {
     for (signature, head) in &heads {
         let own = folded.iter().filter(|rule| rule.head.signature() == *signature).collect();
         let (name, span) = (&head.name, head.span);
-        Relation { name, aggregates: head.aggregates(), rules: own, span, fresh, written: &mut rules }.separate();
+        Aggregated { name, aggregates: head.aggregates(), rules: own, span, fresh, written: &mut rules }.separate();
     }
     rules
 }
 
 /// A relation with aggregates, while it is rewritten.
-struct Relation<'a> {
+struct Aggregated<'a> {
     name: &'a Name,
     aggregates: Vec<Option<Aggregate>>,
     rules: Vec<&'a Rule>,
@@ -33,7 +33,7 @@ struct Relation<'a> {
     written: &'a mut Vec<Rule>,
 }
 
-impl Relation<'_> {
+impl Aggregated<'_> {
     fn separate(&mut self) {
         let columns = self.aggregates.iter().enumerate();
         let columns: Vec<(usize, Aggregate)> = columns.filter_map(|(column, fold)| Some((column, (*fold)?))).collect();

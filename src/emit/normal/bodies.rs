@@ -1,6 +1,6 @@
 //! Orders a body so that each literal finds the values that it reads.
 
-use super::Fresh;
+use super::fresh::Fresh;
 use crate::datalog::Rule;
 use crate::logic::{Atom, Comparator, Comparison, Expression, Head, Literal, Term, Variable, Variables};
 

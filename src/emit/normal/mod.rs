@@ -9,24 +9,30 @@
 
 mod aggregates;
 mod bodies;
+mod fresh;
 mod selection;
 mod tables;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
+pub use fresh::numbered;
 pub use selection::{Filter, Selection};
-pub use tables::{Table, Tables, over_tables};
+pub use tables::{BaseRelation, BaseRelations, over_tables};
 
-use super::{Data, Refusal, SIGNATURE, names, refuse};
 use crate::datalog::{Block, Output, Program, Rule};
-use crate::logic::{Builtin, HeadTerm, Literal, Predicate, Signature, Term, Variable};
+use crate::emit::data::Data;
+use crate::emit::names;
+use crate::emit::refusal::{Refusal, refuse};
+use crate::emit::text::SIGNATURE;
+use crate::logic::{Builtin, HeadTerm, Literal, Predicate, Signature, Term};
 use crate::source::Span;
-use crate::value::{Name, Value};
+use crate::value::Value;
+use fresh::Fresh;
 
 pub struct Normal<'d> {
     /// It has no goals.
     pub program: Program,
-    pub tables: Tables<'d>,
+    pub tables: BaseRelations<'d>,
     /// Each relation of the result, with the relation that holds its rows.
     pub answers: Vec<(Output, Signature)>,
     /// What to say above a relation.
@@ -35,7 +41,7 @@ pub struct Normal<'d> {
 }
 
 impl<'d> Normal<'d> {
-    pub fn of(program: Program, tables: Tables<'d>, data: Data<'d>) -> Normal<'d> {
+    pub fn of(program: Program, tables: BaseRelations<'d>, data: Data<'d>) -> Normal<'d> {
         let mut fresh = Fresh::beside(&program);
         let mut comments = HashMap::new();
         for block in &program.blocks {
@@ -113,34 +119,4 @@ fn terms(rule: &Rule) -> impl Iterator<Item = &Term> {
 
 pub fn program_of(rules: Vec<Rule>) -> Program {
     Program { blocks: vec![Block { comment: Vec::new(), rules }], ..Program::default() }
-}
-
-/// The variables `X1` to `Xn`.
-pub fn numbered(count: usize) -> Vec<Term> {
-    (1..=count).map(|number| Variable::new(format!("X{number}")).term()).collect()
-}
-
-/// Makes up relations that the program does not have.
-struct Fresh(HashSet<Signature>);
-
-impl Fresh {
-    fn beside(program: &Program) -> Fresh {
-        let heads = program.rules().map(|rule| rule.head.signature());
-        Fresh(heads.chain(program.rules().chain(&program.goals).flat_map(Rule::reads)).collect())
-    }
-
-    fn signature(&mut self, stem: &str, arity: usize) -> Signature {
-        let mut signature = Signature { name: Name::text(stem), arity };
-        let mut number = 1;
-        while !self.0.insert(signature.clone()) {
-            number += 1;
-            signature.name = Name::text(format!("{stem}_{number}"));
-        }
-        signature
-    }
-
-    /// The name of a relation that plays `role` for the relation `owner`.
-    fn helper(&mut self, owner: &Name, role: &str, arity: usize) -> Name {
-        self.signature(&format!("{}_{role}", names::short(owner)), arity).name
-    }
 }

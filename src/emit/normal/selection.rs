@@ -1,17 +1,21 @@
 //! How to pick the facts of a relation out of the user's own tables.
 
+use std::sync::Arc;
+
 use crate::database::{Origin, Origins};
 
 pub struct Selection {
-    pub table: String,
+    pub origin: Arc<Origin>,
     /// One for each column of the relation.
     pub columns: Vec<String>,
     pub filter: Option<Filter>,
+    /// Whether the sample has only integers as the ids of this table, under every label.
+    pub has_integer_ids: bool,
 }
 
 pub enum Filter {
-    /// The column holds this label. With the flag, an empty cell counts as that too.
-    Labelled(String, String, bool),
+    /// The column holds one of these labels. NULL counts as the empty text.
+    Labelled(String, Vec<String>),
     /// The column is not empty.
     Filled(String),
 }
@@ -20,7 +24,12 @@ pub enum Filter {
 fn each(origins: &Origins, select: impl Fn(&Origin) -> Option<(Vec<String>, Option<Filter>)>) -> Vec<Selection> {
     let selections = origins.iter().map(|origin| {
         let origin = origin.as_ref()?;
-        select(origin).map(|(columns, filter)| Selection { table: origin.table.clone(), columns, filter })
+        select(origin).map(|(columns, filter)| Selection {
+            origin: origin.clone(),
+            columns,
+            filter,
+            has_integer_ids: false,
+        })
     });
     selections.collect::<Option<_>>().unwrap_or_default()
 }
@@ -38,10 +47,12 @@ pub fn edges(origins: &Origins, name: &str, columns: &[Option<String>]) -> Vec<S
             }
         };
         let columns = columns.iter().enumerate().map(|own| column(own).cloned()).collect::<Option<_>>()?;
-        Some((
-            columns,
-            origin.label.clone().map(|label| Filter::Labelled(label, name.to_owned(), origin.table == name)),
-        ))
+        let mut labels = vec![name.to_owned()];
+        // A row without a label is named after its table.
+        if origin.table == name {
+            labels.push(String::new());
+        }
+        Some((columns, origin.label.clone().map(|column| Filter::Labelled(column, labels))))
     })
 }
 

@@ -1,21 +1,24 @@
 //! Finds the tables that a program reads, and defines `@node` and `@edge` over them.
 
+use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
-use super::{Fresh, Selection, numbered, selection};
-use crate::database::{Database, Rows};
+use super::fresh::{Fresh, numbered};
+use super::selection::{self, Selection};
+use crate::database::{Database, Origins, Rows};
 use crate::datalog::{Block, Program, Rule};
-use crate::emit::{Data, names};
+use crate::emit::data::Data;
+use crate::emit::names;
 use crate::error::{Error, Result};
 use crate::logic::{Atom, Builtin, Head, Literal, Predicate, Signature, Term};
 use crate::source::Span;
 use crate::value::{Dictionary, Id, Name, Value};
 
-pub type Tables<'d> = BTreeMap<Signature, Table<'d>>;
+pub type BaseRelations<'d> = BTreeMap<Signature, BaseRelation<'d>>;
 
-/// Facts that the other engine reads, not derives.
-pub struct Table<'d> {
+/// A base relation: facts that the other engine reads, not derives.
+pub struct BaseRelation<'d> {
     /// What the user calls it. Two tables may share a name.
     pub name: String,
     pub columns: Vec<Option<String>>,
@@ -28,7 +31,7 @@ pub struct Table<'d> {
     rows: Option<(Arc<Rows>, &'d Dictionary)>,
 }
 
-impl Table<'_> {
+impl BaseRelation<'_> {
     pub fn rows(&self) -> impl Iterator<Item = Vec<Value>> {
         self.rows
             .iter()
@@ -42,21 +45,21 @@ impl Table<'_> {
 }
 
 /// The part of `program` that its result needs, reading tables that have no rules.
-pub fn over_tables<'d>(program: &Program, data: Data<'d>) -> Result<(Program, Tables<'d>)> {
-    let mut finder = Finder {
+pub fn over_tables<'d>(program: &Program, data: Data<'d>) -> Result<(Program, BaseRelations<'d>)> {
+    let mut collector = Collector {
         database: data.database(),
         fresh: Fresh::beside(program),
         defined: program.rules().map(|rule| rule.head.signature()).collect(),
         parts: HashMap::new(),
-        tables: Tables::new(),
+        tables: BaseRelations::new(),
         rules: Vec::new(),
     };
-    finder.fresh.0.extend(data.database().iter().flat_map(|database| database.relations.keys().cloned()));
-    let named: Vec<(Signature, Span)> = reads(program).filter(|(read, _)| !finder.defined.contains(read)).collect();
+    collector.fresh.avoid(data.database().iter().flat_map(|database| database.relations.keys().cloned()));
+    let named: Vec<(Signature, Span)> = reads(program).filter(|(read, _)| !collector.defined.contains(read)).collect();
 
     let mut program = needed_part(program);
     for (signature, span) in reads(&program) {
-        finder.load(&signature, span);
+        collector.load(&signature, span);
     }
     let mut builtins: HashMap<(Builtin, usize), Name> = HashMap::new();
     let rules = program.blocks.iter_mut().flat_map(|block| &mut block.rules).chain(&mut program.goals);
@@ -65,22 +68,37 @@ pub fn over_tables<'d>(program: &Program, data: Data<'d>) -> Result<(Program, Ta
             let (Literal::Positive(atom) | Literal::Negative(atom)) = literal else { continue };
             let Predicate::Builtin(builtin @ (Builtin::Node | Builtin::Edge)) = atom.predicate else { continue };
             let key = (builtin, atom.terms.len());
-            if let std::collections::hash_map::Entry::Vacant(entry) = builtins.entry(key) {
+            if let Entry::Vacant(entry) = builtins.entry(key) {
                 entry.insert(match builtin {
-                    Builtin::Node => finder.define_nodes(&named, rule.span),
-                    _ => finder.define_edges(atom.terms.len(), rule.span)?,
+                    Builtin::Node => collector.define_nodes(&named, rule.span),
+                    _ => collector.define_edges(atom.terms.len(), rule.span)?,
                 });
             }
             atom.predicate = Predicate::Named(builtins[&key].clone());
         }
     }
-    if finder.database.is_none() && builtins.contains_key(&(Builtin::Node, 1)) {
+    if collector.database.is_none() && builtins.contains_key(&(Builtin::Node, 1)) {
         program.notes.push("No data was given, so the graph is taken to be the relations that the query names.".into());
     }
-    if !finder.rules.is_empty() {
-        program.blocks.insert(0, Block { comment: Vec::new(), rules: finder.rules });
+    if !collector.rules.is_empty() {
+        program.blocks.insert(0, Block { comment: Vec::new(), rules: collector.rules });
     }
-    Ok((program, finder.tables))
+    if let Data::Sample(sample) = data {
+        for selection in collector.tables.values_mut().flat_map(|table| &mut table.selections) {
+            selection.has_integer_ids = has_integer_ids(sample, &selection.origin.table);
+        }
+    }
+    Ok((program, collector.tables))
+}
+
+/// Whether all the ends and node ids that came from this table are integers.
+fn has_integer_ids(sample: &Database, table: &str) -> bool {
+    let is_from_table = |origins: &Origins| origins.iter().flatten().any(|origin| origin.table == table);
+    let is_integer =
+        |&id: &Id| matches!(sample.dictionary.value(id), Value::Number(number) if number.as_i64().is_some());
+    let mut edges = sample.relations.values().filter(|relation| is_from_table(&relation.edge_origins));
+    edges.all(|relation| relation.edges.iter().all(|row| row.iter().take(2).all(is_integer)))
+        && (!is_from_table(&sample.node_origins) || sample.listed_nodes.iter().all(is_integer))
 }
 
 fn reads(program: &Program) -> impl Iterator<Item = (Signature, Span)> {
@@ -100,17 +118,17 @@ fn needed_part(program: &Program) -> Program {
     needed
 }
 
-struct Finder<'d> {
+struct Collector<'d> {
     database: Option<&'d Database>,
     fresh: Fresh,
     defined: HashSet<Signature>,
     /// For each relation that has been looked up, the table of its edges if it has any.
     parts: HashMap<Signature, Option<Name>>,
-    tables: Tables<'d>,
+    tables: BaseRelations<'d>,
     rules: Vec<Rule>,
 }
 
-impl<'d> Finder<'d> {
+impl<'d> Collector<'d> {
     /// Makes the tables of a relation, and returns the one with its edges.
     fn load(&mut self, signature: &Signature, span: Span) -> Option<Name> {
         if let Some(edges) = self.parts.get(signature) {
@@ -137,7 +155,9 @@ impl<'d> Finder<'d> {
                         let terms = numbered(signature.arity);
                         self.copy(&signature.name, terms.clone(), &table.name, terms, span);
                     }
-                    edges = edges.or(are_edges.then(|| table.name.clone()));
+                    if are_edges {
+                        edges = Some(table.name.clone());
+                    }
                     self.add(table, name, relation.columns.clone(), Some(rows.clone()), span).selections =
                         match are_edges {
                             true => selection::edges(&relation.edge_origins, name, &relation.columns),
@@ -158,7 +178,7 @@ impl<'d> Finder<'d> {
         columns: Vec<Option<String>>,
         rows: Option<Arc<Rows>>,
         span: Span,
-    ) -> &mut Table<'d> {
+    ) -> &mut BaseRelation<'d> {
         let rows = rows.zip(self.database.map(|database| &*database.dictionary));
         let distinct = |column: usize| {
             let Some((rows, dictionary)) = &rows else { return Vec::new() };
@@ -168,7 +188,7 @@ impl<'d> Finder<'d> {
             ids.into_iter().map(|id| dictionary.value(id)).collect()
         };
         let values = (0..table.arity).map(distinct).collect();
-        self.tables.entry(table).or_insert(Table {
+        self.tables.entry(table).or_insert(BaseRelation {
             name: name.to_owned(),
             columns,
             selections: Vec::new(),
@@ -206,11 +226,11 @@ impl<'d> Finder<'d> {
             }
         }
         if let Some(database) = self.database {
-            let mut lonely: HashSet<Id> = database.listed_nodes.iter().copied().collect();
+            let mut isolated: HashSet<Id> = database.listed_nodes.iter().copied().collect();
             for end in Self::graph(database).flat_map(|(_, rows)| rows.iter()).flat_map(|row| row.iter().take(2)) {
-                lonely.remove(end);
+                isolated.remove(end);
             }
-            if !lonely.is_empty() {
+            if !isolated.is_empty() {
                 let mut rows = Rows::new(1);
                 rows.push_chunk(database.listed_nodes.clone());
                 let table = self.fresh.signature("nodes", 1);

@@ -1,27 +1,20 @@
 //! The output relations, which have one column for each value.
 
 use super::clause::{Clause, symbol};
-use super::{Souffle, declaration};
-use crate::emit::flat::{Column, Piece, Scalar, Sort, Spelling};
-use crate::emit::{Refusal, joined, refuse};
+use super::writer::{Quoting, Souffle, declaration};
+use crate::emit::flat::{Column, Piece, Scalar, Sort, Template};
+use crate::emit::refusal::{Refusal, refuse};
+use crate::emit::text::joined;
 use crate::source::Span;
 
-/// The relation of the texts to quote, and those that pair each with its spelling as a whole cell and as an argument.
-#[derive(Clone)]
-pub struct Quoting {
-    wanted: String,
-    cell: String,
-    argument: String,
-}
-
-/// The rows of a result while its cells are spelled.
-struct Rows {
+/// The rows of a result while its cells are formatted.
+struct ResultRows {
     relation: String,
     columns: Vec<Column>,
     span: Span,
 }
 
-impl Rows {
+impl ResultRows {
     fn clause(&self) -> Clause<'static> {
         Clause::naming(self.columns.iter().map(|column| column.name.clone()), &[])
     }
@@ -40,9 +33,9 @@ impl Rows {
     }
 }
 
-fn scalars(spelling: &Spelling) -> Vec<&Scalar> {
-    let conditions = spelling.iter().filter(|_| spelling.len() > 1).flat_map(|(condition, _)| condition.scalars());
-    let pieces = spelling.iter().flat_map(|(_, pieces)| pieces).flat_map(|piece| match piece {
+fn scalars(template: &Template) -> Vec<&Scalar> {
+    let conditions = template.iter().filter(|_| template.len() > 1).flat_map(|(condition, _)| condition.scalars());
+    let pieces = template.iter().flat_map(|(_, pieces)| pieces).flat_map(|piece| match piece {
         Piece::Literal(_) => Vec::new(),
         Piece::Plain(scalar) | Piece::Text(scalar) | Piece::Argument(scalar) => vec![scalar],
         Piece::Nested(inner) => scalars(inner),
@@ -56,19 +49,19 @@ impl Souffle<'_> {
         let id = self.program.answers[position].relation;
         let relation = &self.program.relations[id];
         let span = relation.rules.first().map(|rule| rule.span).unwrap_or_default();
-        let row = Rows { relation: self.names[id].clone(), columns: relation.columns.clone(), span };
+        let row = ResultRows { relation: self.names[id].clone(), columns: relation.columns.clone(), span };
 
         self.text.push('\n');
         let (mut head, mut sorts, mut body, mut read) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for cell in &cells {
             let (value, sort) = match &cell.plain {
-                Some((value, is_there)) if is_there.is_true() || cell.spelling.is_empty() => {
+                Some((value, is_there)) if is_there.is_true() || cell.template.is_empty() => {
                     read.push(value);
                     (row.clause().scalar(value), value.sort())
                 }
                 _ => {
-                    read.extend(scalars(&cell.spelling));
-                    (self.spelled(&cell.spelling, &row, &mut body)?, Sort::Text)
+                    read.extend(scalars(&cell.template));
+                    (self.formatted(&cell.template, &row, &mut body)?, Sort::Text)
                 }
             };
             head.push(value);
@@ -82,18 +75,18 @@ impl Souffle<'_> {
     }
 
     /// An expression for the text, which reads the atoms that it adds to `body`.
-    fn spelled(&mut self, spelling: &Spelling, row: &Rows, body: &mut Vec<String>) -> Result<String, Refusal> {
-        if let [(_, only)] = spelling.as_slice() {
+    fn formatted(&mut self, template: &Template, row: &ResultRows, body: &mut Vec<String>) -> Result<String, Refusal> {
+        if let [(_, only)] = template.as_slice() {
             return self.concatenation(only, row, body);
         }
         let name = self.taken.claim_word("spelling");
-        let read = scalars(spelling);
+        let read = scalars(template);
         let keys = row.read_by(&read);
         let columns = row.columns.iter().zip(&keys).filter(|(_, key)| key.is_some());
         let columns = columns.map(|(column, _)| (column.name.as_str(), column.sort)).chain([("text", Sort::Text)]);
         self.text += &format!("{}\n", declaration(&name, columns));
         let atom = |text: &String| format!("{name}({})", joined(keys.iter().flatten().chain([text]), ", "));
-        for (condition, pieces) in spelling {
+        for (condition, pieces) in template {
             let mut body = vec![row.atom(&read), row.clause().condition(condition)];
             let text = self.concatenation(pieces, row, &mut body)?;
             self.text += &format!("{} :- {}.\n", atom(&text), body.join(", "));
@@ -103,7 +96,7 @@ impl Souffle<'_> {
         Ok(text)
     }
 
-    fn concatenation(&mut self, pieces: &[Piece], row: &Rows, body: &mut Vec<String>) -> Result<String, Refusal> {
+    fn concatenation(&mut self, pieces: &[Piece], row: &ResultRows, body: &mut Vec<String>) -> Result<String, Refusal> {
         let mut parts = Vec::new();
         for piece in pieces {
             let scalar = |scalar: &Scalar| row.clause().scalar(scalar);
@@ -118,12 +111,12 @@ impl Souffle<'_> {
                 Piece::Text(text) | Piece::Argument(text) => {
                     let Quoting { wanted, cell, argument } = self.quoting();
                     self.text += &format!("{wanted}({}) :- {}.\n", scalar(text), row.atom(&[text]));
-                    let (relation, spelled) =
+                    let (relation, position) =
                         (if matches!(piece, Piece::Text(_)) { cell } else { argument }, body.len());
-                    body.push(format!("{relation}({}, Text{spelled})", scalar(text)));
-                    format!("Text{spelled}")
+                    body.push(format!("{relation}({}, Text{position})", scalar(text)));
+                    format!("Text{position}")
                 }
-                Piece::Nested(spelling) => self.spelled(spelling, row, body)?,
+                Piece::Nested(template) => self.formatted(template, row, body)?,
             });
         }
         Ok(if parts.len() == 1 { parts.remove(0) } else { format!("cat({})", joined(parts, ", ")) })

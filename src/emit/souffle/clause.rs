@@ -1,9 +1,15 @@
-//! Spells one Soufflé clause.
+//! Formats one Soufflé clause.
 
-use super::RESERVED;
 use crate::emit::flat::{Atom, Check, Condition, Rule, Scalar, Sort};
-use crate::emit::joined;
 use crate::emit::names::Names;
+use crate::emit::text::joined;
+
+/// Soufflé's keywords, and the macros of the C preprocessor that it runs first.
+pub const RESERVED: &str = "acos acosh as asin asinh atan atanh autoinc band bnot bor brie bshl bshr bshru btree btree_delete
+    bxor cat choice contains cos cosh count debug_delta defined eqrel exp false float frange i386 inline input land linux
+    lnot log lor lxor magic match max mean min nil no_inline no_magic number ord output overridable printsize range
+    recursive_iteration_cnt sin sinh stateful strlen substr sum symbol tan tanh to_float to_number to_string to_unsigned
+    true unix unsigned urange RAM_DOMAIN_SIZE";
 
 pub struct Clause<'a> {
     /// `_` for a variable that stands only once.

@@ -1,10 +1,11 @@
 //! The query that gives the answers.
 
-use super::Sql;
+use super::context::Sql;
+use super::dialect::Dialect;
 use super::select::Scope;
-use crate::emit::flat::{Answer, Piece, Scalar, Sort, Spelling};
-use crate::emit::joined;
+use crate::emit::flat::{Answer, Cell, Fault, Piece, Scalar, Sort, Template};
 use crate::emit::names::Names;
+use crate::emit::text::joined;
 
 impl Sql<'_> {
     /// A result of several relations is one table of text, whose first column names the relation.
@@ -31,24 +32,48 @@ impl Sql<'_> {
                 (1..=width).zip(values).map(|(n, value)| format!("{} AS column{n}", dialect.cast(&value, Sort::Text)));
             from(answer, [format!("{} AS relation", dialect.text(&answer.name))].into_iter().chain(cells).collect())
         });
-        let nothing = || format!("SELECT {} AS relation WHERE FALSE", dialect.cast("NULL", Sort::Text));
-        Some(joined(selects, "\nUNION ALL\n")).filter(|union| !union.is_empty()).unwrap_or_else(nothing)
+        if self.program.answers.is_empty() {
+            return format!("SELECT {} AS relation WHERE FALSE", dialect.cast("NULL", Sort::Text));
+        }
+        joined(selects, "\nUNION ALL\n")
     }
 
     fn cells(&self, answer: &Answer) -> Vec<String> {
         let mut scope = Scope::new(self);
         scope.bind_row(answer.relation, "a");
         let cells = answer.cells.iter().map(|cell| match &cell.plain {
-            Some((value, is_there)) if is_there.is_true() => scope.typed(value),
+            Some((value, is_there)) if is_there.is_true() => self.plain(&scope, cell, value),
             Some((value, is_there)) => {
-                format!("CASE WHEN {} THEN {} END", scope.condition(is_there), scope.typed(value))
+                format!("CASE WHEN {} THEN {} END", scope.condition(is_there), self.plain(&scope, cell, value))
             }
-            None => self.spelled(&scope, &cell.spelling),
+            None => self.formatted(&scope, &cell.template),
         });
         cells.collect()
     }
 
-    fn spelled(&self, scope: &Scope<'_>, spelling: &Spelling) -> String {
+    /// A cell of a column that holds only numbers or only text.
+    fn plain(&self, scope: &Scope<'_>, cell: &Cell, value: &Scalar) -> String {
+        let text = without_negative_zero(scope, value);
+        let Some((integer, is_integer)) = &cell.integer else { return text };
+
+        // The column needs a type that holds both floats and 64-bit integers.
+        let either = |integer: String, float: String| {
+            format!("CASE WHEN {} THEN {integer} ELSE {float} END", scope.condition(is_integer))
+        };
+        match self.dialect {
+            Dialect::Postgres => either(scope.typed(integer), format!("CAST(CAST({text} AS TEXT) AS NUMERIC)")),
+            Dialect::DuckDb => {
+                let member = |value: &str| format!("CAST({value} AS UNION(whole BIGINT, fraction DOUBLE))");
+                either(member(&scope.typed(integer)), member(&text))
+            }
+            Dialect::Spark => {
+                let is_exact = format!("{} = {}", scope.typed(integer), self.dialect.float_to_integer(&text));
+                self.dialect.checked(&text, Sort::Float, &is_exact, Fault::Inexact)
+            }
+        }
+    }
+
+    fn formatted(&self, scope: &Scope<'_>, template: &Template) -> String {
         let dialect = self.dialect;
         let quoted_if = |pattern: &str, text: &Scalar| {
             let text = scope.scalar(text);
@@ -60,13 +85,13 @@ impl Sql<'_> {
         };
         let piece = |piece: &Piece| match piece {
             Piece::Literal(text) => dialect.text(text),
-            Piece::Plain(value) => dialect.cast(&scope.scalar(value), Sort::Text),
+            Piece::Plain(value) => dialect.cast(&without_negative_zero(scope, value), Sort::Text),
             Piece::Text(text) => quoted_if("^[-0-9\"<_]|[(]", text),
             Piece::Argument(text) => quoted_if("^$|^[^a-z]|[^A-Za-z0-9_]", text),
-            Piece::Nested(spelling) => self.spelled(scope, spelling),
+            Piece::Nested(template) => self.formatted(scope, template),
         };
         let text = |pieces: &[Piece]| joined(pieces.iter().map(piece), " || ");
-        match spelling.as_slice() {
+        match template.as_slice() {
             [(_, only)] => text(only),
             cases => {
                 let cases =
@@ -75,4 +100,10 @@ impl Sql<'_> {
             }
         }
     }
+}
+
+/// The engines take -0 for 0, but print its sign. Adding zero drops it.
+fn without_negative_zero(scope: &Scope<'_>, value: &Scalar) -> String {
+    let text = scope.typed(value);
+    if value.sort() == Sort::Float { format!("({text} + 0)") } else { text }
 }

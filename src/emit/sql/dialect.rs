@@ -1,6 +1,7 @@
-//! How the three SQL engines spell what they do not spell alike.
+//! Where the syntax of the three SQL engines differs.
 
-use crate::emit::flat::{Fault, Sort};
+use crate::emit::flat::{Fault, LARGEST_CONVERTED, Sort};
+use crate::emit::text::joined;
 use crate::source::is_invisible_command;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -14,6 +15,16 @@ impl Dialect {
     pub fn identifier(self, name: &str) -> String {
         let quote = if self == Dialect::Spark { "`" } else { "\"" };
         format!("{quote}{}{quote}", name.replace(quote, &quote.repeat(2)))
+    }
+
+    /// The name of a user's table. In `sales.orders`, the part before the point is a schema.
+    pub fn table_name(self, name: &str) -> String {
+        let parts: Vec<&str> = name.split('.').collect();
+        let is_word = |part: &&str| part.starts_with(|first: char| first.is_alphabetic() || first == '_');
+        if parts.len() > 3 || !parts.iter().all(is_word) {
+            return self.identifier(name);
+        }
+        joined(parts.iter().map(|part| self.identifier(part)), ".")
     }
 
     pub fn text(self, text: &str) -> String {
@@ -48,6 +59,10 @@ impl Dialect {
 
     pub fn cast(self, value: &str, sort: Sort) -> String {
         format!("CAST({value} AS {})", self.sort(sort))
+    }
+
+    pub fn float_to_integer(self, float: &str) -> String {
+        self.cast(&format!("least(greatest({float}, -{LARGEST_CONVERTED:e}), {LARGEST_CONVERTED:e})"), Sort::Integer)
     }
 
     /// An integer type of at least 126 bits.

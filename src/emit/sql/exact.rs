@@ -3,8 +3,9 @@
 //! Each float is cut into its whole part and two digits of 36 bits, which are summed as integers.
 //! The total becomes a float by way of text, which every engine reads with correct rounding.
 
-use super::{Dialect, parenthesized};
+use super::dialect::Dialect;
 use crate::emit::flat::{Fault, Sort};
+use crate::emit::text::parenthesized;
 use crate::logic::Aggregate;
 
 const DIGIT: u128 = 1 << 36;

@@ -1,10 +1,11 @@
 //! The queries that make up one relation: its first rows, and what a round of recursion adds.
 
+use super::context::Sql;
+use super::dialect::Dialect;
 use super::exact::exact_total;
 use super::select::Scope;
-use super::{Dialect, Sql, parenthesized};
 use crate::emit::flat::{Column, Condition, RelationId, Rule, Sort};
-use crate::emit::joined;
+use crate::emit::text::{joined, parenthesized};
 use crate::logic::{Aggregate, Comparator};
 
 /// The atoms of the rule that read the relation itself.

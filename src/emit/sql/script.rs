@@ -1,11 +1,14 @@
 //! A script for DuckDB or PostgreSQL: one query that only reads, after the loading of any bundled data.
 
+use super::bundle::Load;
+use super::context::Sql;
+use super::dialect::Dialect;
 use super::relation::recursive_atoms;
-use super::{Dialect, Sql, csv, parenthesized};
-use crate::emit::flat::{Field, RelationId, Sort, Stored};
+use crate::emit::flat::RelationId;
 use crate::emit::names::Names;
 use crate::emit::normal::Normal;
-use crate::emit::{Emitted, Refusal, comment, joined, refuse};
+use crate::emit::refusal::{Refusal, refuse};
+use crate::emit::text::{Emitted, comment, parenthesized};
 
 pub fn script(normal: &Normal<'_>, dialect: Dialect) -> Result<Emitted, Refusal> {
     let sql = Sql::new(normal, dialect)?;
@@ -17,7 +20,7 @@ pub fn script(normal: &Normal<'_>, dialect: Dialect) -> Result<Emitted, Refusal>
         }
         let mut files = Names::ignoring_case();
         for (id, stored) in sql.program.tables() {
-            let (statements, file, text) = sql.load(id, stored, &files.claim_word(&sql.names[id]));
+            let Load { statements, file, text } = sql.load(id, stored, &files.claim_word(&sql.names[id]));
             script += &statements;
             emitted.files.insert(file, text);
         }
@@ -25,6 +28,9 @@ pub fn script(normal: &Normal<'_>, dialect: Dialect) -> Result<Emitted, Refusal>
     }
 
     let mut queries = Vec::new();
+    if !normal.data.is_bundled() {
+        queries.extend(sql.program.tables().into_iter().map(|(id, table)| sql.view(id, table)));
+    }
     for &id in sql.program.strata.iter().flatten() {
         let relation = &sql.program.relations[id];
         if let Some(rule) = relation.rules.iter().find(|rule| recursive_atoms(id, rule).len() > 1) {
@@ -40,31 +46,6 @@ pub fn script(normal: &Normal<'_>, dialect: Dialect) -> Result<Emitted, Refusal>
 }
 
 impl Sql<'_> {
-    /// The statements that fill a temporary table, and the name and text of the file that they read.
-    fn load(&self, id: RelationId, stored: &Stored<'_>, stem: &str) -> (String, String, String) {
-        let (dialect, table) = (self.dialect, self.name(id));
-        let fields = stored
-            .fields
-            .iter()
-            .map(|field| format!("{} {}", dialect.identifier(&field.name), dialect.sort(field.sort)));
-        let create = format!("CREATE TEMPORARY TABLE {table} ({});", joined(fields, ", "));
-        if dialect == Dialect::DuckDb {
-            let format = "HEADER, AUTO_DETECT false, DELIMITER ',', QUOTE '\"', ESCAPE '\"', NEW_LINE '\\n'";
-            return (
-                format!("{create}\nCOPY {table} FROM '{stem}.csv' ({format});\n"),
-                format!("{stem}.csv"),
-                csv(stored),
-            );
-        }
-        // In CSV, psql would take a line of a text that is just `\.` for the end of the data.
-        let cell = |text: &str, field: &Field| match field.sort {
-            Sort::Text => text.replace('\\', "\\\\").replace('\t', "\\t").replace('\n', "\\n").replace('\r', "\\r"),
-            _ => "\\N".to_owned(),
-        };
-        let statements = format!("{create}\n\\copy {table} FROM '{stem}.copy'\nANALYZE {table};\n");
-        (statements, format!("{stem}.copy"), stored.lines("\t", cell))
-    }
-
     fn named_query(&self, id: RelationId) -> String {
         let (name, columns, seed) = (self.name(id), self.column_list(id), self.seed(id));
         let Sql { delta, known, .. } = self;

@@ -2,22 +2,21 @@
 
 use std::collections::HashMap;
 
-use super::Sql;
+use super::context::Sql;
+use super::dialect::Dialect;
+use super::tables::ColumnText;
 use crate::emit::flat::{Atom, Condition, Fault, RelationId, Rule, Scalar, Sort};
-use crate::emit::joined;
-use crate::logic::Comparator;
+use crate::emit::text::joined;
+use crate::logic::{Comparator, Operator};
 
 /// What the variables stand for in one SELECT.
 pub struct Scope<'s> {
     sql: &'s Sql<'s>,
-    variables: HashMap<usize, Binding>,
+    variables: HashMap<usize, ColumnText>,
 }
 
-struct Binding {
-    text: String,
-    /// Whether it has exactly its sort's type, which a column of the user's need not.
-    is_typed: bool,
-}
+/// The natural logarithm of 2^-1075. A float of at most that size is rounded to zero.
+const UNDERFLOW: &str = "-745.1332191019";
 
 impl Sql<'_> {
     /// The matches of a rule of relation `id`. `stand_in` names what some atoms read instead of their relation.
@@ -74,17 +73,16 @@ impl<'s> Scope<'s> {
     }
 
     fn bind(&mut self, atom: &Atom, alias: &str) {
-        let is_typed = self.sql.program.relations[atom.relation].stored.is_none();
-        for (argument, text) in atom.arguments.iter().zip(self.sql.columns(atom.relation, alias)) {
+        for (argument, column) in atom.arguments.iter().zip(self.sql.columns(atom.relation, alias)) {
             if let Some(Scalar::Variable(variable, _)) = argument {
-                self.variables.entry(*variable).or_insert(Binding { text, is_typed });
+                self.variables.entry(*variable).or_insert(column);
             }
         }
     }
 
     fn equalities(&self, atom: &Atom, alias: &str) -> Vec<String> {
         let columns = atom.arguments.iter().zip(self.sql.columns(atom.relation, alias));
-        let pairs = columns.filter_map(|(argument, column)| Some((column, self.scalar(argument.as_ref()?))));
+        let pairs = columns.filter_map(|(argument, column)| Some((column.text, self.scalar(argument.as_ref()?))));
         pairs.filter(|(column, value)| column != value).map(|(column, value)| format!("{column} = {value}")).collect()
     }
 
@@ -95,15 +93,33 @@ impl<'s> Scope<'s> {
             Scalar::Integer(integer) => integer.to_string(),
             Scalar::Float(float) => format!("{float:e}"),
             Scalar::Text(text) => dialect.text(text),
-            Scalar::Arithmetic(left, operator, right) => {
-                format!("({} {operator} {})", self.typed(left), self.typed(right))
-            }
+            Scalar::Arithmetic(left, operator, right) => self.arithmetic(left, *operator, right),
             Scalar::ToFloat(integer) => dialect.cast(&self.scalar(integer), Sort::Float),
-            Scalar::ToInteger(float) => {
-                let clamped = format!("least(greatest({}, -9e18), 9e18)", self.scalar(float));
-                dialect.cast(&clamped, Sort::Integer)
-            }
+            Scalar::ToInteger(float) => dialect.float_to_integer(&self.scalar(float)),
             Scalar::Magnitude(number) => format!("abs({})", self.scalar(number)),
+        }
+    }
+
+    fn arithmetic(&self, left: &Scalar, operator: Operator, right: &Scalar) -> String {
+        let (a, b) = (self.typed(left), self.typed(right));
+        match (self.sql.dialect, left.sort(), operator) {
+            // DuckDB turns `x + 1 > 5` into `x > 4`, which hides an overflow. It leaves these functions alone.
+            (Dialect::DuckDb, Sort::Integer, Operator::Add) => format!("add({a}, {b})"),
+            (Dialect::DuckDb, Sort::Integer, Operator::Subtract) => format!("subtract({a}, {b})"),
+            (Dialect::DuckDb, Sort::Integer, Operator::Multiply) => format!("multiply({a}, {b})"),
+            // PostgreSQL stops where a result is too small for a float. The subquery names each operand once.
+            (Dialect::Postgres, Sort::Float, Operator::Multiply | Operator::Divide)
+                if may_underflow(left, operator, right) =>
+            {
+                let sign = if operator == Operator::Multiply { '+' } else { '-' };
+                format!(
+                    "(SELECT CASE WHEN x = 0 OR y = 0 THEN 0 WHEN ln(abs(x)) {sign} ln(abs(y)) <= {UNDERFLOW} THEN 0 \
+                     ELSE x {operator} y END FROM (SELECT {a} AS x, {b} AS y OFFSET 0) AS operands)"
+                )
+            }
+            // The rule rejects a zero divisor, but the engine may divide first.
+            (_, _, Operator::Divide) => format!("({a} / nullif({b}, 0))"),
+            _ => format!("({a} {operator} {b})"),
         }
     }
 
@@ -120,11 +136,20 @@ impl<'s> Scope<'s> {
     pub fn condition(&self, condition: &Condition) -> String {
         match condition {
             Condition::Compare(left, comparator, right) => {
-                let (sort, left, right) = (left.sort(), self.scalar(left), self.scalar(right));
+                let value = |scalar: &Scalar| self.scalar(scalar);
+                // A user's column of integers may have the type TEXT, which would order them as text.
+                let ordered = |scalar: &Scalar| match scalar {
+                    Scalar::Variable(..) => self.typed(scalar),
+                    _ => value(scalar),
+                };
                 match comparator {
-                    Comparator::Equal => format!("{left} = {right}"),
-                    Comparator::NotEqual => format!("{left} <> {right}"),
-                    _ => format!("{} {comparator} {right}", self.sql.dialect.ordered(&left, sort)),
+                    Comparator::Equal => format!("{} = {}", value(left), value(right)),
+                    Comparator::NotEqual => format!("{} <> {}", value(left), value(right)),
+                    _ => format!(
+                        "{} {comparator} {}",
+                        self.sql.dialect.ordered(&ordered(left), left.sort()),
+                        ordered(right)
+                    ),
                 }
             }
             _ if condition.is_true() => "TRUE".to_owned(),
@@ -141,4 +166,13 @@ impl<'s> Scope<'s> {
             }
         }
     }
+}
+
+/// Whether a product or quotient of floats that are not zero can be rounded to zero.
+fn may_underflow(left: &Scalar, operator: Operator, right: &Scalar) -> bool {
+    let is_never_small = |operand: &Scalar| match operand {
+        Scalar::Float(constant) => constant.abs() >= 1.0,
+        other => matches!(other, Scalar::ToFloat(_)),
+    };
+    !(is_never_small(left) || (operator == Operator::Multiply && is_never_small(right)))
 }

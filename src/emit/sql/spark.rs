@@ -1,9 +1,12 @@
 //! A PySpark job: the loop in `job.py`, followed by the tables and the queries that it runs.
 
-use super::{Dialect, Sql, csv, indented};
-use crate::emit::flat::{RelationId, Stored};
+use super::bundle::csv;
+use super::context::Sql;
+use super::dialect::Dialect;
+use crate::emit::flat::{InputTable, RelationId};
 use crate::emit::normal::{Filter, Normal, Selection};
-use crate::emit::{Emitted, Refusal, comment, joined};
+use crate::emit::refusal::Refusal;
+use crate::emit::text::{Emitted, comment, indented, joined};
 
 const RUNTIME: &str = include_str!("job.py");
 
@@ -43,19 +46,19 @@ pub fn job(normal: &Normal<'_>) -> Result<Emitted, Refusal> {
 }
 
 impl Sql<'_> {
-    fn table(&self, id: RelationId, stored: &Stored<'_>, is_reused: bool) -> String {
+    fn table(&self, id: RelationId, stored: &InputTable<'_>, is_reused: bool) -> String {
         let list = |items: Vec<String>| format!("[{}]", items.join(", "));
         let selected = |selection: &Selection| {
             let columns = list(stored.fields.iter().map(|field| string(&selection.columns[field.column])).collect());
             let filter = match &selection.filter {
                 None => String::new(),
                 Some(Filter::Filled(column)) => format!(", filter={}", string(column)),
-                Some(Filter::Labelled(column, label, or_empty)) => {
-                    let labels = [label.as_str()].into_iter().chain(or_empty.then_some("")).map(string).collect();
+                Some(Filter::Labelled(column, labels)) => {
+                    let labels = labels.iter().map(|label| string(label)).collect();
                     format!(", filter={}, labels={}", string(column), list(labels))
                 }
             };
-            format!("File({}, {columns}{filter})", string(&selection.table))
+            format!("File({}, {columns}{filter})", string(&selection.origin.table))
         };
         let mut files: Vec<String> = self.selections[id].iter().map(selected).collect();
         if files.is_empty() {

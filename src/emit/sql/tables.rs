@@ -1,111 +1,134 @@
-//! How a query reads relations, above all the tables of the user's.
+//! The columns of a relation as a rule reads them. Those of a base relation are computed from its fields.
 
-use super::{Dialect, Sql};
-use crate::emit::flat::{Field, Holds, Part, RelationId, Sort, Stored, kind};
-use crate::emit::normal::{Filter, Selection};
-use crate::emit::{Data, joined};
+use super::context::Sql;
+use super::dialect::Dialect;
+use crate::emit::data::Data;
+use crate::emit::flat::{Field, Holds, InputTable, Part, RelationId, Sort, kind};
+use crate::emit::names::Names;
+use crate::emit::normal::Filter;
+use crate::emit::text::joined;
+
+/// Every table of PostgreSQL has these columns already.
+const SYSTEM_COLUMNS: &str = "tableoid xmin cmin xmax cmax ctid";
+
+const INTEGER_PATTERN: &str = "^(0|-?[1-9][0-9]*)$";
+const NUMBER_PATTERN: &str = "^-?(0|[1-9][0-9]*)([.][0-9]+)?([eE][-+]?[0-9]+)?$";
+
+/// The expression of a column.
+#[derive(Clone)]
+pub struct ColumnText {
+    pub text: String,
+    /// Whether it has exactly the type of its sort.
+    pub is_typed: bool,
+}
 
 impl Sql<'_> {
-    /// Spark's job renames the columns of what it reads, since Spark is fussy about names.
-    fn field_name(&self, position: usize, field: &Field) -> String {
-        if self.dialect == Dialect::Spark { format!("c{}", position + 1) } else { self.dialect.identifier(&field.name) }
+    /// The quoted names of a table's fields. Spark's job numbers them, since Spark is strict about names.
+    pub(super) fn field_names(&self, table: &InputTable<'_>) -> Vec<String> {
+        if self.dialect == Dialect::Spark {
+            return (1..=table.fields.len()).map(|position| format!("c{position}")).collect();
+        }
+        let mut names = Names::avoiding(SYSTEM_COLUMNS);
+        table.fields.iter().map(|field| self.dialect.identifier(&names.claim(&field.name))).collect()
     }
 
-    /// A relation in a FROM clause. Without data, the columns of a table go by position.
+    /// A relation in a FROM clause.
     pub(super) fn source(&self, id: RelationId, alias: &str) -> String {
-        let source = format!("{} AS {alias}", self.name(id));
-        let stored = self.program.relations[id].stored.as_ref().filter(|_| self.dialect != Dialect::Spark);
-        let Some(stored) = stored.filter(|_| !self.data.is_bundled()) else { return source };
-        match self.selections[id] {
-            [] if stored.is_positional() => {
-                format!("{source}({})", joined(stored.fields.iter().map(|field| &field.name), ", "))
-            }
-            [] => source,
-            [Selection { table, columns, filter: None }]
-                if stored.fields.iter().all(|field| field.name == columns[field.column]) =>
-            {
-                format!("{} AS {alias}", self.dialect.identifier(&self.user_tables[table]))
-            }
-            selections => {
-                format!(
-                    "({}) AS {alias}",
-                    joined(selections.iter().map(|own| self.selected(own, stored)), " UNION ALL ")
-                )
+        format!("{} AS {alias}", self.name(id))
+    }
+
+    pub(super) fn columns(&self, id: RelationId, alias: &str) -> Vec<ColumnText> {
+        let relation = &self.program.relations[id];
+        let Some(table) = &relation.stored else {
+            let texts = relation.columns.iter().map(|column| format!("{alias}.{}", column.name));
+            return texts.map(|text| ColumnText { text, is_typed: true }).collect();
+        };
+
+        let mut columns = Vec::new();
+        for (field, name) in table.fields.iter().zip(self.field_names(table)) {
+            let cell = format!("{alias}.{name}");
+            let is_typed = !self.keeps_own_type(id, field);
+            match &field.holds {
+                Holds::Mixture(parts) => {
+                    let slots = self.split_mixture(&cell, field, parts).into_iter();
+                    columns.extend(slots.map(|text| ColumnText { text, is_typed: false }));
+                }
+                _ if field.is_optional => columns.push(ColumnText { text: format!("coalesce({cell}, '')"), is_typed }),
+                _ => columns.push(ColumnText { text: cell, is_typed }),
             }
         }
+        columns
     }
 
-    fn selected(&self, selection: &Selection, stored: &Stored<'_>) -> String {
-        let (dialect, quoted) = (self.dialect, |name: &str| self.dialect.identifier(name));
-        let column = |field: &Field| {
-            let column = quoted(&selection.columns[field.column]);
-            // Several tables may give a column different types, and so may the labels that share one.
-            let is_plain = matches!(field.holds, Holds::Slot(_)) && field.column < 2 && stored.selections().len() == 1;
-            format!("{} AS {}", if is_plain { column } else { dialect.cast(&column, field.sort) }, quoted(&field.name))
+    /// Whether its view passes on a column of integer ids as it is. PostgreSQL could not use an
+    /// index on it after a cast, so the rules join on it directly, and cast it for any other use.
+    pub(super) fn keeps_own_type(&self, id: RelationId, field: &Field) -> bool {
+        let has_integer_ids = match self.selections[id] {
+            [] => true,
+            [only] => only.has_integer_ids && (field.column == 0 || !matches!(only.filter, Some(Filter::Filled(_)))),
+            _ => false,
         };
-        let filter = match &selection.filter {
-            None => String::new(),
-            Some(Filter::Labelled(column, label, false)) => {
-                format!(" WHERE {} = {}", quoted(column), dialect.text(label))
-            }
-            Some(Filter::Labelled(column, label, true)) => {
-                format!(" WHERE coalesce({}, '') IN ('', {})", quoted(column), dialect.text(label))
-            }
-            Some(Filter::Filled(column)) => format!(" WHERE {} <> ''", dialect.cast(&quoted(column), Sort::Text)),
-        };
-        let table = quoted(&self.user_tables[&selection.table]);
-        format!("SELECT {} FROM {table}{filter}", joined(stored.fields.iter().map(column), ", "))
+        let is_integer_id = field.column < 2 && field.sort == Sort::Integer && matches!(field.holds, Holds::Slot(_));
+        self.dialect == Dialect::Postgres && !self.data.is_bundled() && is_integer_id && has_integer_ids
     }
 
-    /// The expression of each column of a relation.
-    pub(super) fn columns(&self, id: RelationId, alias: &str) -> Vec<String> {
-        let relation = &self.program.relations[id];
-        let Some(stored) = &relation.stored else {
-            return relation.columns.iter().map(|column| format!("{alias}.{}", column.name)).collect();
-        };
-        let fields = stored.fields.iter().enumerate();
-        let slots = fields.flat_map(|(position, field)| {
-            let cell = format!("{alias}.{}", self.field_name(position, field));
-            // A cast to an integer would round a fraction to the constant that it is compared with.
-            let is_guessed = !stored.table.is_known() && self.dialect != Dialect::Spark && field.sort != Sort::Integer;
-            self.slots(&if is_guessed { self.dialect.cast(&cell, field.sort) } else { cell }, field)
-        });
-        slots.collect()
-    }
-
-    fn slots(&self, cell: &str, field: &Field) -> Vec<String> {
-        let text = if field.is_optional { format!("coalesce({cell}, '')") } else { cell.to_owned() };
-        let Holds::Mixture(parts) = &field.holds else { return vec![text] };
+    /// The slots of a cell that may be a number or something else.
+    fn split_mixture(&self, cell: &str, field: &Field, parts: &[(Part, Sort)]) -> Vec<String> {
+        let dialect = self.dialect;
+        let text = format!("coalesce({cell}, '')");
+        let has_part = |wanted: Part| parts.iter().any(|(part, _)| *part == wanted);
         let is_number = match field.sort {
-            Sort::Text if parts.contains(&(Part::Number, Sort::Float)) => {
-                self.dialect.matches(&text, "^-?(0|[1-9][0-9]*)([.][0-9]+)?([eE][-+]?[0-9]+)?$")
-            }
-            Sort::Text => self.dialect.matches(&text, "^(0|-?[1-9][0-9]*)$"),
-            _ => format!("{cell} IS NOT NULL"),
+            // Text in a column of only numbers then fails its cast, and is not taken for a missing cell.
+            Sort::Text if !has_part(Part::Text) => format!("{text} <> ''"),
+            Sort::Text if parts.contains(&(Part::Number, Sort::Float)) => dialect.matches(&text, NUMBER_PATTERN),
+            Sort::Text => dialect.matches(&text, INTEGER_PATTERN),
+            Sort::Integer | Sort::Float => format!("{cell} IS NOT NULL"),
         };
+
         let slot = |&(part, sort): &(Part, Sort)| match part {
             Part::Kind => format!("CASE WHEN {is_number} THEN {} ELSE {} END", kind::NUMBER, kind::TEXT),
             Part::Text => format!("CASE WHEN {is_number} THEN '' ELSE {text} END"),
-            Part::Number => format!("CASE WHEN {is_number} THEN {} ELSE 0 END", self.dialect.cast(cell, sort)),
+            Part::Number if field.sort == sort => format!("coalesce({cell}, 0)"),
+            Part::Number => format!("CASE WHEN {is_number} THEN {} ELSE 0 END", dialect.cast(cell, sort)),
+            Part::Excess => {
+                let is_long_integer = dialect.matches(&text, "^-?[0-9]{16,19}$");
+                let rounded = dialect.float_to_integer(&dialect.cast(cell, Sort::Float));
+                format!("CASE WHEN {is_long_integer} THEN {} - {rounded} ELSE 0 END", dialect.cast(cell, sort))
+            }
         };
         parts.iter().map(slot).collect()
     }
 
     /// Says which tables the program reads.
     pub(super) fn table_notes(&self) -> Vec<String> {
-        let table = |(id, stored): (RelationId, &Stored<'_>)| {
-            let fields = stored.fields.iter().map(|field| format!("{} {}", field.name, self.dialect.sort(field.sort)));
-            let tables = self.selections[id].iter().map(|selection| &self.user_tables[&selection.table]);
-            match joined(tables, " and ") {
-                own if own.is_empty() => format!("  {} ({})", self.names[id], joined(fields, ", ")),
-                own if own == stored.table.name => format!("  {own} ({})", joined(fields, ", ")),
-                other => format!("  {other}, for {} ({})", stored.table.name, joined(fields, ", ")),
-            }
-        };
         let heading = match self.data {
             Data::Unknown => "No data was given, so the types of the tables are guesses:",
             Data::Sample(_) | Data::Bundled(_) => "It reads these tables:",
         };
-        [heading.to_owned()].into_iter().chain(self.program.tables().into_iter().map(table)).collect()
+        let mut notes = vec![heading.to_owned()];
+        for (id, table) in self.program.tables() {
+            let fields = joined(table.fields.iter().map(|field| format!("{} {}", field.name, describe(field))), ", ");
+            let selected = self.selections[id].iter().map(|selection| &selection.origin.table);
+            notes.push(match joined(selected.map(|name| self.selected_tables.get(name).unwrap_or(name)), " and ") {
+                none if none.is_empty() => {
+                    format!("  {} ({fields})", self.whole_tables.get(&id).unwrap_or(&self.names[id]))
+                }
+                same if same == table.table.name => format!("  {same} ({fields})"),
+                others => format!("  {others}, for {} ({fields})", table.table.name),
+            });
+        }
+        notes
+    }
+}
+
+fn describe(field: &Field) -> &'static str {
+    let has_text = match &field.holds {
+        Holds::Mixture(parts) => parts.iter().any(|(part, _)| *part == Part::Text),
+        Holds::Slot(_) | Holds::Nothing => field.sort == Sort::Text,
+    };
+    match field.sort {
+        _ if has_text => "text",
+        Sort::Integer => "integer",
+        Sort::Float | Sort::Text => "number",
     }
 }

@@ -1,14 +1,16 @@
 //! Programs for other engines give the built-in engine's answers, or are refused.
 
 mod cases;
+mod tables;
 mod translate;
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use cases::Case;
-use graphlog::{Database, EvaluateOptions, LoadOptions, Program, Syntax, Target};
+use graphlog::{Database, EvaluateOptions, Program, Syntax, Target};
 use tempfile::TempDir;
 
 const TARGETS: [Target; 5] = [Target::Souffle, Target::Clingo, Target::DuckDb, Target::Postgres, Target::Spark];
@@ -39,48 +41,36 @@ impl Trial {
         if case.refused.is_none() && bundle.command.starts_with("souffle -c") {
             return None;
         }
+        Some(self.write(case, &bundle.files))
+    }
+
+    fn write(&self, case: &Case, files: &BTreeMap<String, String>) -> PathBuf {
         let folder = self.folder.path().join(&case.name);
         fs::create_dir(&folder).unwrap();
-        bundle.files.iter().for_each(|(name, text)| fs::write(folder.join(name), text).unwrap());
+        files.iter().for_each(|(name, text)| fs::write(folder.join(name), text).unwrap());
+
+        let program = case.query.translate(Some(&case.data), &case.options).unwrap();
         let expected = answers(&program, &case.data).filter(|_| !case.stops.contains(&self.target.to_string()));
         fs::write(folder.join("expected.json"), serde_json::to_string(&expected).unwrap()).unwrap();
         fs::write(folder.join("source.txt"), &case.text).unwrap();
-        Some(folder)
+        folder
     }
 
-    /// Adds queries that run without a bundle. In SQL the user's tables have narrower types and more columns.
+    /// Adds queries that run on the user's own tables, without a bundle.
     fn add_existing_tables(&self) {
-        let tables = "CREATE TEMPORARY TABLE edge (note TEXT, price INTEGER, label TEXT, \"to\" VARCHAR(9), \"from\" VARCHAR(9));
-            INSERT INTO edge VALUES ('', 2000000000, 'leg', 'b', 'a'), ('', 2000000000, 'leg', 'c', 'b'),
-                ('', NULL, 'leg', 'a', 'c'), ('', 1, 'bus', 'c', 'a'), ('', 1, NULL, 'e', 'c');
-            CREATE TEMPORARY TABLE node (id TEXT, size INTEGER);
-            INSERT INTO node VALUES ('b', NULL), ('c', 3), ('d', 4);
-            CREATE TEMPORARY TABLE link (one INTEGER, other INTEGER, unused TEXT);
-            INSERT INTO link VALUES (1, 2, ''), (2, 3, ''), (3, 2, '');\n";
-        let files = [
-            ("edge.csv", "from,to,label,price\na,b,leg,2000000000\nb,c,leg,2000000000\nc,a,leg,\na,c,bus,1\nc,e,,1\n"),
-            ("node.csv", "id,size\nb,\nc,3\nd,4\n"),
-            ("link.csv", "one,other\n1,2\n2,3\n3,2\n"),
-        ];
-        let own = tempfile::tempdir().unwrap();
-        files.iter().for_each(|(name, text)| fs::write(own.path().join(name), text).unwrap());
-        let queries = [
-            ("tables by name", "a -[(leg(price = _P){_P > 0} | edge)+]-> Y shortest Fare by _P", &files[..2]),
-            ("tables of nodes", "X -[bus?]-> Y -[size]-> S, Z -[()]-> Z", &files[..2]),
-            ("tables by position", "1 -[link*]-> Y", &files[2..]),
-        ];
-        for (name, text, files) in queries {
-            let data = Database::load(files.iter().map(|(name, _)| own.path().join(name)), &LoadOptions::default());
-            let case = Case::new(name, text, Syntax::GraphLog, data.unwrap());
-            let sample = Some(&case.data).filter(|_| !name.ends_with("position"));
-            let program = case.query.translate(sample, &case.options).unwrap().emit(self.target, sample).unwrap();
-            let folder = self.add(&case).unwrap();
-            files.iter().for_each(|(name, text)| fs::write(folder.join(name), text).unwrap());
-            match self.target {
-                Target::Spark => fs::write(folder.join("job.py"), program).unwrap(),
-                _ => fs::write(folder.join("query.sql"), format!("{tables}{program}")).unwrap(),
-            }
+        for on_tables in tables::cases(self.target) {
+            self.write(&on_tables.case, &on_tables.files);
         }
+    }
+
+    /// Adds a bundle of many rows, one of them very long, that is run by the command that `translate` prints.
+    fn add_large_bundle(&self) {
+        let mut facts: String = (0..100).map(|node| format!("e({node}, n{node}).")).collect();
+        facts += &format!("e(100, {}).", "long".repeat(600_000));
+        let case = Case::new("large bundle", "X -[e]-> Y", Syntax::GraphLog, Database::from_facts(&facts).unwrap());
+        let program = case.query.translate(Some(&case.data), &case.options).unwrap();
+        let bundle = program.bundle(self.target, &case.data).unwrap();
+        fs::write(self.write(&case, &bundle.files).join("command"), bundle.command).unwrap();
     }
 
     fn run(self) {
@@ -116,6 +106,7 @@ fn clingo_gives_the_same_answers() {
 fn duckdb_gives_the_same_answers() {
     let trial = Trial::new(Target::DuckDb, 300);
     trial.add_existing_tables();
+    trial.add_large_bundle();
     trial.run();
 }
 
@@ -124,6 +115,7 @@ fn duckdb_gives_the_same_answers() {
 fn postgres_gives_the_same_answers() {
     let trial = Trial::new(Target::Postgres, 300);
     trial.add_existing_tables();
+    trial.add_large_bundle();
     trial.run();
 }
 

@@ -66,8 +66,17 @@ fn sql_joins_the_users_tables_by_their_column_names() {
     fs::write(folder.path().join("calls.csv"), "source,target\nmain,init\n").unwrap();
     let done = translate(folder.path(), &["-e", "main -[calls+]-> F", "calls.csv", "--to", "postgres"]);
     let script = String::from_utf8(done.stdout).unwrap();
-    assert!(script.contains(r#""calls" AS a2"#) && script.contains(r#"a2."source" = a1.c1"#), "{script}");
+    assert!(script.contains(r#"FROM "calls""#) && script.contains(r#"a2."source" = a1.c1"#), "{script}");
     assert_eq!(script.matches(';').count(), 1, "{script}");
+}
+
+#[test]
+fn postgres_can_use_an_index_on_integer_ids() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("calls.csv"), "source,target,label\n1,2,calls\n3,4,spawns\n").unwrap();
+    let done = translate(folder.path(), &["-e", "1 -[calls+]-> F", "calls.csv", "--to", "postgres"]);
+    let script = String::from_utf8(done.stdout).unwrap();
+    assert!(script.contains("SELECT \"source\",") && script.contains(r#"a2."source" = a1.c1"#), "{script}");
 }
 
 #[test]
@@ -80,7 +89,10 @@ fn a_bundle_replaces_only_an_earlier_bundle() {
         fs::write(path(file), "from,to\na,b\n").unwrap();
     }
     for _ in 0..2 {
-        assert_eq!(String::from_utf8(bundle("my dir").stdout).unwrap(), "cd 'my dir' && duckdb < query.sql\n");
+        assert_eq!(
+            String::from_utf8(bundle("my dir").stdout).unwrap(),
+            "cd 'my dir' && duckdb -bail -csv -nullvalue '' < query.sql\n"
+        );
     }
     assert_eq!(fs::read_to_string(path("my dir/e.csv")).unwrap(), "\"from\",\"to\"\n\"a\",\"b\"\n");
     for taken in [".", "mine"] {

@@ -1,24 +1,16 @@
 //! The columns that a table has on the other engine.
 
-use super::layout::{Layout, Slot, Spread};
-use super::scalar::EXACT;
-use super::{Part, Scalar, Sort};
-use crate::emit::kinds::{EMPTY, FILLED, FLOAT, Kinds, NUMBER, TEXT};
+use super::encoding::{Encoding, FlatValue, Part, Slot};
+use super::scalar::{EXACT, Scalar, Sort};
+use crate::emit::kinds::{ANY_NUMBER, EMPTY, FILLED, FLOAT, Inputs, Kinds, NUMBER, TEXT, WIDE};
 use crate::emit::names::Names;
-use crate::emit::normal::{Selection, Table, holds, text_of};
-use crate::emit::{Refusal, joined, refuse};
+use crate::emit::normal::{BaseRelation, Selection, holds, text_of};
+use crate::emit::refusal::{Refusal, refuse};
+use crate::emit::text::joined;
 use crate::value::Value;
 
-/// How a column that mixes numbers with text or with missing cells is stored.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Mixtures {
-    /// As the one column that a database would make of it.
-    Together,
-    Spread,
-}
-
-pub struct Stored<'n> {
-    pub table: &'n Table<'n>,
+pub struct InputTable<'n> {
+    pub table: &'n BaseRelation<'n>,
     /// In the order of the relation's columns, of which a field gives one or more.
     pub fields: Vec<Field>,
 }
@@ -41,31 +33,34 @@ pub enum Holds {
     Nothing,
 }
 
-impl<'n> Stored<'n> {
-    pub fn new(table: &'n Table<'n>, kinds: &[Kinds], mixtures: Mixtures) -> Result<Stored<'n>, Refusal> {
+impl<'n> InputTable<'n> {
+    pub fn new(table: &'n BaseRelation<'n>, kinds: &[Kinds], inputs: Inputs) -> Result<InputTable<'n>, Refusal> {
         let mut names = Names::ignoring_case();
         let mut fields = Vec::new();
         for (column, kinds) in kinds.iter().enumerate() {
-            let layout = Layout::of(kinds);
+            let encoding = Encoding::of(kinds);
             let values = &table.values[column];
-            for (slot, _) in layout.stored.iter().filter(|(_, sort)| *sort == Sort::Float) {
-                let is_rounded = |value| matches!(Spread::constant(value).get(slot), Scalar::Integer(n) if n.saturating_abs() >= EXACT);
+            for (slot, _) in encoding.stored.iter().filter(|(_, sort)| *sort == Sort::Float) {
+                let is_rounded = |value| matches!(FlatValue::constant(value).get(slot), Scalar::Integer(n) if n.saturating_abs() >= EXACT);
                 if values.iter().any(is_rounded) {
                     return refuse("a column that mixes fractions with integers of over 53 bits", table.span);
                 }
             }
             let stem = table.columns.get(column).cloned().flatten().unwrap_or_else(|| format!("c{}", column + 1));
-            let is_mixed = kinds.has(NUMBER) && kinds.has(TEXT) && kinds.is_only(NUMBER | TEXT);
-            if mixtures == Mixtures::Together && is_mixed && !values.iter().any(|value| reads_as_number(value, kinds)) {
-                let parts: Vec<(Part, Sort)> = layout.stored.iter().map(|(slot, sort)| (slot.part, *sort)).collect();
-                let sort = parts.iter().map(|(_, sort)| *sort).max().unwrap_or(Sort::Text);
+            let is_mixed = kinds.has(NUMBER) && kinds.has(TEXT | WIDE) && kinds.is_only(ANY_NUMBER | TEXT);
+            if inputs == Inputs::Tables && is_mixed && !values.iter().any(|value| reads_as_number(value, kinds)) {
+                let parts: Vec<(Part, Sort)> = encoding.stored.iter().map(|(slot, sort)| (slot.part, *sort)).collect();
+                // Only text can hold both any float and any 64-bit integer.
+                let widest = parts.iter().map(|(_, sort)| *sort).max();
+                let sort = widest.filter(|_| !kinds.has(WIDE)).unwrap_or(Sort::Text);
                 let (holds, is_optional) = (Holds::Mixture(parts), kinds.has(EMPTY));
                 fields.push(Field { name: names.claim(&stem), sort, holds, is_optional, column });
                 continue;
             }
-            for (name, (slot, sort)) in layout.names(&stem).iter().zip(layout.stored.iter().cloned()) {
-                let is_empty = |value| Spread::constant(value).get(&slot) == Sort::Text.filler();
-                let is_optional = sort == Sort::Text && !kinds.is_only(FILLED) && values.iter().any(is_empty);
+            for (name, (slot, sort)) in encoding.names(&stem).iter().zip(encoding.stored.iter().cloned()) {
+                let is_empty = |value| FlatValue::constant(value).get(&slot) == Sort::Text.filler();
+                let may_be_empty = kinds.has(EMPTY) || (!kinds.is_only(FILLED) && values.iter().any(is_empty));
+                let is_optional = sort == Sort::Text && may_be_empty;
                 fields.push(Field { name: names.claim(name), sort, holds: Holds::Slot(slot), is_optional, column });
             }
         }
@@ -73,10 +68,10 @@ impl<'n> Stored<'n> {
             let name = "c0".to_owned();
             fields.push(Field { name, sort: Sort::Integer, holds: Holds::Nothing, is_optional: false, column: 0 });
         }
-        Ok(Stored { table, fields })
+        Ok(InputTable { table, fields })
     }
 
-    /// Where the user's own tables have its fields. They have none of those that a value is spread over.
+    /// Where the user's own tables have its fields. Empty if a value takes several fields, as a compound does.
     pub fn selections(&self) -> &'n [Selection] {
         let is_cell = |field: &Field| match &field.holds {
             Holds::Slot(_) => {
@@ -98,7 +93,9 @@ impl<'n> Stored<'n> {
     pub fn rows(&self) -> impl Iterator<Item = Vec<Value>> {
         self.table.rows().map(|row| {
             let cell = |field: &Field| match &field.holds {
-                Holds::Slot(slot) => Spread::constant(&row[field.column]).get(slot).constant().expect("it is ground"),
+                Holds::Slot(slot) => {
+                    FlatValue::constant(&row[field.column]).get(slot).constant().expect("it is ground")
+                }
                 Holds::Mixture(_) => row[field.column].clone(),
                 Holds::Nothing => 0.into(),
             };

@@ -1,0 +1,15 @@
+//! How a target declines a query.
+
+use crate::source::Span;
+
+/// A part of the query that a target cannot express.
+#[derive(Debug)]
+pub struct Refusal {
+    /// Completes "the target cannot express ...".
+    pub what: &'static str,
+    pub span: Span,
+}
+
+pub fn refuse<T>(what: &'static str, span: Span) -> Result<T, Refusal> {
+    Err(Refusal { what, span })
+}
