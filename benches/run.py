@@ -14,7 +14,7 @@ from suite.sections import SECTIONS
 from suite.sections.checks import Checks
 from suite.sections.translations import SETS
 from suite.settings import PROJECT, Settings
-from suite.workload import workload
+from suite.workload import all_names
 
 
 def names(text: str) -> list[str]:
@@ -32,6 +32,7 @@ def command_line() -> argparse.ArgumentParser:
     add("--air-routes", type=path, metavar="DIR", help="holds nodes.csv and edges.csv of the air routes graph")
     add("--wordnet", type=path, metavar="DIR", default="/usr/share/wordnet", help="holds WordNet 3.0's data.noun")
     add("--graphlog", type=path, metavar="FILE", default=PROJECT / "target/release/graphlog", help="the binary to time")
+    add("--baseline", type=path, metavar="FILE", help="an older binary, for the section `baseline`")
     add("--cache", type=path, metavar="DIR", default=PROJECT / "target/bench", help="for graphs and compiled programs")
     add("--prepare", action="store_true", help="only fill the cache")
     add("--peers", type=names, metavar="A,B", help=f"any of {', '.join(engines.PEERS)}; by default all installed")
@@ -55,10 +56,11 @@ def settings_from(options: argparse.Namespace, parser: argparse.ArgumentParser) 
     peers = [peer for peer in installed if options.peers is None or peer in options.peers]
     chosen = {field.name: getattr(options, field.name) for field in fields(Settings)}
     settings = replace(Settings(**chosen), peers=peers)
-    queries = [query.name for name in ("core", "general") for query in workload(name, settings)]
-    check("queries", settings.queries, queries + [name for _, _, thesis in SETS for name in thesis])
+    check("queries", settings.queries, all_names() + [name for _, _, thesis in SETS for name in thesis])
     if not options.prepare and not settings.graphlog.is_file():
         parser.error(f"{settings.graphlog} is missing: run `cargo build --release`")
+    if "baseline" in options.sections and not settings.baseline:
+        parser.error("the section `baseline` needs --baseline")
     if not shutil.which("time"):
         parser.error("GNU time, which measures peak memory, is not on PATH")
     return settings
@@ -68,7 +70,7 @@ def main() -> None:
     parser = command_line()
     options = parser.parse_intermixed_args()
     settings = settings_from(options, parser)
-    sections = options.sections or list(SECTIONS)
+    sections = options.sections or [name for name in SECTIONS if name != "baseline" or settings.baseline]
     prepare(sections, settings)
     if options.prepare:
         return
@@ -78,7 +80,8 @@ def main() -> None:
         if section == "core":
             report.blocks["machine"] = machine.describe(settings)
         verdicts = table(TARGET_HEADINGS, (verdict.row() for verdict in report.verdicts), "---")
-        print(f"## {section}", *report.blocks.values(), verdicts, sep="\n\n", end="\n\n", flush=True)
+        blocks = (f"<!-- {name} -->\n\n{text}\n\n<!-- /{name} -->" for name, text in report.blocks.items())
+        print(f"## {section}", *blocks, verdicts, sep="\n\n", end="\n\n", flush=True)
         if not (options.no_write or settings.queries):
             publish(report, options.page)
     if checks.faults:

@@ -11,6 +11,7 @@ STYLES = {
     "graphlog": ("o", "#0072b2"),
     "DuckDB": ("s", "#e69f00"),
     "Soufflé": ("D", "#009e73"),
+    "igraph": ("X", "#56b4e9"),
     "Nemo": ("^", "#cc79a7"),
     "Ladybug": ("v", "#d55e00"),
     "Oxigraph": ("P", "#666666"),

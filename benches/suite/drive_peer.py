@@ -1,96 +1,100 @@
-"""Runs one query on one engine from PyPI, in a process of its own: drive_peer.py REQUEST_AS_JSON.
+"""Drives one engine from PyPI, in a process of its own: drive_peer.py < REQUEST_AS_JSON.
 
-It imports nothing but that engine, so that its peak memory is the engine's. It prints the count
-and the times as JSON, or dies of SIGALRM once the query has run for the requested seconds.
+It imports nothing but that engine, so that its peak memory is the engine's. It prints a line of JSON
+with the time to load, and then one for each query with its time and its rows. It dies of SIGALRM once
+the queries have run for the requested seconds in all.
 """
 
 import json
 import signal
 import sys
+from collections.abc import Callable
 from time import perf_counter
 from typing import Any
 
 Request = dict[str, Any]
+#: Runs a text in the engine's language, and gives its rows.
+Execute = Callable[[str], list[Any]]
+#: How an engine loads, and how it answers.
+Engine = tuple[Execute, Execute]
 
 
-class Clock:
-    def __init__(self, limit: float) -> None:
-        self.limit = limit
-        self.started = self.loaded = self.stopped = 0.0
-
-    def start_load(self) -> None:
-        self.started = perf_counter()
-
-    def start_query(self) -> None:
-        signal.setitimer(signal.ITIMER_REAL, self.limit)
-        self.loaded = perf_counter()
-
-    def stop(self) -> None:
-        self.stopped = perf_counter()
-        signal.setitimer(signal.ITIMER_REAL, 0)
-
-
-def run_statements(connection: Any, request: Request, clock: Clock) -> Any:
-    clock.start_load()
-    for statement in request["load"]:
-        connection.execute(statement)
-    clock.start_query()
-    for statement in request["query"].split(";"):
-        result = connection.execute(statement)
-    return result
-
-
-def run_duckdb(request: Request, clock: Clock) -> int:
+def duckdb(request: Request) -> Engine:
     import duckdb
 
     connection = duckdb.connect(config={"threads": request["threads"]})
     connection.execute("SET enable_progress_bar = false")
     connection.execute("SET preserve_insertion_order = false")
-    (count,) = run_statements(connection, request, clock).fetchone()
-    clock.stop()
-    return int(count)
+
+    def execute(sql: str) -> list[Any]:
+        return connection.execute(sql).fetchall()
+
+    return execute, execute
 
 
-def run_ladybug(request: Request, clock: Clock) -> int:
+def ladybug(request: Request) -> Engine:
     import ladybug
 
     connection = ladybug.Connection(ladybug.Database(":memory:", max_num_threads=request["threads"]))
-    (count,) = run_statements(connection, request, clock).get_next()
-    clock.stop()
-    return int(count)
+
+    def execute(cypher: str) -> list[Any]:
+        results: list[Any] = [connection.execute(statement) for statement in cypher.split(";")]
+        return list(results[-1].get_all())
+
+    return execute, execute
 
 
-def run_oxigraph(request: Request, clock: Clock) -> int:
+def oxigraph(_request: Request) -> Engine:
     import pyoxigraph
 
     store: Any = pyoxigraph.Store()
-    clock.start_load()
-    for path in request["load"]:
+
+    def load(path: str) -> list[Any]:
         store.bulk_load(path=path, format=pyoxigraph.RdfFormat.N_TRIPLES, lenient=True)
-    clock.start_query()
-    (solution,) = store.query(request["query"])
-    clock.stop()
-    return int(solution[0].value)
+        return []
+
+    return load, lambda sparql: [[term.value for term in solution] for solution in store.query(sparql)]
 
 
-def run_nemo(request: Request, clock: Clock) -> int:
+def nemo(_request: Request) -> Engine:
     import nmo_python
 
-    clock.start_load()
-    clock.start_query()
-    engine = nmo_python.NemoEngine(nmo_python.load_string(request["query"]))
-    engine.reason()
-    clock.stop()
-    return sum(1 for _ in engine.result("answer"))
+    def execute(rules: str) -> list[Any]:
+        engine = nmo_python.NemoEngine(nmo_python.load_string(rules))
+        engine.reason()
+        return [[sum(1 for _ in engine.result("answer"))]]
+
+    return execute, execute
+
+
+def library(request: Request) -> Engine:
+    """A graph library's language is Python. The code leaves its result in `rows`."""
+    names: dict[str, Any] = {request["peer"]: __import__(request["peer"])}
+
+    def execute(code: str) -> list[Any]:
+        exec(code, names)  # noqa: S102
+        return list(names.pop("rows", []))
+
+    return execute, execute
 
 
 def main() -> None:
-    request = json.loads(sys.argv[1])
-    clock = Clock(request["limit"])
-    runners = {"duckdb": run_duckdb, "ladybug": run_ladybug, "oxigraph": run_oxigraph, "nemo": run_nemo}
-    answers = runners[request["peer"]](request, clock)
-    loaded_seconds = clock.stopped - clock.loaded if request["load"] else None
-    print(json.dumps({"answers": answers, "seconds": clock.stopped - clock.started, "loaded_seconds": loaded_seconds}))
+    request = json.loads(sys.stdin.read())
+    engines = {engine.__name__: engine for engine in (duckdb, ladybug, oxigraph, nemo)}
+    load, ask = engines.get(request["peer"], library)(request)
+
+    start = perf_counter()
+    for text in request["load"]:
+        load(text)
+    print(json.dumps({"seconds": perf_counter() - start}))
+
+    signal.setitimer(signal.ITIMER_REAL, request["limit"])
+    for text in request["queries"]:
+        start = perf_counter()
+        rows = ask(text)
+        seconds = perf_counter() - start
+        print(json.dumps({"seconds": seconds, "rows": rows}, default=str))
+    signal.setitimer(signal.ITIMER_REAL, 0)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ from .engines import peer_job
 from .graphs import graph
 from .sections.translations import SCALE, SETS
 from .settings import Settings
-from .workload import workload
+from .workload import entries, workload
 
 
 def prepare(sections: list[str], settings: Settings) -> None:
@@ -13,6 +13,9 @@ def prepare(sections: list[str], settings: Settings) -> None:
             query.tables(settings)
             for peer in filter(query.form, settings.peers):
                 peer_job(peer, query, settings, settings.limit)
+    for section in {"local", "components", "export"}.intersection(sections):
+        for entry in entries(section, settings).values():
+            graph(entry["graph"], settings)
     if "scale" in sections:
         for query in (query for query in workload("core", settings) if query.larger):
             query.enlarged().tables(settings)

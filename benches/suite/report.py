@@ -1,23 +1,27 @@
 """What a section found, and its place in docs/performance.md."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from .timing import Outcome, Run, Stopped
+
+Measure = Callable[[Run], float]
 
 TARGET_HEADINGS = ["Target", "Measured", "Met"]
 
 
 @dataclass(frozen=True)
 class Verdict:
+    """How a figure stands to its target. It is printed, and has no place on the page."""
+
     target: str
     measured: str
     met: bool
 
     def row(self) -> list[str]:
-        return [self.target, self.measured, "yes" if self.met else "**no**"]
+        return [self.target, self.measured, "yes" if self.met else "NO"]
 
 
 @dataclass
@@ -44,8 +48,8 @@ def total(run: Run) -> float:
 
 
 def loaded(run: Run) -> float:
-    """An engine that does not tell loading apart has only its whole time."""
-    return run.seconds if run.loaded_seconds is None else run.loaded_seconds
+    assert run.loaded_seconds is not None, "this engine does not time loading apart"
+    return run.loaded_seconds
 
 
 def peak(run: Run) -> float:
@@ -62,12 +66,9 @@ def seconds(outcome: Outcome) -> str:
 
 
 def publish(report: Report, page: Path) -> None:
-    """Replaces the report's blocks and its rows among the targets, and keeps those of other sections."""
+    """Replaces the report's blocks, and keeps those of other sections."""
     text = page.read_text(encoding="utf-8")
-    lines = text[block("targets", text)].strip().splitlines()[2:]
-    rows = {row[0]: row for row in (line.strip("| ").split(" | ") for line in lines)}
-    rows |= {verdict.target: verdict.row() for verdict in report.verdicts}
-    for name, markdown in (report.blocks | {"targets": table(TARGET_HEADINGS, rows.values(), "---")}).items():
+    for name, markdown in report.blocks.items():
         place = block(name, text)
         text = f"{text[: place.start]}\n\n{markdown}\n\n{text[place.stop :]}"
     page.write_text(text, encoding="utf-8")

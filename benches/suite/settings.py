@@ -11,6 +11,8 @@ THREADS = 2
 @dataclass(frozen=True)
 class Settings:
     graphlog: Path
+    #: An older binary to compare with.
+    baseline: Path | None
     cache: Path
     air_routes: Path | None
     wordnet: Path

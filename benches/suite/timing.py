@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from time import perf_counter
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Key = TypeVar("Key")
 
@@ -44,6 +44,15 @@ class Stopped:
 
 Outcome = Run | Stopped
 
+
+@dataclass(frozen=True)
+class Reply:
+    """What an engine that has its data loaded gives for one question."""
+
+    seconds: float
+    rows: list[list[Any]]
+
+
 FAILED = Stopped("failed")
 UNSTEADY = Stopped("count varies")
 
@@ -64,9 +73,15 @@ class Job:
     read: Callable[[Finished], Run]
     #: What an exit status means, where it is no failure.
     stops: Mapping[int, Stopped] = field(default_factory=dict)
+    #: Its standard input.
+    text: str = ""
 
     def run(self, *, weigh: bool) -> Outcome:
-        finished = execute(self.command, self.limit, weigh=weigh)
+        finished = self.finish(weigh=weigh)
+        return finished if isinstance(finished, Stopped) else self.read(finished)
+
+    def finish(self, *, weigh: bool) -> Finished | Stopped:
+        finished = execute(self.command, self.text, self.limit, weigh=weigh)
         if finished.seconds >= self.limit:
             return Stopped.after(self.limit)
         if finished.status in self.stops:
@@ -74,7 +89,7 @@ class Job:
         if finished.status:
             print(f"{self.command[0]} ended with status {finished.status}: {finished.err[-500:]}", file=sys.stderr)
             return FAILED
-        return self.read(finished)
+        return finished
 
 
 def printed_count(finished: Finished) -> Run:
@@ -82,18 +97,20 @@ def printed_count(finished: Finished) -> Run:
     return Run(int(finished.out.split()[-1]), finished.seconds, None, finished.peak_mb)
 
 
-def execute(command: list[str], limit: float, *, weigh: bool) -> Finished:
+def execute(command: list[str], text: str, limit: float, *, weigh: bool) -> Finished:
     """With `weigh`, GNU time starts the command: a direct child would inherit this process's peak memory."""
     with tempfile.NamedTemporaryFile("r") as peak:
         wrapper = ["time", "--quiet", "--format=%M", f"--output={peak.name}"] if weigh else []
         pipe = subprocess.PIPE
         start = perf_counter()
-        with subprocess.Popen(wrapper + command, stdout=pipe, stderr=pipe, text=True, start_new_session=True) as child:
+        with subprocess.Popen(
+            wrapper + command, stdin=pipe, stdout=pipe, stderr=pipe, text=True, start_new_session=True
+        ) as child:
             # A timeout on `communicate` would poll, and so add to the shortest times.
             watchdog = threading.Timer(limit, stop, [child])
             watchdog.start()
             try:
-                out, err = child.communicate()
+                out, err = child.communicate(text)
                 seconds = perf_counter() - start
             finally:
                 watchdog.cancel()

@@ -3,6 +3,8 @@
 import tomllib
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from random import Random
+from string import Template
 from typing import Any
 
 from .graphs import graph
@@ -52,6 +54,8 @@ class Query:
     storage: dict[str, str] = field(default_factory=dict)
     #: Fewer where its threads would only wait for each other.
     souffle_threads: int = THREADS
+    #: Python over igraph's `graph`, which leaves the count in `rows`.
+    igraph: str = ""
     #: Cypher that counts.
     ladybug: str = ""
     #: SPARQL that lists.
@@ -66,7 +70,7 @@ class Query:
 
     def form(self, peer: str) -> str:
         forms = {"souffle": self.souffle or self.rules, "nemo": self.rules}
-        return (forms | {"duckdb": self.duckdb, "ladybug": self.ladybug, "oxigraph": self.oxigraph})[peer]
+        return forms.get(peer, getattr(self, peer, ""))
 
     def enlarged(self) -> "Query":
         old, new = self.larger.get("replace", ("", ""))
@@ -74,6 +78,58 @@ class Query:
         return replace(self, graphlog=text, answers=self.larger["answers"], scale=LARGER_SCALE)
 
 
+@dataclass(frozen=True)
+class Series:
+    """One question, asked again and again of a loaded graph, each time with other constants."""
+
+    name: str
+    graph: str
+    #: How often it is timed, after a first time that may build indexes.
+    repeats: int
+    #: The question for each engine. Every form must give the same rows.
+    forms: dict[str, str]
+    #: The edge lists to load. Without any, graphlog loads the whole folder, and a peer only what `setup` says.
+    labels: list[str] = field(default_factory=list)
+    #: What an engine runs after loading, untimed. `$folder` is the graph's folder.
+    setup: dict[str, str] = field(default_factory=dict)
+    #: For each `$name` in the forms, the bound below which its value is drawn.
+    constants: dict[str, int] = field(default_factory=dict)
+    #: How many columns must agree, if not all: each engine may choose its own shortest path.
+    compared_columns: int | None = None
+    #: Whether the rows must also come in the same order.
+    is_ordered: bool = False
+
+    def folder(self, settings: Settings) -> Path:
+        return graph(self.graph, settings)
+
+    def tables(self, settings: Settings) -> list[Table]:
+        return [Table.of(self.folder(settings) / f"{label}.csv") for label in self.labels]
+
+    def setup_for(self, engine: str, settings: Settings) -> str:
+        return Template(self.setup.get(engine, "")).substitute(folder=self.folder(settings))
+
+    def questions(self, engine: str) -> list[str]:
+        random = Random(self.name)
+        form = Template(self.forms[engine])
+        return [
+            form.substitute({name: random.randrange(bound) for name, bound in self.constants.items()})
+            for _ in range(1 + self.repeats)
+        ]
+
+
+def entries(name: str, settings: Settings) -> dict[str, Any]:
+    found = tomllib.loads((BENCHES / "workloads" / f"{name}.toml").read_text(encoding="utf-8"))
+    return {name: entry for name, entry in found.items() if settings.wants(name)}
+
+
 def workload(name: str, settings: Settings) -> list[Query]:
-    entries = tomllib.loads((BENCHES / "workloads" / f"{name}.toml").read_text(encoding="utf-8"))
-    return [Query(name, **entry) for name, entry in entries.items() if settings.wants(name)]
+    return [Query(name, **entry) for name, entry in entries(name, settings).items()]
+
+
+def series_in(name: str, settings: Settings) -> list[Series]:
+    return [Series(name, **entry) for name, entry in entries(name, settings).items()]
+
+
+def all_names() -> list[str]:
+    files = sorted((BENCHES / "workloads").glob("*.toml"))
+    return [name for file in files for name in tomllib.loads(file.read_text(encoding="utf-8"))]

@@ -9,8 +9,17 @@ from ..workload import Query
 from . import from_pypi, souffle
 
 #: In the order in which they run: the likeliest winners come first.
-PEERS = {"duckdb": "DuckDB", "souffle": "Soufflé", "nemo": "Nemo", "ladybug": "Ladybug", "oxigraph": "Oxigraph"}
-PACKAGES = {"duckdb": "duckdb", "nemo": "nemo-python", "ladybug": "ladybug", "oxigraph": "pyoxigraph"}
+PEERS = {
+    "duckdb": "DuckDB",
+    "souffle": "Soufflé",
+    "igraph": "igraph",
+    "nemo": "Nemo",
+    "ladybug": "Ladybug",
+    "oxigraph": "Oxigraph",
+    "networkx": "NetworkX",
+}
+#: Where the name on PyPI differs.
+PACKAGES = {"nemo": "nemo-python", "oxigraph": "pyoxigraph"}
 
 
 def version(peer: str) -> str | None:
@@ -18,7 +27,7 @@ def version(peer: str) -> str | None:
     if peer == "souffle":
         return souffle.version() if shutil.which("souffle") else None
     try:
-        return importlib.metadata.version(PACKAGES[peer])
+        return importlib.metadata.version(PACKAGES.get(peer, peer))
     except importlib.metadata.PackageNotFoundError:
         return None
 

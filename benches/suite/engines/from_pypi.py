@@ -1,4 +1,4 @@
-"""DuckDB, Nemo, Ladybug and Oxigraph: what each is asked to load and to run. drive_peer.py does the timing."""
+"""The peers that are Python packages: what each is asked to load and to run. drive_peer.py does the timing."""
 
 import json
 import re
@@ -9,8 +9,8 @@ from pathlib import Path
 
 from ..cache import cached
 from ..settings import BENCHES, THREADS, Settings
-from ..timing import Finished, Job, Run, Stopped
-from ..workload import Query, Table
+from ..timing import Finished, Job, Reply, Run, Stopped
+from ..workload import Query, Series, Table
 
 #: The statements or files to load, and the query.
 Script = tuple[list[str], str]
@@ -21,16 +21,39 @@ TIMED_OUT = (-signal.SIGALRM, 128 + signal.SIGALRM)
 
 def job(peer: str, query: Query, settings: Settings, limit: float) -> Job:
     """`limit` is for the query alone; loading may take the time that the settings allow."""
-    write = {"duckdb": for_duckdb, "nemo": for_nemo, "ladybug": for_ladybug, "oxigraph": for_oxigraph}[peer]
-    converted = settings.cache / peer / "-".join([query.graph, *query.labels])
-    load, text = write(query.form(peer), query.tables(settings), converted)
-    request = {"peer": peer, "load": load, "query": text, "threads": THREADS, "limit": limit}
-    command = [sys.executable, "-P", str(BENCHES / "suite" / "drive_peer.py"), json.dumps(request)]
-    return Job(command, settings.limit + limit, read, dict.fromkeys(TIMED_OUT, Stopped.after(limit)))
+    load, text = script(peer, query.form(peer), query.tables(settings), settings)
+    return driver(peer, load, [text], settings, limit)
 
 
-def read(finished: Finished) -> Run:
-    return Run(**json.loads(finished.out.splitlines()[-1]), peak_mb=finished.peak_mb)
+def ask(peer: str, series: Series, settings: Settings) -> list[Reply] | Stopped:
+    """Loads once, and asks each question of the series."""
+    tables = series.tables(settings)
+    load = script(peer, "", tables, settings)[0] if tables else []
+    if setup := series.setup_for(peer, settings):
+        load.append(setup)
+    finished = driver(peer, load, series.questions(peer), settings, settings.limit).finish(weigh=False)
+    if isinstance(finished, Stopped):
+        return finished
+    return [Reply(**json.loads(line)) for line in finished.out.splitlines()[1:]]
+
+
+def script(peer: str, form: str, tables: list[Table], settings: Settings) -> Script:
+    writers = (for_duckdb, for_nemo, for_ladybug, for_igraph, for_networkx, for_oxigraph)
+    write = next(writer for writer in writers if writer.__name__ == f"for_{peer}")
+    converted = settings.cache / peer / "-".join([tables[0].file.parent.name, *(table.label for table in tables)])
+    return write(form, tables, converted)
+
+
+def driver(peer: str, load: list[str], queries: list[str], settings: Settings, limit: float) -> Job:
+    def read(finished: Finished) -> Run:
+        loading, counting = map(json.loads, finished.out.splitlines()[-2:])
+        seconds = loading["seconds"] + counting["seconds"]
+        return Run(int(counting["rows"][0][0]), seconds, counting["seconds"] if load else None, finished.peak_mb)
+
+    request = {"peer": peer, "load": load, "queries": queries, "threads": THREADS, "limit": limit}
+    command = [sys.executable, "-P", str(BENCHES / "suite" / "drive_peer.py")]
+    stops = dict.fromkeys(TIMED_OUT, Stopped.after(limit))
+    return Job(command, settings.limit + limit, read, stops, json.dumps(request))
 
 
 def sql_text(path: Path) -> str:
@@ -42,8 +65,8 @@ def for_duckdb(sql: str, tables: list[Table], _converted: Path) -> Script:
     load = []
     for table in tables:
         columns = {"src": table.id_type, "dst": table.id_type} | dict.fromkeys(table.arguments, "INTEGER")
-        rows = f"read_csv({sql_text(table.file)}, header = true, auto_detect = false, columns = {columns})"
-        load.append(f'CREATE TABLE "{table.label}" AS FROM {rows}')
+        source = f"read_csv({sql_text(table.file)}, header = true, auto_detect = false, columns = {columns})"
+        load.append(f'CREATE TABLE "{table.label}" AS FROM {source}')
     return load, sql
 
 
@@ -80,6 +103,25 @@ def for_ladybug(cypher: str, tables: list[Table], converted: Path) -> Script:
     return load, cypher
 
 
+def for_igraph(code: str, tables: list[Table], converted: Path) -> Script:
+    """igraph reads no CSV, so it is given one list of all the edges for free. The first argument is the `weight`."""
+
+    def list_edges(folder: Path) -> None:
+        with (folder / "edges.txt").open("w", encoding="utf-8") as out:
+            for table in tables:
+                out.writelines(" ".join(row[:3]) + "\n" for row in rows(table))
+
+    is_numbered = tables[0].id_type == "INTEGER" and not tables[0].arguments
+    reader = "Read_Edgelist" if is_numbered else "Read_Ncol"
+    return [f"graph = igraph.Graph.{reader}({str(cached(converted, list_edges) / 'edges.txt')!r})"], code
+
+
+def for_networkx(code: str, tables: list[Table], _converted: Path) -> Script:
+    id_type = "str" if tables[0].id_type == "VARCHAR" else "int"
+    options = f"delimiter=',', create_using=networkx.DiGraph, nodetype={id_type}, data=False"
+    return [f"graph = networkx.parse_edgelist(list(open({str(tables[0].file)!r}))[1:], {options})"], code
+
+
 def for_oxigraph(sparql: str, tables: list[Table], converted: Path) -> Script:
     """Oxigraph needs N-Triples, which it is given for free."""
 
@@ -93,7 +135,11 @@ def for_oxigraph(sparql: str, tables: list[Table], converted: Path) -> Script:
 
 
 def ends(table: Table) -> Iterator[list[str]]:
+    return (row[:2] for row in rows(table))
+
+
+def rows(table: Table) -> Iterator[list[str]]:
     """No id in the benchmark's graphs needs quotes."""
     with table.file.open(encoding="utf-8") as lines:
         next(lines)
-        yield from (line.rstrip().split(",")[:2] for line in lines)
+        yield from (line.rstrip().split(",") for line in lines)

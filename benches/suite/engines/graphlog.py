@@ -27,5 +27,5 @@ def job(paths: list[Path], settings: Settings, flags: Sequence[str] = ("--count"
 
 def read(finished: Finished) -> Run:
     stats = json.loads(finished.err.splitlines()[-1])
-    loaded_seconds = stats["translate_seconds"] + stats["evaluate_seconds"]
+    loaded_seconds = sum(stats[f"{phase}_seconds"] for phase in ("translate", "evaluate", "write"))
     return Run(stats["answers"], finished.seconds, loaded_seconds, finished.peak_mb)

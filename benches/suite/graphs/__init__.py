@@ -10,6 +10,7 @@ from . import core, general, published, thesis
 GENERATORS: list[Callable[[Path, int], None]] = [
     *(core.calls, core.roads, core.social, core.chain, core.tree),
     *(general.pages, general.accounts, general.deep, general.wide, general.colours, general.pointers),
+    *(general.club, general.mail),
     *(thesis.road_map, thesis.class_library, thesis.overlays),
 ]
 

@@ -32,6 +32,21 @@ def accounts(folder: Path, scale: int) -> None:
     write_edges(folder / "pays.csv", ids[sources], ids[sinks])
 
 
+def club(folder: Path, scale: int) -> None:
+    """Five likes a person, most of them by and of a few: one giant strong component, and many small ones."""
+    people = 100_000 * scale
+    fan, liked = seeded(6).random_sample((5 * people, 2)).T
+    write_edges(folder / "likes.csv", *distinct(*(below(people, end) * 7919 % people for end in (fan**2, liked**3))))
+
+
+def mail(folder: Path, scale: int) -> None:
+    """Ids are mail addresses, in no order. Each writes to two others on average."""
+    count = 1_000_000 * scale
+    names = [f"user{number}@example.org" for number in seeded(18).permutation(count)]
+    sources, sinks = skewed_edges(19, count, 2 * count)
+    write_text_edges(folder / "writes.csv", ((names[a], names[b]) for a, b in zip(sources, sinks, strict=True)))
+
+
 def deep(folder: Path, scale: int) -> None:
     """An acyclic graph with paths of a thousand edges and more: each task precedes three of the next eight."""
     random = seeded(14)

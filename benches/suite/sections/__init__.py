@@ -6,10 +6,12 @@ from ..report import Report
 from ..settings import Settings
 from .beside_peers import core, general
 from .checks import Checks
-from .pairs import export, floor, threads
+from .loaded import components, local
+from .pairs import baseline, export, floor, threads
 from .sizes import scale, tiny
 from .translations import translations
 
 SECTIONS: dict[str, Callable[[Settings, Checks], Report]] = {
-    section.__name__: section for section in (core, floor, export, threads, tiny, general, translations, scale)
+    section.__name__: section
+    for section in (core, baseline, local, components, floor, export, threads, tiny, general, translations, scale)
 }

@@ -1,21 +1,20 @@
 """The sections that run a workload on graphlog and on its peers."""
 
-from collections.abc import Callable
 from statistics import geometric_mean
 
 from .. import chart
 from ..engines import PEERS, graphlog, peer_job
-from ..report import Report, Verdict, figure, loaded, peak, table, times, total
+from ..report import Measure, Report, Verdict, figure, loaded, peak, table, times, total
 from ..settings import Settings
 from ..timing import Outcome, Run, Stopped, fastest
 from ..workload import Query, workload
 from .checks import Checks, Ratios, each_at_least, each_at_most
 
-Measure = Callable[[Run], float]
-
 #: They always get the whole time limit.
 MAIN_PEERS = ("duckdb", "souffle")
 LEAST_LIMIT = 5.0
+#: They load while they evaluate, so they have no time once loaded.
+NEVER_LOADED = ("souffle", "nemo")
 
 
 def race(query: Query, settings: Settings, checks: Checks) -> dict[str, Outcome]:
@@ -37,7 +36,12 @@ class Results:
         self.queries = workload(name, settings)
         self.outcomes = {query.name: race(query, settings, checks) for query in self.queries}
         self.peers = [peer for peer in settings.peers if any(query.form(peer) for query in self.queries)]
-        self.titles = {"graphlog": "graphlog"} | {peer: PEERS[peer] for peer in self.peers}
+
+    def peers_with(self, measure: Measure) -> list[str]:
+        return [peer for peer in self.peers if measure is not loaded or peer not in NEVER_LOADED]
+
+    def titles(self, measure: Measure) -> dict[str, str]:
+        return {"graphlog": "graphlog"} | {peer: PEERS[peer] for peer in self.peers_with(measure)}
 
     def figures(self, engine: str, measure: Measure) -> dict[str, float]:
         runs = {query: outcomes.get(engine) for query, outcomes in self.outcomes.items()}
@@ -45,7 +49,8 @@ class Results:
 
     def leads(self, measure: Measure) -> Ratios:
         """The best peer's figure divided by graphlog's."""
-        ours, theirs = self.figures("graphlog", measure), [self.figures(peer, measure) for peer in self.peers]
+        ours = self.figures("graphlog", measure)
+        theirs = [self.figures(peer, measure) for peer in self.peers_with(measure)]
         best = {query: min((peer[query] for peer in theirs if query in peer), default=0) for query in ours}
         return {query: best[query] / ours[query] if best.get(query) else None for query in self.outcomes}
 
@@ -65,11 +70,11 @@ class Results:
         counted = measure is total
         rows = [
             [f"`{query.name}`", *[f"{query.answers:,}"] * counted]
-            + [cell(self.outcomes[query.name].get(engine)) for engine in self.titles]
+            + [cell(self.outcomes[query.name].get(engine)) for engine in self.titles(measure)]
             + [times(ratios[query.name])]
             for query in self.queries
         ]
-        return table(["Query", *["Answers"] * counted, *self.titles.values(), heading], rows)
+        return table(["Query", *["Answers"] * counted, *self.titles(measure).values(), heading], rows)
 
 
 def mean_at_least(target: str, ratios: Ratios, bound: float) -> Verdict:
@@ -79,23 +84,28 @@ def mean_at_least(target: str, ratios: Ratios, bound: float) -> Verdict:
     return Verdict(target, times(geometric_mean(known)), geometric_mean(known) >= bound)
 
 
+def mean_lead(leads: Ratios) -> str:
+    known = [lead for lead in leads.values() if lead is not None]
+    return f"\n\nThe geometric mean of these {len(known)} leads is {times(geometric_mean(known))}." if known else ""
+
+
 def core(settings: Settings, checks: Checks) -> Report:
     results = Results("core", settings, checks)
     whole, once_loaded, memory = results.leads(total), results.leads(loaded), results.shares("duckdb", peak)
     blocks = {
-        "core": results.table(total, "Lead", whole),
-        "loaded": results.table(loaded, "Lead", once_loaded),
+        "core": results.table(total, "Lead", whole) + mean_lead(whole),
+        "loaded": results.table(loaded, "Lead", once_loaded) + mean_lead(once_loaded),
         "memory": results.table(peak, "Share of DuckDB's", memory),
     }
     verdicts = [
-        mean_at_least("Files to count: 10× the best peer's speed, as a geometric mean", whole, 10),
-        each_at_least("Files to count: 2× on every query", whole, 2),
+        mean_at_least("Files to count: 20× the best peer's speed, as a geometric mean", whole, 20),
+        each_at_least("Files to count: 5× on every query", whole, 5),
         mean_at_least("Once loaded: 20×, as a geometric mean", once_loaded, 20),
         each_at_most("Peak memory: at most 0.5× DuckDB's on every query", memory, 0.5),
     ]
     if "souffle" in results.peers:
         verdicts.append(each_at_most("Peak memory: at most Soufflé's", results.shares("souffle", peak), 1))
-    seconds = {title: results.figures(engine, total) for engine, title in results.titles.items()}
+    seconds = {title: results.figures(engine, total) for engine, title in results.titles(total).items()}
     drawn = chart.draw(seconds, {query: times(lead) for query, lead in whole.items()})
     return Report(blocks, verdicts, {"performance.svg": chart.as_svg(drawn)})
 

@@ -54,4 +54,7 @@ def tiny(settings: Settings, checks: Checks) -> Report:
     run = checks.counted("calls_sched on its example data", fastest(job, settings.patience), 5)
     measured = f"{figure(1000 * run.seconds)} ms" if isinstance(run, Run) else run.reason
     met = isinstance(run, Run) and run.seconds < 0.010
-    return Report({}, [Verdict("A tiny query: under 10 ms as a whole process", measured, met)])
+    return Report(
+        {"tiny": f"The whole process takes {measured}."},
+        [Verdict("A tiny query: under 10 ms as a whole process", measured, met)],
+    )
