@@ -7,7 +7,8 @@
 //!
 //! The rules of one relation aggregate the same columns in the same way, and pool their matches by
 //! the values of the other columns. `count` counts distinct tuples. For `sum` and `avg` a match is
-//! one rule with one fact for each of its positive atoms. Plain rules and loaded facts join the
+//! one rule with one fact for each of its positive atoms and one position for each `in`.
+//! Plain rules and loaded facts join the
 //! pool of `min` and `max`.
 
 mod check;
@@ -25,7 +26,7 @@ pub use settle::settle;
 pub use strata::{Stratum, strata};
 pub use tidy::{drop_idle_rules, share_equal_relations};
 
-use crate::logic::{Dependencies, Head, HeadTerm, Literal, Predicate, Signature, Term, Use};
+use crate::logic::{Dependencies, Head, HeadTerm, Literal, Order, Predicate, Signature, Term, Use};
 use crate::source::Span;
 use crate::value::Name;
 
@@ -37,6 +38,8 @@ pub struct Program {
     /// The result: each goal's head for each match of its body. A goal has no aggregate and adds
     /// to no relation. Goals with one signature are united.
     pub goals: Vec<Rule>,
+    /// For the relations of the result that are not simply listed in the order of values.
+    pub orders: Vec<Order>,
 }
 
 /// Rules that belong together, such as those of one query edge.
@@ -74,6 +77,10 @@ impl Program {
             Some(Use { relation: literal.atom()?.signature()?, barrier, span: literal.span() })
         };
         Dependencies::new(self.rules().map(|rule| (&rule.head, rule.body.iter().filter_map(used).collect())))
+    }
+
+    pub fn order_of(&self, relation: &Signature) -> Option<&Order> {
+        self.orders.iter().find(|order| order.columns.signature().as_ref() == Some(relation))
     }
 
     /// The relations of the result, in the order in which they are printed.

@@ -99,7 +99,11 @@ impl Moving {
         let good_for_left = match comparison.comparator {
             Comparator::Less | Comparator::LessOrEqual => Trend::Falls,
             Comparator::Greater | Comparator::GreaterOrEqual => Trend::Rises,
-            Comparator::NotEqual => return self.forbid(comparison.variables(), span),
+            Comparator::NotEqual | Comparator::In | Comparator::NotIn => {
+                self.forbid(comparison.variables(), span)?;
+                bound.extend(comparison.variables().cloned());
+                return Ok(());
+            }
             Comparator::Equal => {
                 let Some((pattern, value)) = comparison.pattern_and_value(bound) else {
                     return self.forbid(comparison.variables(), span);
@@ -120,7 +124,13 @@ impl Moving {
         let forbidden = || self.forbid(expression.terms().into_iter().flat_map(Term::variables), span).map(|()| None);
         let (left, operator, right) = match expression {
             Expression::Term(Term::Variable(variable)) => return Ok(self.0.get(variable).copied()),
-            Expression::Term(_) => return forbidden(),
+            Expression::Call(function, arguments) if function.is_monotone() => {
+                let trends: Vec<_> =
+                    arguments.iter().map(|argument| self.trend(argument, span)).collect::<Result<_>>()?;
+                let (mut trends, mut first) = (trends.into_iter().flatten(), None);
+                return if trends.all(|trend| *first.get_or_insert(trend) == trend) { Ok(first) } else { forbidden() };
+            }
+            Expression::Term(_) | Expression::Call(..) => return forbidden(),
             Expression::Arithmetic(left, operator, right) => (left, operator, right),
         };
         let is_positive = |factor: &Expression| matches!(factor.as_term(), Some(Term::Constant(Value::Number(number))) if number.as_f64() > 0.0);

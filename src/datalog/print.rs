@@ -21,7 +21,8 @@ impl fmt::Display for Program {
         self.goals.iter().try_for_each(|goal| match goal.body.as_slice() {
             [Literal::Positive(atom)] if repeats_its_body(goal, atom) => writeln!(f, "?- {atom}."),
             _ => writeln!(f, "?- {goal}"),
-        })
+        })?;
+        self.orders.iter().try_for_each(|order| writeln!(f, "{order}."))
     }
 }
 
@@ -30,7 +31,7 @@ impl fmt::Display for Rule {
         if self.body.is_empty() {
             return write!(f, "{}.", self.head);
         }
-        write!(f, "{} :- {}.", self.head, Separated(&self.body, ", "))
+        write!(f, "{} :- {}{}.", self.head, Separated(&self.body, ", "), self.head.limit_clause())
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::{Block, Program, Rule};
-use crate::logic::{Atom, Head, HeadTerm, Literal, Signature, Term, Variable, Variables};
+use crate::logic::{Aggregate, Atom, Head, HeadTerm, Literal, Signature, Term, Variable, Variables};
 use crate::source::Span;
 use crate::syntax::ast::Clause;
 use crate::value::Name;
@@ -12,11 +12,13 @@ use crate::value::Name;
 pub fn read(clauses: &[Clause]) -> Program {
     let mut rules = Vec::new();
     let mut goals = Vec::new();
+    let mut orders = Vec::new();
     for clause in clauses.iter().cloned() {
         match clause {
             Clause::Rule { head, body, span } => rules.push(Rule { head, body, span }),
             Clause::Goal { head, body, span } => goals.push(Rule { head, body, span }),
             Clause::Question { body, span } => goals.push(question(body, span)),
+            Clause::Order(order) => orders.push(order),
         }
     }
     if goals.is_empty() {
@@ -34,7 +36,7 @@ pub fn read(clauses: &[Clause]) -> Program {
         rule.head.name = helper.name;
         rules.push(rule);
     }
-    Program { notes: Vec::new(), blocks: vec![Block { comment: Vec::new(), rules }], goals }
+    Program { notes: Vec::new(), blocks: vec![Block { comment: Vec::new(), rules }], goals, orders }
 }
 
 /// One atom asks for its matching facts. Any other body asks for its variables, as a query does.
@@ -61,12 +63,11 @@ impl Rule {
         let columns = head.terms.iter().enumerate().map(|(position, term)| {
             let mut variables = term.terms().iter().flat_map(Term::variables);
             let name = match (term, variables.next()) {
-                (HeadTerm::Aggregate(aggregate, _), _) => {
-                    let (initial, rest) = aggregate.name().split_at(1);
-                    initial.to_uppercase() + rest
+                (HeadTerm::Aggregate(aggregate, _), _) if !matches!(aggregate, Aggregate::Top(_)) => {
+                    Variable::stem_of(aggregate.name())
                 }
-                (HeadTerm::Plain(_), Some(variable)) => variable.to_string(),
-                (HeadTerm::Plain(_), None) => format!("Column{}", position + 1),
+                (_, Some(variable)) => variable.to_string(),
+                (_, None) => format!("Column{}", position + 1),
             };
             Variable::fresh(&name, &mut taken).term()
         });

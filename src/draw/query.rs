@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
-use super::captions::{Written, applied, as_written, counted, line_of, shortest_clause};
+use super::captions::{Written, applied, as_written, counted, line_of, path_clause};
 use super::figure::{Arrow, Figure, Heads, Line, Panel, Shape, Text};
 use crate::datalog::{Program, Rule};
-use crate::logic::{Atom, Comparison, Head, HeadTerm, Literal, Term, Variable};
+use crate::logic::{Atom, Comparison, Expression, Head, HeadTerm, Literal, Term, Variable};
 use crate::query::{Path, answer_columns};
 use crate::source::Span;
-use crate::syntax::ast::{Chain, Item, Pattern, Statement, StatementKind};
+use crate::syntax::ast::{self, Chain, Item, Pattern, Statement, StatementKind};
 use crate::translate::EdgeReport;
 use crate::value::Separated;
 
@@ -32,7 +32,12 @@ pub fn draw_rules(program: &Program) -> Figure {
     let panel = |(rule, kind): (&Rule, &str)| {
         let (body, kind_of_statement) =
             (rule.body.iter().map(item).collect(), StatementKind::Define(vec![rule.head.clone()]));
-        let panel = Sketch::default().statement(&Statement { kind: kind_of_statement, body, span: rule.span });
+        let panel = Sketch::default().statement(&Statement {
+            kind: kind_of_statement,
+            body,
+            shape: Default::default(),
+            span: rule.span,
+        });
         Panel { title: Text::title(&format!("{kind} {}", rule.head.name)), ..panel }
     };
     let rules = program.rules().map(|rule| (rule, "rule for")).chain(program.goals.iter().map(|goal| (goal, "goal")));
@@ -86,44 +91,86 @@ struct Sketch<'a> {
     homes: HashMap<Variable, usize>,
     /// How many negations of several edges there have been.
     joint_negations: usize,
+    /// What to say of each item, while those of an optional part are drawn.
+    remark: Option<String>,
 }
 
 impl Sketch<'_> {
-    /// Chains come first, so that their nodes are there for the other items to be tied to.
     fn statement(mut self, statement: &Statement) -> Panel {
-        let patterns = statement.body.iter().filter_map(|item| match item {
-            Item::Positive(pattern) => Some((pattern, false)),
-            Item::Negated(pattern) => Some((pattern, true)),
-            Item::Comparison(_) => None,
+        let has_thick = statement
+            .items()
+            .filter_map(Item::pattern)
+            .any(|pattern| matches!(pattern, Pattern::Chain(chain) if chain.links.iter().any(|link| link.thick)));
+        self.items(&statement.body, statement.kind == StatementKind::Show && !has_thick);
+        let optionals = statement.body.iter().filter_map(|item| match item {
+            Item::Optional(items, _) => Some(items),
+            _ => None,
         });
-        let (mut chains, mut atoms) = (Vec::new(), Vec::new());
-        for (pattern, is_negated) in patterns {
-            match pattern {
-                Pattern::Chain(chain) => chains.push((chain, is_negated)),
-                Pattern::Atom(atom) => atoms.push((atom, is_negated)),
-            }
+        for (number, items) in optionals.enumerate() {
+            self.remark = Some(format!("(optional part {})", number + 1));
+            self.items(items, statement.kind == StatementKind::Show && !has_thick);
         }
-        let has_thick = chains.iter().flat_map(|(chain, _)| &chain.links).any(|link| link.thick);
-        let shows_all = statement.kind == StatementKind::Show && !has_thick;
-        chains.into_iter().for_each(|(chain, is_negated)| self.chain(chain, is_negated, shows_all));
-        atoms.into_iter().for_each(|(atom, is_negated)| self.atom(atom, is_negated));
-        for item in &statement.body {
-            if let Item::Comparison(comparison) = item {
-                self.comparison(comparison);
-            }
-        }
+        self.remark = None;
+        self.shape(&statement.shape);
         let title = match &statement.kind {
             StatementKind::Define(heads) => {
                 heads.iter().for_each(|head| self.head(head));
                 format!("define {}", Separated(heads.iter().map(|head| &head.name), ", "))
             }
             StatementKind::Show => "show".to_owned(),
+            StatementKind::Answer if !statement.shape.columns.is_empty() => "answer".to_owned(),
             StatementKind::Answer => applied("answer", &answer_columns(statement)),
         };
         if self.panel.nodes.is_empty() {
             self.panel.add(Shape::Note, Text::label("always"));
         }
         Panel { title: Text::title(&title), ..self.panel }
+    }
+
+    /// Chains come first, so that their nodes are there for the other items to be tied to.
+    fn items(&mut self, items: &[Item], shows_all: bool) {
+        for item in items {
+            if let Some(Pattern::Chain(chain)) = item.pattern() {
+                self.chain(chain, matches!(item, Item::Negated(_)), shows_all);
+            }
+        }
+        for item in items {
+            match item.pattern() {
+                Some(Pattern::Atom(atom)) => self.atom(atom, matches!(item, Item::Negated(_))),
+                Some(Pattern::Headed(atom)) => {
+                    let text = as_written(self.source, atom.span, &HashMap::new());
+                    let text = self.remarked(self.order.numbered(&text, atom.span, atom.span));
+                    let variables = atom.columns.iter().flat_map(|(_, term)| term.variables());
+                    self.note(Shape::Note, text, variables, matches!(item, Item::Negated(_)));
+                }
+                _ => {}
+            }
+        }
+        for item in items {
+            if let Item::Comparison(comparison) = item {
+                self.comparison(comparison);
+            }
+        }
+    }
+
+    /// `return`, `order by` and `limit`, one under the other.
+    fn shape(&mut self, shape: &ast::Shape) {
+        let mut lines = Vec::new();
+        if !shape.columns.is_empty() {
+            lines.push(format!("return {}", Separated(&shape.columns, ", ")));
+        }
+        if !shape.order.is_empty() {
+            lines.push(format!("order by {}", Separated(&shape.order, ", ")));
+        }
+        lines.extend(shape.limit.iter().map(ToString::to_string));
+        let Some((first, others)) = lines.split_first() else { return };
+        let text = Text::label(first).over(others.iter().map(|line| Text::label(line)).collect());
+        let expressions = shape.columns.iter().flat_map(|column| column.formula.expressions());
+        self.note(Shape::Head, text, expressions.flat_map(Expression::variables), false);
+    }
+
+    fn remarked(&self, text: Text) -> Text {
+        text.over(self.remark.iter().map(|remark| Text::label(remark)).collect())
     }
 
     fn chain(&mut self, chain: &Chain, is_negated: bool, shows_all: bool) {
@@ -142,17 +189,18 @@ impl Sketch<'_> {
             let text =
                 self.order.numbered(&as_written(self.source, label.span, &HashMap::new()), link.label.span, whole);
             let joint = is_joint.then(|| format!("(part of negation {})", self.joint_negations));
-            let remarks = chain.shortest.iter().map(shortest_clause).chain(joint);
+            let remarks = path_clause(chain).into_iter().chain(joint).chain(self.remark.clone());
             let text = text.over(remarks.map(|remark| Text::label(&remark)).collect());
             let (from, to) = if link.backward { (nodes[at + 1], nodes[at]) } else { (nodes[at], nodes[at + 1]) };
             let is_thick = link.thick || (shows_all && !is_negated);
-            self.connect(Arrow { line: line_of(label), is_thick, is_negated, ..Arrow::new(from, to, text) });
+            let arrow = Arrow { line: line_of(label), is_thick, is_negated, ..Arrow::new(from, to, text) };
+            self.connect(if link.undirected { Arrow { heads: Heads::None, ..arrow } } else { arrow });
         }
     }
 
     /// As a fact is, an atom of two or more columns is an edge between the first two.
     fn atom(&mut self, atom: &Atom, is_negated: bool) {
-        let numbered = |text: &str| self.order.numbered(text, atom.span, atom.span);
+        let numbered = |text: &str| self.remarked(self.order.numbered(text, atom.span, atom.span));
         if let (Some(relation), [from, to, arguments @ ..]) = (atom.signature(), atom.terms.as_slice()) {
             let text = numbered(&applied(&relation.name, arguments));
             let [from, to] = [from, to].map(|end| self.node(end, end.to_string()));
@@ -167,7 +215,7 @@ impl Sketch<'_> {
 
     fn comparison(&mut self, comparison: &Comparison) {
         let [left, right] = [&comparison.left, &comparison.right].map(|side| self.nodes.get(side.as_term()?).copied());
-        let text = Text::label(&comparison.to_string());
+        let text = self.remarked(Text::label(&comparison.to_string()));
         match left.zip(right) {
             Some((from, to)) => self.connect(tie(from, to, text)),
             None => self.note(Shape::Note, text, comparison.variables(), false),

@@ -18,6 +18,7 @@ mod souffle;
 mod sql;
 mod target;
 mod text;
+mod unsupported;
 
 pub use data::Data;
 pub use target::Target;
@@ -32,6 +33,12 @@ use sql::Dialect;
 pub fn emit(program: &Program, target: Target, data: Data<'_>) -> Result<Emitted> {
     if let (Target::Datalog, false) = (target, data.is_bundled()) {
         return Ok(Emitted { program: program.to_string(), ..Emitted::default() });
+    }
+    if target != Target::Datalog {
+        unsupported::refuse_unsupported(program).map_err(|refusal| {
+            Error::query(format!("{target} cannot express {}", refusal.what), refusal.span)
+                .hint("only `graphlog run` can answer this query")
+        })?;
     }
     let (program, tables) = normal::over_tables(program, data)?;
     if target == Target::Datalog {

@@ -9,6 +9,7 @@ use super::rules::{RelationId, Rules};
 use crate::cancel::Cancel;
 use crate::database::{Table, Tuples};
 use crate::error::Warning;
+use crate::logic::Function;
 use crate::source::Span;
 use crate::value::Dictionary;
 
@@ -26,6 +27,9 @@ pub enum Failure {
     NotANumber,
     DivisionByZero,
     Incomparable,
+    NotAList,
+    /// An argument that the function of this name does not take.
+    Unfit(&'static str),
 }
 
 /// One failure for each place in the text, whichever thread met it first.
@@ -46,7 +50,14 @@ impl Failures {
 
     pub fn warnings(&self) -> impl Iterator<Item = Warning> {
         self.0.iter().map(|(&(start, end), failure)| {
+            let span = Span::new(start, end);
             let (cause, hint) = match failure {
+                Failure::Unfit(name) => {
+                    let usage = Function::named(name).map(|it| format!("{} is {}", it.usage(), it.summary()));
+                    let message = format!("some matches were dropped for an argument that `{name}` does not take");
+                    return Warning::new(message).at(span).hint(usage.unwrap_or_default());
+                }
+                Failure::NotAList => ("`in` with a value that is no list", "a list is written list(a, b)"),
                 Failure::NotANumber => ("arithmetic on a value that is not a number", "an empty cell is a text"),
                 Failure::DivisionByZero => ("division by zero", "rule it out with `!= 0`"),
                 Failure::Incomparable => (
@@ -54,7 +65,7 @@ impl Failures {
                     "`<` and its kin compare two numbers, two texts, or two literals of one datatype",
                 ),
             };
-            Warning::new(format!("some matches were dropped for {cause}")).at(Span::new(start, end)).hint(hint)
+            Warning::new(format!("some matches were dropped for {cause}")).at(span).hint(hint)
         })
     }
 }

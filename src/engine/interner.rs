@@ -5,13 +5,19 @@
 //! the dictionary, and the thread's tuples are renamed to the lasting ids. No lock is needed.
 
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use foldhash::HashMap;
 use foldhash::fast::FixedState;
 use hashbrown::HashTable;
+use regex::Regex;
 
 use crate::limits::{NESTING, QUOTED_CHARACTERS};
+use crate::logic::function::compile_regex;
 use crate::value::{Dictionary, Id, Number, View};
+
+/// The compiled regular expressions that a thread keeps. More than a few can only come from the data.
+const REGEXES: usize = 256;
 
 #[derive(Debug, Default)]
 pub struct LocalValues {
@@ -19,11 +25,15 @@ pub struct LocalValues {
     positions: HashTable<u32>,
     /// The levels of the compounds that were asked about, so that shared parts are walked once.
     depths: HashMap<Id, usize>,
+    /// By their text, so they outlast a merge.
+    regexes: HashMap<Box<str>, Option<Arc<Regex>>>,
 }
 
 #[derive(Debug)]
 enum Value {
     Number(Number),
+    Text(Box<str>),
+    Iri(Box<str>),
     Compound(Id, Box<[Id]>),
 }
 
@@ -44,6 +54,8 @@ impl Value {
     fn view(&self) -> View<'_> {
         match self {
             Value::Number(number) => View::Number(*number),
+            Value::Text(text) => View::Text(text),
+            Value::Iri(iri) => View::Iri(iri),
             Value::Compound(name, arguments) => View::Compound { name: *name, arguments },
         }
     }
@@ -62,6 +74,28 @@ impl<'a> LocalInterner<'a> {
     #[inline]
     pub fn number(&mut self, number: Number) -> Id {
         self.find(View::Number(number)).unwrap_or_else(|| self.add(Value::Number(number)))
+    }
+
+    pub fn text(&mut self, text: &str) -> Id {
+        self.find(View::Text(text)).unwrap_or_else(|| self.add(Value::Text(text.into())))
+    }
+
+    pub fn iri(&mut self, iri: &str) -> Id {
+        self.find(View::Iri(iri)).unwrap_or_else(|| self.add(Value::Iri(iri.into())))
+    }
+
+    /// The regular expression that a text spells, if it is a text and spells one.
+    pub fn regex(&mut self, id: Id) -> Option<Arc<Regex>> {
+        let View::Text(pattern) = self.view(id) else { return None };
+        if let Some(known) = self.local.regexes.get(pattern) {
+            return known.clone();
+        }
+        let (pattern, regex) = (Box::from(pattern), compile_regex(pattern).ok().map(Arc::new));
+        if self.local.regexes.len() == REGEXES {
+            self.local.regexes.clear();
+        }
+        self.local.regexes.insert(pattern, regex.clone());
+        regex
     }
 
     /// `None` if it would be nested too deeply: comparing and printing a value recurse on its depth.
@@ -89,7 +123,8 @@ impl<'a> LocalInterner<'a> {
             _ if id < self.first => self.dictionary.value(id).to_string(),
             View::Compound { name, .. } => format!("{}(...)", self.dictionary.value(name)),
             View::Number(number) => number.to_string(),
-            other => unreachable!("{other:?} cannot be computed"),
+            View::Text(text) | View::Iri(text) => format!("{text:?}"),
+            View::Unbound => unreachable!("the unbound mark is never computed"),
         };
         whole.chars().take(QUOTED_CHARACTERS).collect()
     }
@@ -122,7 +157,8 @@ impl LocalValues {
             return None;
         }
         let mut merged = MergedIds { first: first as Id, ids: Vec::new() };
-        for mut value in std::mem::take(self).values {
+        let emptied = LocalValues { regexes: std::mem::take(&mut self.regexes), ..LocalValues::default() };
+        for mut value in std::mem::replace(self, emptied).values {
             if let Value::Compound(_, arguments) = &mut value {
                 merged.rename(arguments);
             }

@@ -21,6 +21,7 @@ mod search;
 mod stored;
 #[cfg(test)]
 mod tests;
+mod top;
 
 use std::time::Duration;
 

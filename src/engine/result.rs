@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use crate::cancel::Cancel;
 use crate::database::{Form, Groups, IdMap, IdSet, Index, IndexKey, Set, Tuples, column_values};
 use crate::datalog::Output;
+use crate::logic::SortKey;
 use crate::value::{Dictionary, Id};
 
 /// One relation of the result, in the compact form that the engine left it in.
@@ -19,8 +20,10 @@ pub struct ResultRelation {
     pub output: Output,
     /// Without repeats.
     pub(super) table: Tuples,
-    /// The table's column for each of the output's.
+    /// The table's column for each of the output's, and then for each key that is computed.
     pub(super) columns: Vec<usize>,
+    /// The positions in `columns` that decide the order before the order of values does.
+    pub(super) keys: Vec<SortKey<usize>>,
 }
 
 /// The rows of an [`ResultRelation`] in the order of values. Threads may read ranges of it at once.
@@ -40,6 +43,8 @@ enum Runs<'a> {
     Sets(&'a Groups, Vec<IdSet>),
     /// By the first column.
     Rows(Index),
+    /// One run: the ranks of all rows, and the numbers of the rows in the order of the keys.
+    Keyed(Vec<Id>, Vec<u32>),
 }
 
 impl ResultRelation {
@@ -55,6 +60,7 @@ impl ResultRelation {
         let rank = |id: Id| ranks.get(id);
 
         let (runs, mut order): (_, Vec<(usize, usize)>) = match self.table.form() {
+            _ if !self.keys.is_empty() => (self.by_keys(rank), vec![(0, self.len())]),
             Form::Groups { groups, set_column } if self.columns.last() == Some(set_column) => {
                 let slots = 0..groups.keys().len();
                 let sets: Vec<IdSet> = slots.into_par_iter().map(|slot| ranked(groups.set(slot), rank)).collect();
@@ -77,9 +83,27 @@ impl ResultRelation {
         Sorted { result: self, ids, runs, order }
     }
 
+    fn by_keys(&self, rank: impl Fn(Id) -> Id) -> Runs<'_> {
+        let width = self.columns.len();
+        let mut ranks = Vec::with_capacity(self.len() * width);
+        for morsel in self.table.morsels(self.table.weight().max(1)) {
+            self.table
+                .for_each_row_of(&morsel, |row| ranks.extend(self.columns.iter().map(|&column| rank(row[column]))));
+        }
+        let sort_key = |number: u32| {
+            let row = &ranks[number as usize * width..][..width];
+            let keys = self.keys.iter().map(|sort| if sort.descending { !row[sort.key] } else { row[sort.key] });
+            keys.chain(row.iter().copied())
+        };
+        let mut numbers: Vec<u32> = (0..self.len() as u32).collect();
+        numbers.par_sort_unstable_by(|&a, &b| sort_key(a).cmp(sort_key(b)));
+        Runs::Keyed(ranks, numbers)
+    }
+
     /// Whether [`sorted`](ResultRelation::sorted) can put the rows in order.
     pub(super) fn can_be_sorted(&self) -> bool {
-        self.table.set_column() == self.columns.last().copied() || u32::try_from(self.len()).is_ok()
+        (self.keys.is_empty() && self.table.set_column() == self.columns.last().copied())
+            || u32::try_from(self.len()).is_ok()
     }
 
     /// The distinct values in one of the output's columns.
@@ -134,6 +158,13 @@ impl Sorted<'_> {
                         row[width - 1] = self.ids[rank as usize];
                         visit(&row[..shown]);
                     });
+                }
+                Runs::Keyed(ranks, numbers) => {
+                    for &number in &numbers[wanted] {
+                        let ranks = &ranks[number as usize * width..];
+                        row.iter_mut().zip(ranks).for_each(|(cell, &rank)| *cell = self.ids[rank as usize]);
+                        visit(&row[..shown]);
+                    }
                 }
                 Runs::Rows(index) => {
                     let shared = width - index.width();

@@ -10,7 +10,7 @@ use super::catalog::Catalog;
 use super::context::{Context, Failures};
 use super::rules::{self, Definition, RelationId, Stratum};
 use super::search::{self, ProductSearch};
-use super::{Derived, Evaluation, RENAMED, ResultRelation, aggregation, fixpoint, repeats, stored};
+use super::{Derived, Evaluation, RENAMED, ResultRelation, aggregation, fixpoint, repeats, stored, top};
 use crate::cancel::Cancel;
 use crate::database::{Database, Tuples};
 use crate::datalog::Program;
@@ -133,6 +133,11 @@ impl Schedule<'_> {
                 context.put(id, tuples);
                 Ok("aggregate")
             }
+            Definition::Top(kept) => {
+                let tuples = top::compute(kept, context)?;
+                context.put(id, tuples);
+                Ok("top rows")
+            }
             Definition::Stored(source) => {
                 let mut table = stored::table(source, relation.arity, self.database, context)?;
                 if let Some(&span) = self.summed.get(&id) {
@@ -168,9 +173,9 @@ impl Schedule<'_> {
             context: Context { rules, dictionary, catalog, failures, cancel }, accounts, mut warnings, ..
         } = self;
         let mut results = Vec::new();
-        for (output, source) in program.outputs().into_iter().zip(&rules.outputs) {
+        for ((output, source), keys) in program.outputs().into_iter().zip(&rules.outputs).zip(&rules.orders) {
             let table = Tuples::clone(&*catalog.table(source.relation).distinct(cancel)?);
-            results.push(ResultRelation { output, table, columns: source.columns.clone() });
+            results.push(ResultRelation { output, table, columns: source.columns.clone(), keys: keys.clone() });
         }
         if !results.iter().all(ResultRelation::can_be_sorted) {
             return Err(Error::limit(format!("the result has more than {} rows", u32::MAX)));

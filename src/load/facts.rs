@@ -10,7 +10,7 @@ use super::input::Input;
 use super::table::numbers;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::NESTING;
-use crate::logic::{HeadTerm, Term};
+use crate::logic::{Atom, HeadTerm, Order, Term};
 use crate::source::{Source, quoted};
 use crate::syntax::ast::Clause;
 use crate::syntax::lexer::{Dialect, Lexer, Token};
@@ -87,7 +87,10 @@ fn add_parsed(text: &str, batch: &mut Batch<'_>) -> Result<()> {
     for clause in parse_datalog(text)? {
         let head = match clause {
             Clause::Rule { head, body, .. } if body.is_empty() => head,
-            Clause::Rule { span, .. } | Clause::Goal { span, .. } | Clause::Question { span, .. } => {
+            Clause::Rule { span, .. }
+            | Clause::Goal { span, .. }
+            | Clause::Question { span, .. }
+            | Clause::Order(Order { columns: Atom { span, .. }, .. }) => {
                 return Err(Error::query("a data file holds only facts", span)
                     .hint("rules and goals belong in the query, which is the first file named"));
             }

@@ -1,9 +1,11 @@
-//! Comparisons and arithmetic.
+//! Comparisons, and the expressions that they compare.
 
 use std::fmt;
 
-use super::{Term, Variable, Variables};
+use super::{Function, Term, Variable, Variables};
+use crate::error::{Error, Result};
 use crate::source::Span;
+use crate::value::{Name, Separated, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Comparison {
@@ -23,12 +25,17 @@ pub enum Comparator {
     LessOrEqual,
     Greater,
     GreaterOrEqual,
+    /// Matches the left side, as a pattern, against each item of the list on the right.
+    In,
+    /// Holds where `In` would not. Only `_` may be open in it.
+    NotIn,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Expression {
     Term(Term),
     Arithmetic(Box<Expression>, Operator, Box<Expression>),
+    Call(Function, Vec<Expression>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,6 +51,20 @@ impl Comparison {
         Comparison { left: left.into(), comparator, right: right.into(), span }
     }
 
+    /// The item `@contains(T, Part)`, which is kept as `@contains(T, Part) = true`, or else its negation.
+    pub fn test(call: Expression, holds: bool, span: Span) -> Self {
+        let comparator = if holds { Comparator::Equal } else { Comparator::NotEqual };
+        Comparison::new(call, comparator, Term::Constant("true".into()), span)
+    }
+
+    /// The call of a test, and whether it must hold.
+    pub fn as_test(&self) -> Option<(&Expression, bool)> {
+        let is_test = matches!(self.left, Expression::Call(function, _) if function.is_test())
+            && matches!(self.comparator, Comparator::Equal | Comparator::NotEqual)
+            && matches!(self.right.as_term(), Some(Term::Constant(Value::Text(text))) if &**text == "true");
+        is_test.then_some((&self.left, self.comparator == Comparator::Equal))
+    }
+
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
         self.left.terms().into_iter().chain(self.right.terms())
     }
@@ -52,13 +73,16 @@ impl Comparison {
         self.terms().flat_map(Term::variables)
     }
 
-    /// For `=` and `!=`: a side that is a pattern, and the other side, which `bound` gives a value.
+    /// For `=`, `in` and their negations: a side that is a pattern, and the other side, which `bound` gives a value.
     pub fn pattern_and_value(&self, bound: &Variables) -> Option<(&Term, &Expression)> {
-        if !matches!(self.comparator, Comparator::Equal | Comparator::NotEqual) {
-            return None;
-        }
+        let choices = match self.comparator {
+            Comparator::Equal | Comparator::NotEqual => 2,
+            Comparator::In | Comparator::NotIn => 1,
+            _ => 0,
+        };
         [(&self.left, &self.right), (&self.right, &self.left)]
             .into_iter()
+            .take(choices)
             .find_map(|(pattern, value)| pattern.as_term().filter(|_| value.is_bound_by(bound)).zip(Some(value)))
     }
 
@@ -66,9 +90,43 @@ impl Comparison {
     pub fn is_ready(&self, bound: &Variables) -> bool {
         match self.pattern_and_value(bound) {
             Some((pattern, _)) => {
-                self.comparator == Comparator::Equal || pattern.variables().all(|variable| bound.contains(variable))
+                self.comparator.binds() || pattern.variables().all(|variable| bound.contains(variable))
             }
             None => self.left.is_bound_by(bound) && self.right.is_bound_by(bound),
+        }
+    }
+
+    /// The arguments of its calls of `@previous`.
+    pub fn previous_arguments(&self) -> Vec<&Expression> {
+        [self.left.arguments_of(Function::PREVIOUS), self.right.arguments_of(Function::PREVIOUS)].concat()
+    }
+
+    /// For a comparison that is no condition of a step.
+    pub fn refuse_previous(&self) -> Result<()> {
+        if self.previous_arguments().is_empty() {
+            return Ok(());
+        }
+        Err(Error::query("`@previous` has a value only in the condition of a step", self.span)
+            .hint("write it inside a label: pay(_T){_T > @previous(_T)}+"))
+    }
+
+    /// The comparison with each call of `function` replaced, where `replace` gives something for its arguments.
+    pub fn replace_calls(
+        &self,
+        function: Function,
+        replace: &mut impl FnMut(&[Expression]) -> Option<Expression>,
+    ) -> Self {
+        let [left, right] = [&self.left, &self.right].map(|side| side.replace_calls(function, replace));
+        Comparison { left, right, ..*self }
+    }
+
+    /// Makes `PATTERN in L` bind the item's position too, so that a sum can tell equal items apart.
+    pub fn number_items(&mut self, position: impl FnOnce() -> Variable) {
+        if let (Expression::Term(pattern), Comparator::In) = (&mut self.left, self.comparator)
+            && !matches!(self.right, Expression::Call(function, _) if function == Function::NUMBERED)
+        {
+            *pattern = Term::Compound(Name::text("item"), vec![position().term(), pattern.clone()]);
+            self.right = Expression::Call(Function::NUMBERED, vec![self.right.clone()]);
         }
     }
 
@@ -90,7 +148,12 @@ pub fn bind_by_equations<'c>(
 }
 
 impl Comparator {
-    /// The comparator that says the same with the sides swapped.
+    /// Whether it gives values to the variables of a pattern.
+    pub fn binds(self) -> bool {
+        matches!(self, Comparator::Equal | Comparator::In)
+    }
+
+    /// The comparator that says the same with the sides swapped. `in` has none.
     pub fn mirrored(self) -> Comparator {
         match self {
             Comparator::Less => Comparator::Greater,
@@ -110,7 +173,7 @@ impl Expression {
     pub fn as_term(&self) -> Option<&Term> {
         match self {
             Expression::Term(term) => Some(term),
-            Expression::Arithmetic(..) => None,
+            _ => None,
         }
     }
 
@@ -119,6 +182,50 @@ impl Expression {
         match self {
             Expression::Term(term) => vec![term],
             Expression::Arithmetic(left, _, right) => [left.terms(), right.terms()].concat(),
+            Expression::Call(_, arguments) => arguments.iter().flat_map(Expression::terms).collect(),
+        }
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = &Variable> {
+        self.terms().into_iter().flat_map(Term::variables)
+    }
+
+    /// The expressions directly inside this one.
+    pub fn parts(&self) -> Vec<&Expression> {
+        match self {
+            Expression::Term(_) => Vec::new(),
+            Expression::Arithmetic(left, _, right) => vec![left, right],
+            Expression::Call(_, arguments) => arguments.iter().collect(),
+        }
+    }
+
+    pub fn has_call(&self) -> bool {
+        matches!(self, Expression::Call(..)) || self.parts().into_iter().any(Expression::has_call)
+    }
+
+    /// The first argument of each call of `function`.
+    pub fn arguments_of(&self, function: Function) -> Vec<&Expression> {
+        match self {
+            Expression::Call(called, arguments) if *called == function => vec![&arguments[0]],
+            _ => self.parts().into_iter().flat_map(|part| part.arguments_of(function)).collect(),
+        }
+    }
+
+    /// Replaces inner calls before outer ones.
+    fn replace_calls(&self, function: Function, replace: &mut impl FnMut(&[Expression]) -> Option<Expression>) -> Self {
+        match self {
+            Expression::Term(_) => self.clone(),
+            Expression::Arithmetic(left, operator, right) => Expression::arithmetic(
+                left.replace_calls(function, replace),
+                *operator,
+                right.replace_calls(function, replace),
+            ),
+            Expression::Call(called, arguments) => {
+                let arguments: Vec<Expression> =
+                    arguments.iter().map(|part| part.replace_calls(function, replace)).collect();
+                let replaced = if *called == function { replace(&arguments) } else { None };
+                replaced.unwrap_or(Expression::Call(*called, arguments))
+            }
         }
     }
 
@@ -132,6 +239,9 @@ impl Expression {
             Expression::Arithmetic(left, operator, right) => {
                 Expression::arithmetic(left.replace_leaves(replace), *operator, right.replace_leaves(replace))
             }
+            Expression::Call(function, arguments) => {
+                Expression::Call(*function, arguments.iter().map(|part| part.replace_leaves(replace)).collect())
+            }
         }
     }
 
@@ -139,7 +249,7 @@ impl Expression {
         match self {
             Expression::Arithmetic(_, Operator::Add | Operator::Subtract, _) => 0,
             Expression::Arithmetic(..) => 1,
-            Expression::Term(_) => 2,
+            Expression::Term(_) | Expression::Call(..) => 2,
         }
     }
 }
@@ -152,7 +262,12 @@ impl From<Term> for Expression {
 
 impl fmt::Display for Comparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {} {}", self.left, self.comparator, self.right)
+        match self.as_test() {
+            Some((call, true)) => call.fmt(f),
+            Some((call, false)) => write!(f, "not {call}"),
+            None if self.comparator == Comparator::NotIn => write!(f, "not {} in {}", self.left, self.right),
+            None => write!(f, "{} {} {}", self.left, self.comparator, self.right),
+        }
     }
 }
 
@@ -165,6 +280,8 @@ impl fmt::Display for Comparator {
             Comparator::LessOrEqual => "<=",
             Comparator::Greater => ">",
             Comparator::GreaterOrEqual => ">=",
+            Comparator::In => "in",
+            Comparator::NotIn => "not in",
         })
     }
 }
@@ -187,6 +304,7 @@ impl fmt::Display for Expression {
         };
         match self {
             Expression::Term(term) => term.fmt(f),
+            Expression::Call(function, arguments) => write!(f, "{function}({})", Separated(arguments, ", ")),
             Expression::Arithmetic(left, operator, right) => {
                 let own = self.precedence();
                 write!(f, "{} {operator} {}", operand(left, own), operand(right, own + 1))

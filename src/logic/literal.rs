@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Comparison, Term, Variable, Variables};
+use super::{Comparison, Rank, SortKey, Term, Variable, Variables};
 use crate::source::Span;
 use crate::value::{Name, Separated, Value, write_quoted};
 
@@ -52,7 +52,7 @@ pub enum Literal {
     Comparison(Comparison),
 }
 
-/// A head holds no `Term::Anonymous`: there, `_` is the constant `Value::Unbound`.
+/// In a head, `_` is the constant `Value::Unbound`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Head {
     pub name: Name,
@@ -63,7 +63,8 @@ pub struct Head {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum HeadTerm {
     Plain(Term),
-    /// Only `count` has more than one term.
+    /// Only `count` has more than one term. `Term::Anonymous`, which is spelled `@none`, adds no value
+    /// to its group, but gives the group a row: with 0, `list()`, or `_` if no other rule adds one.
     Aggregate(Aggregate, Vec<Term>),
 }
 
@@ -74,6 +75,10 @@ pub enum Aggregate {
     Avg,
     Min,
     Max,
+    /// The `list` of the distinct values, in order.
+    Collect,
+    /// A column of a head with a `limit`, which keeps the first rows of each group.
+    Top(Rank),
 }
 
 impl Atom {
@@ -181,6 +186,39 @@ impl Head {
         Head { name, terms: terms.into_iter().map(HeadTerm::Plain).collect(), span }
     }
 
+    /// The head that keeps the first `limit` rows for each value of the columns `per`. `keys` are
+    /// positions, and the other columns break ties.
+    pub fn limited(atom: &Atom, keys: &[SortKey<usize>], limit: u64, per: &[usize]) -> Head {
+        let mut head = Head::of(atom);
+        let ties = (0..head.terms.len()).map(|key| SortKey { key, descending: false });
+        let mut priority = 0;
+        for SortKey { key, descending } in keys.iter().cloned().chain(ties) {
+            if !per.contains(&key) && head.terms[key].aggregate().is_none() {
+                let rank = Rank { priority, descending, limit };
+                head.terms[key] = HeadTerm::Aggregate(Aggregate::Top(rank), vec![atom.terms[key].clone()]);
+                priority += 1;
+            }
+        }
+        head
+    }
+
+    /// The words after the body that give this head its `limit`, each after a space.
+    pub fn limit_clause(&self) -> String {
+        let mut ranked: Vec<(Rank, &Term)> = Vec::new();
+        let mut per: Vec<&Term> = Vec::new();
+        for term in &self.terms {
+            match term {
+                HeadTerm::Aggregate(Aggregate::Top(rank), terms) => ranked.push((*rank, &terms[0])),
+                other => per.extend(other.terms()),
+            }
+        }
+        ranked.sort_by_key(|(rank, _)| rank.priority);
+        let Some((Rank { limit, .. }, _)) = ranked.first() else { return String::new() };
+        let keys = ranked.iter().map(|&(rank, key)| SortKey { key, descending: rank.descending });
+        let groups = if per.is_empty() { String::new() } else { format!(" per {}", Separated(&per, ", ")) };
+        format!(" order by {} limit {limit}{groups}", Separated(keys, ", "))
+    }
+
     /// The head that derives an atom of a named relation.
     pub fn of(atom: &Atom) -> Head {
         let Predicate::Named(name) = &atom.predicate else { unreachable!("no rule derives a built-in relation") };
@@ -223,6 +261,11 @@ impl HeadTerm {
         }
     }
 
+    /// Whether it is an aggregate of `@none`.
+    pub fn adds_no_value(&self) -> bool {
+        self.terms() == [Term::Anonymous]
+    }
+
     /// The plain term, or those under the aggregate.
     pub fn terms(&self) -> &[Term] {
         match self {
@@ -235,7 +278,7 @@ impl HeadTerm {
 impl Aggregate {
     pub fn from_name(name: &str) -> Option<Aggregate> {
         use Aggregate::*;
-        [Count, Sum, Avg, Min, Max].into_iter().find(|aggregate| aggregate.name() == name)
+        [Count, Sum, Avg, Min, Max, Collect].into_iter().find(|aggregate| aggregate.name() == name)
     }
 
     pub fn name(self) -> &'static str {
@@ -245,6 +288,8 @@ impl Aggregate {
             Aggregate::Avg => "avg",
             Aggregate::Min => "min",
             Aggregate::Max => "max",
+            Aggregate::Collect => "@collect",
+            Aggregate::Top(_) => "limit",
         }
     }
 
@@ -294,6 +339,8 @@ impl fmt::Display for HeadTerm {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             HeadTerm::Plain(term) => write_in_head(f, term),
+            HeadTerm::Aggregate(Aggregate::Top(_), terms) => write_in_head(f, &terms[0]),
+            HeadTerm::Aggregate(aggregate, _) if self.adds_no_value() => write!(f, "{}(@none)", aggregate.name()),
             HeadTerm::Aggregate(aggregate, terms) => write_call(f, aggregate.name(), terms),
         }
     }

@@ -43,9 +43,20 @@ impl Variable {
         variable
     }
 
+    /// The name for a variable that holds the value of a function or an aggregate: `Round` for `@round`.
+    pub fn stem_of(function: &str) -> String {
+        let (initial, rest) = function.trim_start_matches('@').split_at(1);
+        initial.to_uppercase() + rest
+    }
+
     /// Whether a label reads it as a step variable, such as `_D`.
     pub fn is_step(&self) -> bool {
         self.name.starts_with('_')
+    }
+
+    /// Whether it is a `$name` that has not been given its value yet.
+    pub fn is_parameter(&self) -> bool {
+        self.name.starts_with('$')
     }
 
     pub fn term(&self) -> Term {

@@ -134,7 +134,7 @@ impl Planner<'_> {
         let nodes = statistics.nodes();
         let (edges, starts, ends) = match &step.reads {
             Reads::Node | Reads::Shape(_) => return None,
-            Reads::AnyEdge { .. } => (statistics.all_rows(), nodes, nodes),
+            Reads::AnyEdge { .. } | Reads::NamedEdge { .. } => (statistics.all_rows(), nodes, nodes),
             Reads::Apart { .. } => (nodes * nodes, nodes, nodes),
             Reads::Relation { .. } => {
                 let relation = step.relation()?;

@@ -7,7 +7,7 @@ use super::{Body, Edge, Lookup, Reads, Role};
 use crate::error::{Error, Result};
 use crate::logic::{Atom, Term, Variable, Variables, name_anonymous};
 use crate::source::{Span, quoted};
-use crate::syntax::ast::{Arguments, Chain, Item, Label, LabelKind, Pattern, Shortest, Statement};
+use crate::syntax::ast::{Arguments, Chain, HeadedAtom, Item, Label, Pattern, Shortest, Statement};
 
 /// What the items of one statement share while they are read.
 pub struct Scope {
@@ -42,8 +42,10 @@ impl Builder<'_> {
                 }
                 Item::Comparison(comparison) => {
                     check_not_step(comparison.variables())?;
+                    comparison.refuse_previous()?;
                     body.comparisons.push(comparison.clone());
                 }
+                Item::Optional(_, span) => return Err(Error::query("this form is not built yet", *span)),
             }
         }
         Ok(body)
@@ -52,9 +54,19 @@ impl Builder<'_> {
     fn pattern(&mut self, pattern: &Pattern, negated: bool, body: &mut Body, scope: &mut Scope) -> Result<()> {
         match pattern {
             Pattern::Atom(atom) => body.lookups.push(self.lookup(atom)?),
+            Pattern::Headed(atom) => body.lookups.push(self.lookup(&self.by_position(atom)?)?),
             Pattern::Chain(chain) => self.chain(chain, negated, body, scope)?,
         }
         Ok(())
+    }
+
+    fn by_position(&self, HeadedAtom { name, columns, span }: &HeadedAtom) -> Result<Atom> {
+        let mut found = self.catalog.resolve(name, 0, &Arguments::Named(columns.clone()), *span)?;
+        if found.len() > 1 {
+            let message = format!("several relations called `{}` have these columns", quoted(&name.to_string()));
+            return Err(Error::query(message, *span).hint("give the columns by position"));
+        }
+        Ok(Atom::named(name.clone(), found.remove(0), *span))
     }
 
     fn lookup(&mut self, atom: &Atom) -> Result<Lookup> {
@@ -70,6 +82,9 @@ impl Builder<'_> {
     }
 
     fn chain(&mut self, chain: &Chain, negated: bool, body: &mut Body, scope: &mut Scope) -> Result<()> {
+        if let Some(listed) = &chain.listed {
+            return Err(Error::query("this form is not built yet", listed.span));
+        }
         let mut terms: Vec<Term> = chain.nodes.iter().map(|node| node.term.clone()).collect();
         check_not_step(terms.iter().flat_map(Term::variables))?;
         // A `_` between two edges is one node, so it needs a name.
@@ -81,7 +96,7 @@ impl Builder<'_> {
             let span = chain.nodes[at].span.cover(chain.nodes[at + 1].span);
             let crossed_out = link.label.crossed_out();
             let (label, is_crossed) = (crossed_out.unwrap_or(&link.label), crossed_out.is_some());
-            let mut edge = Edge { span, ..self.edge(terms[from].clone(), label, terms[to].clone())? };
+            let mut edge = Edge { span, ..self.edge(terms[from].clone(), label, terms[to].clone(), link.undirected)? };
             let is_positive = !negated && !is_crossed;
             if link.thick && !(is_positive && scope.role == Role::Show) {
                 return Err(Error::query("only a positive edge of a `show` can be thick", span).hint("write -[...]->"));
@@ -159,6 +174,10 @@ pub fn written_variables(item: &Item, positive: bool) -> Vec<&Variable> {
     let chain = match item {
         Item::Negated(_) if positive => return Vec::new(),
         Item::Comparison(comparison) => return comparison.variables().collect(),
+        Item::Optional(items, _) => return items.iter().flat_map(|item| written_variables(item, positive)).collect(),
+        Item::Positive(Pattern::Headed(atom)) | Item::Negated(Pattern::Headed(atom)) => {
+            return atom.columns.iter().flat_map(|(_, term)| term.variables()).collect();
+        }
         Item::Positive(Pattern::Atom(atom)) | Item::Negated(Pattern::Atom(atom)) => return atom.variables().collect(),
         Item::Positive(Pattern::Chain(chain)) | Item::Negated(Pattern::Chain(chain)) => chain,
     };
@@ -171,16 +190,11 @@ pub fn written_variables(item: &Item, positive: bool) -> Vec<&Variable> {
         }
     }
     variables.extend(chain.shortest.iter().flat_map(|shortest| std::iter::once(&shortest.cost).chain(&shortest.path)));
+    variables.extend(chain.listed.iter().map(|listed| &listed.path));
     variables
 }
 
 fn label_variables<'l>(label: &'l Label, variables: &mut Vec<&'l Variable>) {
-    if let LabelKind::Step(step) | LabelKind::Test(step) = &label.kind {
-        match &step.arguments {
-            Arguments::Any => {}
-            Arguments::Positional(terms) => variables.extend(terms.iter().flat_map(Term::variables)),
-            Arguments::Named(columns) => variables.extend(columns.iter().flat_map(|(_, term)| term.variables())),
-        }
-    }
+    variables.extend(label.terms().into_iter().flat_map(Term::variables));
     label.parts().iter().for_each(|part| label_variables(part, variables));
 }

@@ -50,6 +50,9 @@ pub fn check(statements: &[Statement], data: Option<&Database>, select: Option<&
 impl Builder<'_> {
     fn statement(&mut self, statement: &Statement, is_result: bool) -> Result<()> {
         check_size(statement)?;
+        if statement.shape != Default::default() {
+            return Err(Error::query("this form is not built yet", statement.span));
+        }
         let (role, heads) = match &statement.kind {
             StatementKind::Define(heads) => (Role::Define, heads.clone()),
             StatementKind::Show => (Role::Show, vec![Head::plain(Name::text("show"), Vec::new(), statement.span)]),
@@ -86,7 +89,7 @@ fn check_size(statement: &Statement) -> Result<()> {
         Item::Positive(Pattern::Chain(chain)) | Item::Negated(Pattern::Chain(chain)) => chain.links.len(),
         _ => 1,
     };
-    if statement.body.iter().map(size).sum::<usize>() > BODY_ITEMS {
+    if statement.items().map(size).sum::<usize>() > BODY_ITEMS {
         return Err(Error::limit(format!("a body may have at most {BODY_ITEMS} edges, atoms and comparisons"))
             .at(statement.span)
             .hint("move a part of it to a define"));

@@ -31,13 +31,13 @@ impl<'d> Catalog<'d> {
                     catalog.defined.entry(head.name.clone()).or_default().insert(head.terms.len());
                 }
             }
-            for item in &statement.body {
-                let (Item::Positive(pattern) | Item::Negated(pattern)) = item else { continue };
+            for pattern in statement.items().filter_map(Item::pattern) {
                 match pattern {
                     Pattern::Chain(chain) => chain.links.iter().for_each(|link| {
                         catalog.reads_all |= is_nullable(&link.label);
                         catalog.note_uses(link.label.crossed_out().unwrap_or(&link.label));
                     }),
+                    Pattern::Headed(atom) => _ = catalog.used.entry(atom.name.clone()).or_default(),
                     Pattern::Atom(atom) => atom.signature().into_iter().for_each(|used| {
                         catalog.used.entry(used.name).or_default().insert(used.arity);
                     }),
@@ -48,7 +48,8 @@ impl<'d> Catalog<'d> {
     }
 
     fn note_uses(&mut self, label: &Label) {
-        self.reads_all |= matches!(label.kind, LabelKind::Any { .. } | LabelKind::Complement(_));
+        self.reads_all |=
+            matches!(label.kind, LabelKind::Any { .. } | LabelKind::Variable(_) | LabelKind::Complement(_));
         if let LabelKind::Step(step) | LabelKind::Test(step) = &label.kind {
             let arities = self.used.entry(step.name.clone()).or_default();
             if let Arguments::Positional(terms) = &step.arguments {
@@ -184,7 +185,7 @@ pub fn relations_read(statements: &[Statement]) -> Option<BTreeSet<Name>> {
 fn is_nullable(label: &Label) -> bool {
     match &label.kind {
         LabelKind::Empty | LabelKind::Repeat { min: 0, .. } => true,
-        LabelKind::Sequence(parts) => parts.iter().all(is_nullable),
+        LabelKind::Sequence(parts) | LabelKind::Intersection(parts) => parts.iter().all(is_nullable),
         _ => label.parts().iter().any(is_nullable),
     }
 }

@@ -6,7 +6,7 @@ use crate::database::Database;
 use crate::error::Warning;
 use crate::logic::{Comparator, HeadTerm, Term};
 use crate::source::{Span, nearest, quoted};
-use crate::syntax::ast::{Arguments, Item, Label, LabelKind, Pattern, Statement, StatementKind};
+use crate::syntax::ast::{Item, Label, LabelKind, Pattern, Statement, StatementKind};
 use crate::value::{Id, Name, Value, View};
 
 /// How many of the data's values are compared with a missing constant to find the nearest.
@@ -19,6 +19,7 @@ pub fn missing_constants(statements: &[Statement], data: &Database) -> Vec<Warni
     let mut search = Search::default();
     statements.iter().for_each(|statement| search.statement(statement));
     let can_be_made = |value: &Value| match value {
+        _ if search.makes_anything => true,
         Value::Number(_) => search.makes_numbers,
         Value::Compound(compound) => search.made_compounds.contains(&compound.name),
         _ => false,
@@ -46,6 +47,8 @@ struct Search<'s> {
     made: HashSet<&'s Value>,
     made_compounds: HashSet<Name>,
     makes_numbers: bool,
+    /// Whether a define holds a function or an `in`, whose values are not known before the run.
+    makes_anything: bool,
 }
 
 impl<'s> Search<'s> {
@@ -55,13 +58,21 @@ impl<'s> Search<'s> {
             self.makes_numbers |= term.aggregate().is_some();
             HeadTerm::terms(term).iter().for_each(|term| self.make(term));
         }
-        for item in &statement.body {
+        self.makes_numbers |= !statement.shape.computed.is_empty();
+        self.makes_anything |= statement.shape.computed.iter().any(|(_, expression)| expression.has_call());
+        for item in statement.items() {
             match item {
-                Item::Comparison(comparison) if comparison.comparator == Comparator::Equal && !heads.is_empty() => {
+                Item::Comparison(comparison) if comparison.comparator.binds() && !heads.is_empty() => {
+                    let is_computed = comparison.left.has_call() || comparison.right.has_call();
+                    self.makes_anything |=
+                        comparison.comparator == Comparator::In || (is_computed && comparison.as_test().is_none());
                     self.makes_numbers |= comparison.terms().count() > 2;
                     comparison.terms().for_each(|term| self.make(term));
                 }
-                Item::Comparison(_) => {}
+                Item::Comparison(_) | Item::Optional(..) => {}
+                Item::Positive(Pattern::Headed(atom)) | Item::Negated(Pattern::Headed(atom)) => {
+                    self.want(atom.columns.iter().map(|(_, term)| term), atom.span);
+                }
                 Item::Positive(Pattern::Atom(atom)) | Item::Negated(Pattern::Atom(atom)) => {
                     self.want(&atom.terms, atom.span);
                 }
@@ -75,13 +86,9 @@ impl<'s> Search<'s> {
     }
 
     fn label(&mut self, label: &'s Label) {
-        if let LabelKind::Step(step) | LabelKind::Test(step) = &label.kind {
-            match &step.arguments {
-                Arguments::Any => {}
-                Arguments::Positional(terms) => self.want(terms, label.span),
-                Arguments::Named(columns) => self.want(columns.iter().map(|(_, term)| term), label.span),
-            }
-        }
+        // The name after `?` is that of a relation, and no value of the data.
+        let names = usize::from(matches!(label.kind, LabelKind::Variable(_)));
+        self.want(label.terms().into_iter().skip(names), label.span);
         label.parts().iter().for_each(|part| self.label(part));
     }
 

@@ -83,11 +83,14 @@ impl Display for Step {
                 [only] => format!("!{only}"),
                 several => format!("!({})", Separated(several, " | ")),
             },
+            Reads::NamedEdge { .. } => format!("?{}", self.arguments[0]),
             Reads::Apart { written, .. } => format!("~({written})"),
             Reads::Node => "@node".to_owned(),
             Reads::Shape(pattern) => format!("= {pattern}"),
         };
-        if self.arguments.iter().any(|argument| *argument != Term::Anonymous) {
+        if let Reads::NamedEdge { has_arguments } = self.reads {
+            text += &if has_arguments { format!("({})", Separated(&self.arguments[2..], ", ")) } else { String::new() };
+        } else if self.arguments.iter().any(|argument| *argument != Term::Anonymous) {
             text += &format!("({})", Separated(&self.arguments, ", "));
         }
         if !self.conditions.is_empty() {

@@ -8,13 +8,29 @@ use crate::error::{Error, Result};
 use crate::limits::{AUTOMATON_STATES, LABEL_VARIABLES};
 use crate::logic::{Head, Signature, Term, Variable, Variables, bind_by_equations};
 use crate::source::{Span, quoted};
-use crate::syntax::ast::{self, Label, LabelKind};
+use crate::syntax::ast::{self, Arguments, Label, LabelKind};
+
+/// What the parts of one label share while they are read.
+#[derive(Default)]
+struct Reading {
+    is_undirected: bool,
+    /// The end columns of the relations that the label names.
+    ends: Vec<Column>,
+}
+
+impl Reading {
+    fn walk(&self, step: Step) -> Path {
+        let path = Path::Step(step);
+        if self.is_undirected { Path::choice([path.clone(), path.reversed()]) } else { path }
+    }
+}
 
 impl Builder<'_> {
     /// The edge with this label, with the domain of its empty path.
-    pub(super) fn edge(&mut self, from: Term, label: &Label, to: Term) -> Result<Edge> {
-        let mut domain = Vec::new();
-        let path = self.path(label, &mut Variables::new(), &mut domain)?;
+    pub(super) fn edge(&mut self, from: Term, label: &Label, to: Term, is_undirected: bool) -> Result<Edge> {
+        let mut reading = Reading { is_undirected, ..Reading::default() };
+        let path = self.path(label, &mut Variables::new(), &mut reading)?;
+        let mut domain = reading.ends;
         check_size(&path).map_err(|error| error.at(label.span))?;
         domain.retain(|column| self.catalog.may_leave_nodes(column));
         domain.sort();
@@ -22,27 +38,33 @@ impl Builder<'_> {
         Ok(Edge { domain, ..Edge::new(from, path, to, label.span) })
     }
 
-    /// `bound` holds what the steps written so far always bind. `ends` collects the end columns of
-    /// the relations that the label names.
-    fn path(&mut self, label: &Label, bound: &mut Variables, ends: &mut Vec<Column>) -> Result<Path> {
+    /// `bound` holds what the steps written so far always bind.
+    fn path(&mut self, label: &Label, bound: &mut Variables, reading: &mut Reading) -> Result<Path> {
         Ok(match &label.kind {
-            LabelKind::Step(step) => self.step(step, Direction::Forward, label.span, bound, ends)?,
-            LabelKind::Test(step) => self.step(step, Direction::Stay, label.span, bound, ends)?,
+            LabelKind::Step(step) => self.step(step, Direction::Forward, label.span, bound, reading)?,
+            LabelKind::Test(step) => self.step(step, Direction::Stay, label.span, bound, reading)?,
             LabelKind::Any { except } => {
                 self.warnings.extend(except.iter().filter_map(|name| self.catalog.unknown(name, label.span)));
-                Path::Step(Step::new(Reads::AnyEdge { except: except.clone() }, Direction::Forward, label.span))
+                reading.walk(Step::new(Reads::AnyEdge { except: except.clone() }, Direction::Forward, label.span))
             }
+            LabelKind::Variable(written) => {
+                let step = named_edge(written, label.span)?;
+                check_conditions(&step, bound)?;
+                bound.extend(step.binds());
+                reading.walk(step)
+            }
+            LabelKind::Intersection(_) => return Err(Error::query("this form is not built yet", label.span)),
             LabelKind::Empty => Path::EMPTY,
-            LabelKind::Repeat { label, min: 0, max } => self.path(label, &mut bound.clone(), ends)?.repeat(0, *max),
-            LabelKind::Repeat { label, min, max } => self.path(label, bound, ends)?.repeat(*min, *max),
-            LabelKind::Inverse(label) => self.path(label, bound, ends)?.reversed(),
-            LabelKind::Complement(inner) => self.complement(inner, label.span, ends)?,
+            LabelKind::Repeat { label, min: 0, max } => self.path(label, &mut bound.clone(), reading)?.repeat(0, *max),
+            LabelKind::Repeat { label, min, max } => self.path(label, bound, reading)?.repeat(*min, *max),
+            LabelKind::Inverse(label) => self.path(label, bound, reading)?.reversed(),
+            LabelKind::Complement(inner) => self.complement(inner, label.span, reading)?,
             LabelKind::Sequence(parts) => {
-                Path::sequence(parts.iter().map(|part| self.path(part, bound, ends)).collect::<Result<Vec<_>>>()?)
+                Path::sequence(parts.iter().map(|part| self.path(part, bound, reading)).collect::<Result<Vec<_>>>()?)
             }
             LabelKind::Choice(parts) => {
                 let mut branches = vec![bound.clone(); parts.len()];
-                let paths = parts.iter().zip(&mut branches).map(|(part, bound)| self.path(part, bound, ends));
+                let paths = parts.iter().zip(&mut branches).map(|(part, bound)| self.path(part, bound, reading));
                 let path = Path::choice(paths.collect::<Result<Vec<_>>>()?);
                 *bound = common(branches);
                 path
@@ -56,19 +78,19 @@ impl Builder<'_> {
         direction: Direction,
         span: Span,
         bound: &mut Variables,
-        ends: &mut Vec<Column>,
+        reading: &mut Reading,
     ) -> Result<Path> {
         let name = &written.name;
         self.warnings.extend(self.catalog.unknown(name, span));
         let mut steps = Vec::new();
         for arguments in self.catalog.resolve(name, direction.ends(), &written.arguments, span)? {
             let relation = Signature { name: name.clone(), arity: direction.ends() + arguments.len() };
-            ends.extend((0..direction.ends()).map(|position| Column { relation: relation.clone(), position }));
+            reading.ends.extend((0..direction.ends()).map(|position| Column { relation: relation.clone(), position }));
             for (store, arguments) in by_store(&self.variants, &relation, &arguments) {
                 let reads = Reads::Relation { name: name.clone(), store };
                 let step = Step { reads, direction, arguments, conditions: written.conditions.clone(), span };
                 check_conditions(&step, bound)?;
-                steps.push(Path::Step(step));
+                steps.push(reading.walk(step));
             }
         }
         let path = Path::choice(steps);
@@ -77,14 +99,14 @@ impl Builder<'_> {
     }
 
     /// `~R` inside a label reads a relation of its own, which holds the pairs that R joins.
-    fn complement(&mut self, label: &Label, span: Span, ends: &mut Vec<Column>) -> Result<Path> {
+    fn complement(&mut self, label: &Label, span: Span, reading: &mut Reading) -> Result<Path> {
         let [from, to] = ["From", "To"].map(|name| Variable::new(name).term());
-        let edge = self.edge(from.clone(), label, to.clone())?;
+        let edge = self.edge(from.clone(), label, to.clone(), reading.is_undirected)?;
         if let Some(variable) = edge.path.variables().first() {
             let message = format!("`{}` stands under a `~` inside a label", quoted(&variable.name));
             return Err(Error::query(message, variable.span).hint("use `_` or a step variable, or a `not` item"));
         }
-        ends.extend(edge.domain.iter().cloned());
+        reading.ends.extend(edge.domain.iter().cloned());
         let joined = self.names.fresh("joined");
         let reads = Reads::Apart { joined: joined.clone(), written: quoted(&edge.path.to_string()) };
         self.definitions.push(Definition {
@@ -94,6 +116,16 @@ impl Builder<'_> {
         });
         Ok(Path::Step(Step::new(reads, Direction::Forward, span)))
     }
+}
+
+fn named_edge(written: &ast::Step<Term>, span: Span) -> Result<Step> {
+    if let Arguments::Named(_) = written.arguments {
+        return Err(Error::query("the columns of `?L` have no names, since it may be any relation", span)
+            .hint("give the arguments by position"));
+    }
+    let reads = Reads::NamedEdge { has_arguments: written.arguments != Arguments::Any };
+    let arguments = [&written.name, &Term::Anonymous].into_iter().chain(written.arguments.terms()).cloned().collect();
+    Ok(Step { arguments, conditions: written.conditions.clone(), ..Step::new(reads, Direction::Forward, span) })
 }
 
 fn check_size(path: &Path) -> Result<()> {

@@ -38,6 +38,9 @@ pub enum Reads {
     Relation { name: Name, store: Name },
     /// The loaded edges.
     AnyEdge { except: Vec<Name> },
+    /// The loaded edges, for `?L`. The step's arguments are the edge's name, its whole label, and
+    /// then its own arguments if `has_arguments`.
+    NamedEdge { has_arguments: bool },
     /// The pairs of nodes that are not in the defined relation `joined`, whose label is `written`.
     Apart { joined: Name, written: String },
     /// A test for being a node.

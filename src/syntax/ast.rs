@@ -1,6 +1,7 @@
-//! Syntax trees, faithful to what was written.
+//! Syntax trees, faithful to what was written. A parameter is a variable whose name starts with `$`.
 
-use crate::logic::{Atom, Comparison, Head, Literal, Term, Variable};
+pub use super::shape::{Column, Formula, Limit, Shape};
+use crate::logic::{Atom, Comparison, Head, Literal, Order, Term, Variable};
 use crate::source::Span;
 use crate::value::Name;
 
@@ -8,6 +9,7 @@ use crate::value::Name;
 pub struct Statement {
     pub kind: StatementKind,
     pub body: Vec<Item>,
+    pub shape: Shape,
     pub span: Span,
 }
 
@@ -24,13 +26,34 @@ pub enum StatementKind {
 pub enum Item {
     Positive(Pattern),
     Negated(Pattern),
+    /// Also `in`, a test such as `@contains(T, Part)`, and their negations.
     Comparison(Comparison),
+    /// Its items are not optional themselves.
+    Optional(Vec<Item>, Span),
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Pattern {
     Chain(Chain),
     Atom(Atom),
+    Headed(HeadedAtom),
+}
+
+/// An atom that picks columns by their headings: `stop_times(trip_id = T)`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct HeadedAtom {
+    pub name: Name,
+    pub columns: Vec<(Name, Term)>,
+    pub span: Span,
+}
+
+/// `use cargo`, or `use "common.gl"`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Import {
+    pub name: String,
+    /// Whether the name is quoted, and so is that of a file and not of a built-in library.
+    pub is_file: bool,
+    pub span: Span,
 }
 
 /// `nodes[i]` and `nodes[i + 1]` are the ends of `links[i]`.
@@ -39,6 +62,8 @@ pub struct Chain {
     pub nodes: Vec<Node>,
     pub links: Vec<Link>,
     pub shortest: Option<Shortest>,
+    /// `shortest N via all P` has both this and `shortest`.
+    pub listed: Option<Listed>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -53,6 +78,8 @@ pub struct Link {
     /// Written `<-[R]-`, so that it starts at the later node.
     pub backward: bool,
     pub thick: bool,
+    /// Written `-[R]-`.
+    pub undirected: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -61,6 +88,22 @@ pub struct Shortest {
     pub weight: Option<Variable>,
     pub path: Option<Variable>,
     pub span: Span,
+}
+
+/// A suffix that gives `path` each path of a kind.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Listed {
+    pub kind: PathKind,
+    pub path: Variable,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PathKind {
+    Trail,
+    Acyclic,
+    Simple,
+    AllShortest,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -78,6 +121,8 @@ pub enum LabelKind {
     Any {
         except: Vec<Name>,
     },
+    /// `?L`
+    Variable(Step<Term>),
     Empty,
     Repeat {
         label: Box<Label>,
@@ -88,11 +133,13 @@ pub enum LabelKind {
     Complement(Box<Label>),
     Sequence(Vec<Label>),
     Choice(Vec<Label>),
+    /// `R & S`
+    Intersection(Vec<Label>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Step {
-    pub name: Name,
+pub struct Step<N = Name> {
+    pub name: N,
     pub arguments: Arguments,
     pub conditions: Vec<Comparison>,
 }
@@ -114,6 +161,46 @@ pub enum Clause {
     Goal { head: Head, body: Vec<Literal>, span: Span },
     /// `?- BODY.`
     Question { body: Vec<Literal>, span: Span },
+    /// `order ATOM by KEY, ...`
+    Order(Order),
+}
+
+impl Statement {
+    /// The items of the body, with those of each optional part in its place.
+    pub fn items(&self) -> impl Iterator<Item = &Item> {
+        self.body.iter().flat_map(|item| match item {
+            Item::Optional(items, _) => items.as_slice(),
+            other => std::slice::from_ref(other),
+        })
+    }
+}
+
+impl Item {
+    /// The pattern of a positive or a negated item.
+    pub fn pattern(&self) -> Option<&Pattern> {
+        if let Item::Positive(pattern) | Item::Negated(pattern) = self { Some(pattern) } else { None }
+    }
+}
+
+impl PathKind {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            PathKind::Trail => "trail",
+            PathKind::Acyclic => "acyclic",
+            PathKind::Simple => "simple",
+            PathKind::AllShortest => "via all",
+        }
+    }
+}
+
+impl Arguments {
+    pub fn terms(&self) -> Vec<&Term> {
+        match self {
+            Arguments::Any => Vec::new(),
+            Arguments::Positional(terms) => terms.iter().collect(),
+            Arguments::Named(columns) => columns.iter().map(|(_, term)| term).collect(),
+        }
+    }
 }
 
 impl Label {
@@ -122,13 +209,22 @@ impl Label {
         if let LabelKind::Complement(label) = &self.kind { Some(label) } else { None }
     }
 
+    /// The terms of a step: the variable of `?L`, and the arguments.
+    pub fn terms(&self) -> Vec<&Term> {
+        match &self.kind {
+            LabelKind::Step(step) | LabelKind::Test(step) => step.arguments.terms(),
+            LabelKind::Variable(step) => [vec![&step.name], step.arguments.terms()].concat(),
+            _ => Vec::new(),
+        }
+    }
+
     /// The labels directly inside this one.
     pub fn parts(&self) -> &[Label] {
         match &self.kind {
             LabelKind::Repeat { label, .. } | LabelKind::Inverse(label) | LabelKind::Complement(label) => {
                 std::slice::from_ref(label)
             }
-            LabelKind::Sequence(parts) | LabelKind::Choice(parts) => parts,
+            LabelKind::Sequence(parts) | LabelKind::Choice(parts) | LabelKind::Intersection(parts) => parts,
             _ => &[],
         }
     }

@@ -4,9 +4,10 @@
 
 use std::collections::HashMap;
 
-use super::ast::{Chain, Item, Link, Pattern, Statement, StatementKind};
+use super::ast::{Chain, Item, Pattern, Shape, Statement, StatementKind};
+use super::build::{self, Prefixes};
 use super::lexer::{Dialect, Lexer, Token};
-use super::written::{self, Caption, Prefixes, Written, WrittenKind};
+use super::written::{Caption, Written, WrittenKind};
 use super::{grammar, parse_error};
 use crate::error::{Error, Result};
 use crate::limits::BODY_ITEMS;
@@ -92,7 +93,7 @@ impl<'t> Drawing<'t> {
         let body = body.iter().map(|edge| self.item(edge, &terms)).collect::<Result<_>>()?;
         let heads = heads.iter().map(|edge| self.head(edge, purpose, &terms)).collect::<Result<_>>()?;
         let kind = if purpose == Purpose::Show { StatementKind::Show } else { StatementKind::Define(heads) };
-        Ok(Statement { kind, body, span })
+        Ok(Statement { kind, body, shape: Shape::default(), span })
     }
 
     /// The term at each end. A blank node that only heads touch has none.
@@ -125,8 +126,8 @@ impl<'t> Drawing<'t> {
                 let fresh = Variable::fresh(&format!("Unnamed{}", term.span.start), &mut self.taken);
                 *leaf = Term::Variable(Variable { span: term.span, ..fresh });
             }
-            WrittenKind::Simple(_) => {}
             WrittenKind::Call(_, _, arguments) => arguments.iter_mut().for_each(|term| self.name_anonymous(term)),
+            _ => {}
         }
     }
 
@@ -134,14 +135,19 @@ impl<'t> Drawing<'t> {
         let [from, to] = edge.ends.map(|end| terms[&end].clone());
         match self.read(Token::Symbol("-["), edge.caption)? {
             Caption::Path(label) => {
-                let links = vec![Link { label, backward: false, thick: edge.distinguished }];
-                Ok(Item::Positive(Pattern::Chain(Chain { nodes: vec![from.node(), to.node()], links, shortest: None })))
+                let links = vec![build::link(label, false, edge.distinguished)];
+                Ok(Item::Positive(Pattern::Chain(Chain {
+                    nodes: vec![from.node()?, to.node()?],
+                    links,
+                    shortest: None,
+                    listed: None,
+                })))
             }
             Caption::Comparison(_) if edge.distinguished => {
                 Err(Error::query("a comparison cannot be shown", edge.caption).hint("distinguish another edge"))
             }
             Caption::Comparison(comparator) => {
-                Ok(Item::Comparison(Comparison::new(from.term(), comparator, to.term(), edge.caption)))
+                Ok(Item::Comparison(Comparison::new(from.term()?, comparator, to.term()?, edge.caption)))
             }
             Caption::Node(_) | Caption::Head(..) => unreachable!("by the grammar"),
         }
@@ -151,7 +157,7 @@ impl<'t> Drawing<'t> {
         let caption = self.read(Token::Keyword("define"), edge.caption)?;
         let Caption::Head(name, arguments) = caption else { unreachable!("by the grammar") };
         let ends = edge.ends.iter().filter(|_| purpose == Purpose::Define).filter_map(|end| terms.get(end));
-        written::head(name, ends.cloned().chain(arguments).collect(), edge.caption)
+        Written::call(name, ends.cloned().chain(arguments).collect(), edge.caption).head()
     }
 
     fn is_blank(&self, caption: Span) -> bool {

@@ -31,11 +31,13 @@ pub enum Token<'t> {
     Namespace(&'t str),
     #[regex(r"([A-Za-z][A-Za-z0-9_]*(-[A-Za-z0-9_]+)*)?:((?&letter)|[0-9])(-*((?&letter)|[0-9]))*")]
     Prefixed(&'t str),
-    #[regex(r"@[a-z]+")]
+    #[regex(r"@[A-Za-z][A-Za-z0-9_]*")]
     Builtin(&'t str),
-    /// One of `KEYWORDS`, where it is one.
+    #[regex(r"\$((?&letter)|[0-9])+")]
+    Parameter(&'t str),
+    /// One of `KEYWORDS`, where it is one. `SoftKeywords` makes more of them.
     Keyword(&'t str),
-    #[regex(r"[-(){}\[\],.|/*+?^~!=<>]")]
+    #[regex(r"[-(){}\[\],.|&/*+?^~!=<>]")]
     #[regex(r"-\[|\]->|<-\[|\]-|=\[|\]=>|<=\[|\]=|!=|<=|>=|:-|\?-")]
     Symbol(&'t str),
 }
@@ -100,7 +102,7 @@ impl<'t> Lexer<'t> {
 
     /// Settles what the longest match alone gets wrong.
     fn in_context(&mut self, token: Token<'t>) -> Result<Token<'t>> {
-        if let Token::Word(name) | Token::Prefixed(name) = token
+        if let Token::Word(name) | Token::Prefixed(name) | Token::Parameter(name) = token
             && let Some(at) = name.find(|character: char| !character.is_ascii() && !is_xid_continue(character))
         {
             return Err(self.unreadable(at));
@@ -148,6 +150,7 @@ impl<'t> Lexer<'t> {
                 | Token::Number(_)
                 | Token::Quoted(_)
                 | Token::Prefixed(_)
+                | Token::Parameter(_)
                 | Token::Symbol(")")
         );
         match token {
@@ -179,7 +182,7 @@ impl<'t> Token<'t> {
     pub fn text(self) -> &'t str {
         use Token::*;
         let (Word(text) | Variable(text) | Number(text) | Quoted(text) | Iri(text) | Namespace(text) | Prefixed(text)
-        | Builtin(text) | Keyword(text) | Symbol(text)) = self;
+        | Builtin(text) | Parameter(text) | Keyword(text) | Symbol(text)) = self;
         text
     }
 }

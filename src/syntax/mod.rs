@@ -1,11 +1,14 @@
 //! From text to syntax trees with spans.
 
 pub mod ast;
+mod build;
 mod gdf;
 mod gxf;
 mod hygraph;
+pub mod keywords;
 pub mod lexer;
 mod parse_error;
+mod shape;
 #[cfg(test)]
 mod tests;
 mod written;
@@ -17,22 +20,43 @@ lalrpop_util::lalrpop_mod!(
 );
 
 use crate::error::Result;
-use ast::{Clause, Statement};
+use crate::source::Span;
+use ast::{Clause, Import, Statement};
+use build::Prefixes;
 pub use gdf::parse_gdf;
 pub use gxf::{gxf_captions, parse_gxf};
-use lexer::{Dialect, Lexer};
-use written::Prefixes;
+use keywords::SoftKeywords;
+use lexer::{Dialect, Token};
 
 /// Reads the statements of a `.gl` file.
 pub fn parse_query(text: &str) -> Result<Vec<Statement>> {
     grammar::QueryParser::new()
-        .parse(&mut Prefixes::default(), Lexer::new(text, Dialect::GraphLog))
+        .parse(&mut Prefixes::default(), SoftKeywords::new(text, Dialect::GraphLog))
         .map_err(|fault| parse_error::describe(fault, text, Dialect::GraphLog))
+}
+
+/// The `use` statements of a `.gl` file. They are found without parsing it, since that needs their prefixes.
+#[allow(dead_code)]
+pub fn imports(text: &str) -> Result<Vec<Import>> {
+    let mut tokens = SoftKeywords::new(text, Dialect::GraphLog).map_while(Result::ok);
+    let mut imports = Vec::new();
+    while let Some((start, _, _)) = tokens.find(|(_, token, _)| *token == Token::Keyword("use")) {
+        match tokens.next() {
+            Some((_, Token::Word(name), end)) => {
+                imports.push(Import { name: name.to_owned(), is_file: false, span: Span::new(start, end) });
+            }
+            Some((at, Token::Quoted(name), end)) => {
+                imports.push(Import { name: build::unescape(name, at)?, is_file: true, span: Span::new(start, end) });
+            }
+            _ => {}
+        }
+    }
+    Ok(imports)
 }
 
 /// Reads the facts, rules and goals of a `.dl` file.
 pub fn parse_datalog(text: &str) -> Result<Vec<Clause>> {
     grammar::DatalogParser::new()
-        .parse(&mut Prefixes::default(), Lexer::new(text, Dialect::Datalog))
+        .parse(&mut Prefixes::default(), SoftKeywords::new(text, Dialect::Datalog))
         .map_err(|fault| parse_error::describe(fault, text, Dialect::Datalog))
 }

@@ -19,7 +19,8 @@ pub fn describe(fault: ParseError<usize, Token<'_>, Error>, text: &str, dialect:
         ParseError::UnrecognizedEof { location, expected } => (None, Span::new(location, location), expected),
         ParseError::InvalidToken { location } => (None, Span::new(location, location), Vec::new()),
     };
-    let expected: Vec<&str> = expected.iter().map(|token| token.trim_matches('"')).collect();
+    let expected: Vec<&str> =
+        expected.iter().map(|token| token.trim_matches('"')).filter(|token| *token != ";").collect();
     let error = match found {
         Some(token) => Error::query(format!("unexpected {token}"), span),
         None => Error::unfinished(span),
@@ -59,7 +60,7 @@ fn known_slip(found: Option<Token<'_>>, before: &str, expected: &[&str], dialect
         (Some(Token::Symbol("]" | "]-" | "]->" | "]=" | "]=>" | ">")), Dialect::GraphLog)
             if !expects("_") || before.ends_with('-') =>
         {
-            "an edge is written A -[label]-> B or A <-[label]- B; for both ways, use the label `p | -p`"
+            "an edge is written A -[label]-> B, A <-[label]- B, or A -[label]- B for both ways"
         }
         (Some(Token::Keyword("define" | "show" | "prefix")), _)
             if !before.trim_end().ends_with(['(', '>', '-', '=']) =>

@@ -1,7 +1,7 @@
 //! The literals that take one step of a label.
 
 use crate::logic::{
-    Atom, Builtin, Comparator, Comparison, Expression, Literal, Term, Variable, Variables, name_anonymous,
+    Atom, Builtin, Comparator, Comparison, Expression, Function, Literal, Term, Variable, Variables, name_anonymous,
 };
 use crate::query::{Direction, Reads, Step};
 use crate::source::Span;
@@ -25,6 +25,22 @@ pub fn follow(step: &Step, from: &Term, to: &Term, is_bound: bool, taken: &mut V
                 Literal::Comparison(Comparison::new(name.clone(), Comparator::NotEqual, excepted, span))
             };
             std::iter::once(Literal::Positive(edge)).chain(except.iter().map(differs)).collect()
+        }
+        Reads::NamedEdge { has_arguments } => {
+            let (name, mut label, arguments) = (&step.arguments[0], step.arguments[1].clone(), &step.arguments[2..]);
+            if *has_arguments {
+                label = label.replace_leaves(&mut name_anonymous("Label", taken));
+            }
+            let mut terms = [ends, vec![name.clone()]].concat();
+            if label != Term::Anonymous {
+                terms.push(label.clone());
+            }
+            let mut literals = vec![Literal::Positive(Atom::builtin(Builtin::Edge, terms, span))];
+            if *has_arguments {
+                let pattern = Term::compound(Name::text("list"), arguments.to_vec());
+                literals.push(equation(pattern, Expression::Call(Function::ARGUMENTS, vec![label.into()]), span));
+            }
+            literals
         }
         Reads::Apart { joined, .. } => {
             let [from, to] = [from, to].map(|end| end.replace_leaves(&mut name_anonymous("Node", taken)));
@@ -52,6 +68,7 @@ pub fn capturing(step: &Step, taken: &mut Variables) -> Step {
     let mut step = step.clone();
     match step.reads {
         Reads::AnyEdge { .. } => step.arguments = vec![Variable::fresh("Label", taken).term()],
+        Reads::NamedEdge { .. } => step.arguments[1] = Variable::fresh("Label", taken).term(),
         _ if step.direction == Direction::Stay => {}
         _ => {
             let mut name = name_anonymous("Argument", taken);
@@ -67,6 +84,7 @@ pub fn label(step: &Step) -> Option<Term> {
         _ if step.direction == Direction::Stay => None,
         Reads::Relation { name, .. } if step.arguments.is_empty() => Some(Term::Constant(Value::from(name.clone()))),
         Reads::Relation { name, .. } => Some(Term::compound(name.clone(), step.arguments.clone())),
+        Reads::NamedEdge { .. } => Some(step.arguments[1].clone()),
         _ => step.arguments.first().cloned(),
     }
 }

@@ -116,6 +116,7 @@ impl<'a> Body<'a> {
             Expression::Term(term) => return Ok(self.term(term)),
             Expression::Arithmetic(_, Operator::Divide, _) => return refuse("division", self.rule.span),
             Expression::Arithmetic(left, operator, right) => (left, operator, right),
+            Expression::Call(..) => unreachable!("`refuse_unsupported` has seen the program"),
         };
         let (a, b) = (self.operand(left)?, self.operand(right)?);
         let result = format!("({a} {operator} {b})");

@@ -181,6 +181,7 @@ impl Lowering<'_> {
     fn expression(&mut self, expression: &Expression) -> FlatValue {
         let (left, operator, right) = match expression {
             Expression::Term(term) => return self.value(term),
+            Expression::Call(..) => unreachable!("`refuse_unsupported` has seen the program"),
             Expression::Arithmetic(left, operator, right) => (self.expression(left), *operator, self.expression(right)),
         };
         self.require([left.is(kind::NUMBER), right.is(kind::NUMBER)]);

@@ -146,6 +146,7 @@ impl Condition {
         Condition::constant(match comparator {
             Comparator::Equal => left == right,
             Comparator::NotEqual => left != right,
+            Comparator::In | Comparator::NotIn => unreachable!("`refuse_unsupported` has seen the program"),
             Comparator::Less => left < right,
             Comparator::LessOrEqual => left <= right,
             Comparator::Greater => left > right,

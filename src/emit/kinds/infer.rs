@@ -139,6 +139,7 @@ impl VariableKinds {
         match expression {
             Expression::Term(term) => self.term(term),
             Expression::Arithmetic(_, Operator::Divide, _) => Kinds::simple(NUMBER),
+            Expression::Call(..) => unreachable!("`refuse_unsupported` has seen the program"),
             Expression::Arithmetic(left, _, right) => {
                 Kinds::simple(INTEGER | (self.expression(left).simple | self.expression(right).simple) & FLOAT)
             }

@@ -7,6 +7,7 @@ use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
+use super::memo::Memo;
 use crate::engine::arithmetic;
 use crate::engine::context::{Failure, Failures};
 use crate::engine::interner::LocalInterner;
@@ -14,6 +15,7 @@ use crate::engine::rules::{Arg, Condition, Expr, Var};
 use crate::error::{Error, Result};
 use crate::limits::NESTING;
 use crate::logic::Comparator;
+use crate::logic::function::Ids;
 use crate::source::Span;
 use crate::value::{Id, Number, View};
 
@@ -29,7 +31,22 @@ pub enum Test {
         wanted: bool,
         span: Span,
     },
+    /// `in` or `not in` that binds nothing.
+    Member {
+        items: Items,
+        wanted: bool,
+    },
     Weight(Expr, Span),
+    /// A test that calls a function of one variable. It is decided once for each value.
+    Memoized(Var, Memo, Box<Test>),
+}
+
+/// `PATTERN in LIST`
+#[derive(Debug)]
+pub struct Items {
+    pub pattern: Pattern,
+    pub list: Expr,
+    pub span: Span,
 }
 
 #[derive(Debug)]
@@ -42,13 +59,15 @@ pub enum Pattern {
 
 /// A computed number needs no id until a variable takes it.
 #[derive(Clone, Copy)]
-enum Computed {
+pub(super) enum Computed {
     Id(Id),
     Number(Number),
 }
 
 /// Why an expression has no value.
-enum Fault {
+pub(super) enum Fault {
+    /// The match fails without a warning.
+    NoValue,
     Failure(Failure),
     Error(Error),
 }
@@ -61,6 +80,21 @@ pub struct Evaluator<'a> {
 
 impl Test {
     pub fn of(condition: &Condition, is_bound: &impl Fn(Var) -> bool) -> Test {
+        let (test, vars) = (Test::plain(condition, is_bound), condition.vars());
+        let is_costly =
+            matches!(condition, Condition::Compare(left, _, right, _) if left.has_call() || right.has_call());
+        match vars.first() {
+            Some(&var) if is_costly && is_bound(var) && vars.iter().all(|&other| other == var) => {
+                Test::Memoized(var, Memo::default(), Box::new(test))
+            }
+            _ => test,
+        }
+    }
+
+    fn plain(condition: &Condition, is_bound: &impl Fn(Var) -> bool) -> Test {
+        if let Some(items) = Items::of(condition, is_bound) {
+            return Test::Member { items, wanted: matches!(condition, Condition::Compare(_, Comparator::In, ..)) };
+        }
         let (left, comparator, right, span) = match condition {
             Condition::Weight(value, span) => return Test::Weight(value.clone(), *span),
             Condition::Compare(left, comparator, right, span) => (left, *comparator, right, *span),
@@ -74,6 +108,13 @@ impl Test {
             (Pattern::Equal(Expr::Arg(a)), Expr::Arg(b)) => Test::Same(a, *b, wanted),
             (pattern, _) => Test::Match { pattern, value: value.clone(), wanted, span },
         }
+    }
+}
+
+impl Items {
+    pub fn of(condition: &Condition, is_bound: &impl Fn(Var) -> bool) -> Option<Items> {
+        let Condition::Compare(left, Comparator::In | Comparator::NotIn, list, span) = condition else { return None };
+        Some(Items { pattern: Pattern::of(left, is_bound, &mut Vec::new()), list: list.clone(), span: *span })
     }
 }
 
@@ -104,13 +145,57 @@ impl Evaluator<'_> {
                 (matches.map(|matches| matches == *wanted), span)
             }
             Test::Weight(value, span) => (self.is_weight(value, *span), span),
+            Test::Member { items, wanted } => (self.has_item(items).map(|has| has == *wanted), &items.span),
+            Test::Memoized(var, memo, test) => return self.passes_once(*var, memo, test),
         };
+        self.or_default(outcome, *span)
+    }
+
+    fn passes_once(&mut self, var: Var, memo: &Memo, test: &Test) -> Result<bool> {
+        let (id, values) = (self.registers[var], self.interner.dictionary.len());
+        if let Some(known) = memo.get(id) {
+            return Ok(known);
+        }
+        let passes = self.passes(test)?;
+        memo.set(id, passes, values);
+        Ok(passes)
+    }
+
+    /// The items of the list, or none if it has no value.
+    pub fn list(&mut self, items: &Items) -> Result<Ids> {
+        let outcome = self.items(&items.list, items.span);
+        self.or_default(outcome, items.span)
+    }
+
+    /// Whether the item matches the pattern, whose new variables then have their values.
+    pub fn takes(&mut self, items: &Items, item: Id) -> Result<bool> {
+        let outcome = self.matches(&items.pattern, Computed::Id(item), items.span);
+        self.or_default(outcome, items.span)
+    }
+
+    fn has_item(&mut self, Items { pattern, list, span }: &Items) -> Result<bool, Fault> {
+        let list = self.items(list, *span)?;
+        if let Pattern::Equal(Expr::Arg(arg)) = pattern {
+            return Ok(list.contains(&self.id(*arg)));
+        }
+        for item in list {
+            if self.matches(pattern, Computed::Id(item), *span)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Notes a failure, which gives `false` or nothing, and passes on an error.
+    #[inline]
+    fn or_default<T: Default>(&mut self, outcome: Result<T, Fault>, span: Span) -> Result<T> {
         match outcome {
-            Ok(passes) => Ok(passes),
+            Ok(value) => Ok(value),
+            Err(Fault::NoValue) => Ok(T::default()),
             Err(Fault::Error(error)) => Err(error),
             Err(Fault::Failure(failure)) => {
-                self.failures.note(*span, failure);
-                Ok(false)
+                self.failures.note(span, failure);
+                Ok(T::default())
             }
         }
     }
@@ -125,14 +210,14 @@ impl Evaluator<'_> {
     }
 
     #[inline]
-    fn view(&self, value: Computed) -> View<'_> {
+    pub(super) fn view(&self, value: Computed) -> View<'_> {
         match value {
             Computed::Id(id) => self.interner.view(id),
             Computed::Number(number) => View::Number(number),
         }
     }
 
-    fn intern(&mut self, value: Computed) -> Id {
+    pub(super) fn intern(&mut self, value: Computed) -> Id {
         match value {
             Computed::Id(id) => id,
             Computed::Number(number) => self.interner.number(number),
@@ -140,11 +225,14 @@ impl Evaluator<'_> {
     }
 
     #[inline]
-    fn compute(&mut self, expr: &Expr, span: Span) -> Result<Computed, Fault> {
+    pub(super) fn compute(&mut self, expr: &Expr, span: Span) -> Result<Computed, Fault> {
         if let Expr::Arg(arg) = expr { Ok(Computed::Id(self.id(*arg))) } else { self.compute_parts(expr, span) }
     }
 
     fn compute_parts(&mut self, expr: &Expr, span: Span) -> Result<Computed, Fault> {
+        if let Expr::Call(function, arguments) = expr {
+            return self.call(*function, arguments, span);
+        }
         if let Expr::Arithmetic(operator, operands) = expr {
             let (left, right) = (self.compute(&operands[0], span)?, self.compute(&operands[1], span)?);
             let (View::Number(left), View::Number(right)) = (self.view(left), self.view(right)) else {
@@ -172,7 +260,7 @@ impl Evaluator<'_> {
         self.compound(name, &longer, span)
     }
 
-    fn compound(&mut self, name: Id, arguments: &[Id], span: Span) -> Result<Computed, Fault> {
+    pub(super) fn compound(&mut self, name: Id, arguments: &[Id], span: Span) -> Result<Computed, Fault> {
         self.interner.compound(name, arguments).map(Computed::Id).ok_or_else(|| {
             let error = Error::limit(format!("this builds a term that is nested more than {NESTING} levels deep"));
             Fault::Error(error.at(span).hint("a recursion that wraps its own result needs a bound"))
@@ -215,8 +303,7 @@ impl Evaluator<'_> {
             Comparator::LessOrEqual => order.is_le(),
             Comparator::Greater => order.is_gt(),
             Comparator::GreaterOrEqual => order.is_ge(),
-            Comparator::Equal => order.is_eq(),
-            Comparator::NotEqual => order.is_ne(),
+            _ => unreachable!("only `<` and its kin compare by order"),
         })
     }
 

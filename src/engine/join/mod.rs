@@ -7,7 +7,9 @@
 
 mod condition;
 mod executor;
+mod functions;
 mod intersect;
+mod memo;
 mod order;
 mod plan;
 mod planner;

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::condition::Test;
+use super::condition::{Items, Test};
 use crate::database::{Groups, Index, Table, Tuples};
 use crate::engine::rules::{Arg, Var};
 use crate::source::Span;
@@ -65,6 +65,8 @@ pub(super) enum Step {
         from: Var,
         to: Var,
     },
+    /// Matches a pattern, which has new variables, against each item of a list.
+    Items(Items),
     Test(Test),
 }
 

@@ -3,7 +3,7 @@
 //! The atoms come in the order that `order` chose. After each, everything that can only drop matches is
 //! placed at once, and a held variable is enumerated as late as possible.
 
-use super::condition::Test;
+use super::condition::{Items, Test};
 use super::order::order;
 use super::plan::{Driver, Lookup, Plan, Probe, Step};
 use super::recursive::RecursiveRelations;
@@ -193,7 +193,10 @@ impl Planner<'_> {
                     let new: Vec<Var> = condition.vars().into_iter().filter(|&var| !self.is_bound(var)).collect();
                     new.iter().for_each(|&var| self.enumerate(var));
                     let new: Vec<Var> = new.into_iter().filter(|&var| !self.is_bound(var)).collect();
-                    self.push(Step::Test(Test::of(condition, &|var| self.is_bound(var))), &new, false);
+                    let is_bound = |var| self.is_bound(var);
+                    let items = Items::of(condition, &is_bound).filter(|_| !new.is_empty());
+                    let step = items.map_or_else(|| Step::Test(Test::of(condition, &is_bound)), Step::Items);
+                    self.push(step, &new, false);
                 }
                 (Some((_, held)), None) => self.enumerate(held[0]),
                 (None, None) => {

@@ -197,6 +197,9 @@ impl<'a> Runner<'a> {
                 let image = self.union_builder.take();
                 self.hold(at + 1, *to, image.as_set(), held)
             }
+            Step::Items(items) => self.evaluator.list(items).map_err(Stop::Error)?.into_iter().try_for_each(|item| {
+                if self.evaluator.takes(items, item).map_err(Stop::Error)? { self.step(at + 1, held) } else { Ok(()) }
+            }),
             Step::Test(_) => unreachable!("tests run in line"),
         }
     }

@@ -2,7 +2,7 @@
 
 use super::builder::Lowering;
 use super::{Arg, Atom, Condition, Expr, RelationId, Rule, Stored, Var};
-use crate::logic::{self, Builtin, Comparator, Expression, Literal, Predicate, Term, Variable};
+use crate::logic::{self, Builtin, Comparator, Expression, Function, Literal, Predicate, Term, Variable};
 use crate::source::Span;
 
 pub(super) struct Body<'l, 'a> {
@@ -128,6 +128,14 @@ impl<'l, 'a> Body<'l, 'a> {
             Expression::Term(term) => self.term(term),
             Expression::Arithmetic(left, operator, right) => {
                 Expr::Arithmetic(*operator, [self.expression(left), self.expression(right)].into())
+            }
+            Expression::Call(function, arguments) => {
+                let mut parts: Vec<Expr> = arguments.iter().map(|argument| self.expression(argument)).collect();
+                if *function == Function::TRY {
+                    // What it gives in place of a value.
+                    parts.push(Expr::Arg(Arg::Constant(self.lowering.unit())));
+                }
+                Expr::Call(*function, parts)
             }
         }
     }

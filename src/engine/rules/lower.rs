@@ -5,13 +5,16 @@ use std::collections::BTreeMap;
 use super::body::Body;
 use super::builder::Lowering;
 use super::independent::independent_parts;
-use super::{AggregatedColumn, Aggregation, Arg, Atom, Definition, Renamed, Rule, Rules, Stored};
+use super::{AggregatedColumn, Aggregation, Arg, Atom, Definition, Renamed, Rule, Rules, Stored, Top};
 use crate::database::Database;
 use crate::datalog::{self, Program};
 use crate::error::{Error, Result};
-use crate::logic::{Aggregate, HeadTerm, Literal, Signature, Term, Variable, Variables};
+use crate::logic::{
+    self, Aggregate, Comparator, Comparison, Expression, Function, HeadTerm, Literal, Order, Signature, SortKey, Term,
+    Variable, Variables,
+};
 use crate::source::Span;
-use crate::value::{Dictionary, Id};
+use crate::value::{Dictionary, Id, Name};
 
 pub fn lower(program: &Program, database: &Database, dictionary: &mut Dictionary) -> Result<Rules> {
     let mut lowering = Lowering::new(dictionary);
@@ -26,12 +29,15 @@ pub fn lower(program: &Program, database: &Database, dictionary: &mut Dictionary
         let has_facts = database.rows_in(signature) > 0;
         lowering.relations[*relation].definition = lowering.definition(signature, rules, has_facts)?;
     }
-    let mut outputs = Vec::new();
+    let (mut outputs, mut orders) = (Vec::new(), Vec::new());
     for (signature, goals) in by_signature(program.goals.iter()) {
         let rules = goals.iter().map(|goal| lowering.rule(&flat_head(goal), &goal.body, goal.span)).collect();
-        outputs.push(Renamed::whole(lowering.add_rules(signature.arity, rules, true), signature.arity.max(1)));
+        let mut output = Renamed::whole(lowering.add_rules(signature.arity, rules, true), signature.arity.max(1));
+        let order = program.order_of(&signature).filter(|_| signature.arity > 0);
+        orders.push(order.map(|order| lowering.sort_keys(order, &mut output)).unwrap_or_default());
+        outputs.push(output);
     }
-    let mut rules = Rules { relations: lowering.relations, outputs, defined };
+    let mut rules = Rules { relations: lowering.relations, outputs, orders, defined };
     super::rename::remove_copies(&mut rules);
     Ok(rules)
 }
@@ -58,16 +64,45 @@ impl Lowering<'_> {
         rule
     }
 
+    /// The columns of `output` to sort by. It gets one more for each key that is computed.
+    fn sort_keys(&mut self, order: &Order, output: &mut Renamed) -> Vec<SortKey<usize>> {
+        let (mut columns, span) = (order.columns.terms.clone(), order.columns.span);
+        // No text can spell these names.
+        let unsorted = logic::Atom::named(Name::iri(format!("\0{}", output.relation)), columns.clone(), span);
+        self.named.extend(unsorted.signature().map(|signature| (signature, output.relation)));
+        let mut body = vec![Literal::Positive(unsorted)];
+        let mut keys = Vec::new();
+        for SortKey { key, descending } in &order.keys {
+            let position = columns.iter().position(|column| Some(column) == key.as_term());
+            keys.push(SortKey { key: position.unwrap_or(columns.len()), descending: *descending });
+            if position.is_none() {
+                let column = Variable::new(format!("#{}", columns.len())).term();
+                let value = Expression::Call(Function::TRY, vec![key.clone()]);
+                body.push(Literal::Comparison(Comparison::new(column.clone(), Comparator::Equal, value, span)));
+                columns.push(column);
+            }
+        }
+        if body.len() > 1 {
+            let rule = self.rule(&columns, &body, span);
+            *output = Renamed::whole(self.add_rules(columns.len(), vec![rule], false), columns.len());
+        }
+        keys
+    }
+
     fn definition(&mut self, signature: &Signature, rules: &[&datalog::Rule], has_facts: bool) -> Result<Definition> {
         let aggregating = rules.iter().find(|rule| rule.head.has_aggregate(|_| true));
         let extrema = aggregating.map(|rule| rule.head.aggregates()).unwrap_or_default();
-        if let Some(aggregate) = extrema.iter().flatten().find(|aggregate| !aggregate.is_extremum()) {
+        let keeps_groups = rules.iter().any(|rule| rule.head.terms.iter().any(HeadTerm::adds_no_value));
+        if let Some(aggregate) = extrema.iter().flatten().find(|aggregate| keeps_groups || !aggregate.is_extremum()) {
             let span = aggregating.unwrap_or(&rules[0]).span;
             if has_facts || rules.iter().any(|rule| rule.head.aggregates() != extrema) {
                 let message = format!("this relation is defined with `{}`, but also has plain facts", aggregate.name());
                 return Err(Error::query(message, span).hint("give the aggregate a name of its own"));
             }
-            return Ok(Definition::Aggregation(self.aggregation(rules, &extrema, span)));
+            return Ok(match aggregate {
+                Aggregate::Top(rank) => Definition::Top(self.top(rules, &extrema, rank.limit, span)),
+                _ => Definition::Aggregation(self.aggregation(rules, &extrema, span)),
+            });
         }
         let mut lowered = Vec::new();
         let mut facts = Vec::new();
@@ -91,24 +126,54 @@ impl Lowering<'_> {
         Ok(Definition::Rules { rules: lowered, extrema })
     }
 
+    fn top(&mut self, rules: &[&datalog::Rule], aggregates: &[Option<Aggregate>], limit: u64, span: Span) -> Top {
+        let rules = rules.iter().map(|rule| self.rule(&flat_head(rule), &rule.body, rule.span)).collect();
+        let input = Renamed::whole(self.add_rules(aggregates.len(), rules, false), aggregates.len());
+        let (mut groups, mut ranks) = (Vec::new(), Vec::new());
+        for (column, aggregate) in aggregates.iter().enumerate() {
+            match aggregate {
+                Some(Aggregate::Top(rank)) => ranks.push((column, rank)),
+                _ => groups.push(column),
+            }
+        }
+        ranks.sort_by_key(|(_, rank)| rank.priority);
+        let keys = ranks.into_iter().map(|(key, rank)| SortKey { key, descending: rank.descending }).collect();
+        Top { input, groups, keys, limit, span }
+    }
+
     fn aggregation(&mut self, rules: &[&datalog::Rule], aggregates: &[Option<Aggregate>], span: Span) -> Aggregation {
         let mut constant_groups = Vec::new();
-        if aggregates.iter().flatten().all(|aggregate| matches!(aggregate, Aggregate::Count | Aggregate::Sum)) {
+        if aggregates
+            .iter()
+            .flatten()
+            .all(|aggregate| matches!(aggregate, Aggregate::Count | Aggregate::Sum | Aggregate::Collect))
+        {
             let mut intern = |term: &Term| Some(self.dictionary.intern(term.as_constant()?));
             constant_groups.extend(
                 rules.iter().filter_map(|rule| group_of(rule).iter().map(&mut intern).collect::<Option<Vec<Id>>>()),
             );
         }
+        let mut kept_groups = Vec::new();
+        for rule in rules.iter().filter(|rule| rule.head.terms.iter().any(HeadTerm::adds_no_value)) {
+            let lowered = self.rule(&group_of(rule), &rule.body, rule.span);
+            let arity = lowered.head.len();
+            kept_groups.push(Renamed::whole(self.add_rules(arity, vec![lowered], false), arity));
+        }
         let aggregated = |(column, aggregate): (usize, &Option<Aggregate>)| {
             aggregate.map(|aggregate| AggregatedColumn { aggregate, inputs: self.inputs(rules, column, aggregate) })
         };
-        Aggregation { columns: aggregates.iter().enumerate().map(aggregated).collect(), constant_groups, span }
+        Aggregation {
+            columns: aggregates.iter().enumerate().map(aggregated).collect(),
+            constant_groups,
+            kept_groups,
+            span,
+        }
     }
 
     /// Rules share an input where equal rows are one value, and not two matches.
     fn inputs(&mut self, rules: &[&datalog::Rule], column: usize, aggregate: Aggregate) -> Vec<Renamed> {
         let mut inputs: Vec<Vec<Rule>> = Vec::new();
-        for rule in rules {
+        for rule in rules.iter().filter(|rule| !rule.head.terms[column].adds_no_value()) {
             let mut head = group_of(rule);
             head.extend_from_slice(rule.head.terms[column].terms());
             if aggregate.counts_matches() {
@@ -136,7 +201,8 @@ fn group_of(rule: &datalog::Rule) -> Vec<Term> {
     rule.head.terms.iter().filter(|term| term.aggregate().is_none()).flat_map(HeadTerm::terms).cloned().collect()
 }
 
-/// The body with a variable for each `_` of a positive atom, and all the variables of those atoms.
+/// The body with a variable for each `_` of a positive atom, and for the position of each
+/// item that `in` picks. With it come all the variables that tell two matches apart.
 fn with_named_blanks(body: &[Literal]) -> (Vec<Literal>, Variables) {
     let mut blanks = 0;
     let mut name = |leaf: &Term| {
@@ -144,10 +210,17 @@ fn with_named_blanks(body: &[Literal]) -> (Vec<Literal>, Variables) {
         // No text can spell this name.
         (*leaf == Term::Anonymous).then(|| Variable::new(format!("#{blanks}")).term())
     };
-    let is_positive = |literal: &Literal| matches!(literal, Literal::Positive(_));
-    let name_blanks =
-        |literal: &Literal| if is_positive(literal) { literal.replace_leaves(&mut name) } else { literal.clone() };
-    let body: Vec<Literal> = body.iter().map(name_blanks).collect();
-    let variables = body.iter().filter(|literal| is_positive(literal)).flat_map(Literal::variables).cloned().collect();
+    let mut variables = Variables::new();
+    let mut body = body.to_vec();
+    for (at, literal) in body.iter_mut().enumerate() {
+        match literal {
+            Literal::Positive(atom) => *atom = atom.replace_leaves(&mut name),
+            Literal::Comparison(comparison) if comparison.comparator == Comparator::In => {
+                comparison.number_items(|| Variable::new(format!("#item{at}")));
+            }
+            _ => continue,
+        }
+        variables.extend(literal.variables().into_iter().cloned());
+    }
     (body, variables)
 }

@@ -13,7 +13,7 @@ mod strata;
 pub use lower::lower;
 pub use strata::{Stratum, strata};
 
-use crate::logic::{Aggregate, Comparator, Operator, Signature};
+use crate::logic::{Aggregate, Comparator, Function, Operator, Signature, SortKey};
 use crate::source::Span;
 use crate::value::Id;
 
@@ -28,6 +28,8 @@ pub struct Rules {
     pub relations: Vec<Relation>,
     /// One for each of the program's outputs.
     pub outputs: Vec<Renamed>,
+    /// For each output, the columns that it is sorted by first. They may lie past those that are shown.
+    pub orders: Vec<Vec<SortKey<usize>>>,
     /// The relations that have rules in the program.
     pub defined: Vec<(Signature, RelationId)>,
 }
@@ -49,6 +51,7 @@ pub enum Definition {
         extrema: Vec<Option<Aggregate>>,
     },
     Aggregation(Aggregation),
+    Top(Top),
     /// Nothing reads such a relation: its readers read the other one.
     Renamed(Renamed),
 }
@@ -72,13 +75,26 @@ pub struct Renamed {
     pub columns: Vec<usize>,
 }
 
-/// A relation with `count`, `sum` or `avg`.
+/// The first rows of each group of another relation.
+#[derive(Debug)]
+pub struct Top {
+    pub input: Renamed,
+    pub groups: Vec<usize>,
+    /// All the other columns.
+    pub keys: Vec<SortKey<usize>>,
+    pub limit: u64,
+    pub span: Span,
+}
+
+/// A relation with `count`, `sum`, `avg` or `@collect`, or with `@none` in an aggregate.
 #[derive(Debug)]
 pub struct Aggregation {
     /// `None` for a column to group by.
     pub columns: Vec<Option<AggregatedColumn>>,
     /// The groups that give zeros if nothing matches.
     pub constant_groups: Vec<Vec<Id>>,
+    /// The groups of the rules with `@none`, each of which has a row even without values.
+    pub kept_groups: Vec<Renamed>,
     pub span: Span,
 }
 
@@ -128,6 +144,7 @@ pub enum Expr {
     /// The name and the arguments.
     Compound(Id, Vec<Expr>),
     Arithmetic(Operator, Box<[Expr; 2]>),
+    Call(Function, Vec<Expr>),
     /// A path, a step and a node, as for `@append` or else `@prepend`.
     Extended {
         at_end: bool,
@@ -159,8 +176,10 @@ impl Relation {
                 .iter()
                 .flatten()
                 .flat_map(|column| &column.inputs)
+                .chain(&aggregation.kept_groups)
                 .map(|input| input.relation)
                 .collect(),
+            Definition::Top(top) => vec![top.input.relation],
             _ => self.rules().iter().flat_map(Rule::all_atoms).map(|atom| atom.relation).collect(),
         }
     }
@@ -169,6 +188,7 @@ impl Relation {
     pub fn span(&self) -> Option<Span> {
         match &self.definition {
             Definition::Aggregation(aggregation) => Some(aggregation.span),
+            Definition::Top(top) => Some(top.span),
             _ => self.rules().last().map(|rule| rule.span),
         }
     }
@@ -259,18 +279,23 @@ impl Condition {
         }
     }
 
-    /// For `=` and `!=`: a side that is a pattern, and the other side, which has a value.
+    /// For `=`, `in` and their negations: a side that is a pattern, and the other side, which has a value.
     pub fn pattern_and_value(&self, is_bound: &impl Fn(Var) -> bool) -> Option<(&Expr, &Expr)> {
-        let Condition::Compare(left, Comparator::Equal | Comparator::NotEqual, right, _) = self else { return None };
+        let (left, right, choices) = match self {
+            Condition::Compare(left, Comparator::Equal | Comparator::NotEqual, right, _) => (left, right, 2),
+            Condition::Compare(left, Comparator::In | Comparator::NotIn, right, _) => (left, right, 1),
+            _ => return None,
+        };
         let is_pattern = |side: &Expr| matches!(side, Expr::Arg(_) | Expr::Compound(..));
         [(left, right), (right, left)]
             .into_iter()
+            .take(choices)
             .find(|(pattern, value)| is_pattern(pattern) && value.is_known(is_bound))
     }
 
     /// Whether it can be decided. All its variables have a value afterwards.
     pub fn is_ready(&self, is_bound: &impl Fn(Var) -> bool) -> bool {
-        let binds = matches!(self, Condition::Compare(_, Comparator::Equal, ..));
+        let binds = matches!(self, Condition::Compare(_, comparator, ..) if comparator.binds());
         self.vars().into_iter().all(is_bound) || binds && self.pattern_and_value(is_bound).is_some()
     }
 }
@@ -279,16 +304,20 @@ impl Expr {
     pub fn parts(&self) -> &[Expr] {
         match self {
             Expr::Arg(_) => &[],
-            Expr::Compound(_, parts) => parts,
+            Expr::Compound(_, parts) | Expr::Call(_, parts) => parts,
             Expr::Arithmetic(_, parts) => &parts[..],
             Expr::Extended { parts, .. } => &parts[..],
         }
     }
 
+    pub fn has_call(&self) -> bool {
+        matches!(self, Expr::Call(..)) || self.parts().iter().any(Expr::has_call)
+    }
+
     fn edit(&mut self, edit: &mut impl FnMut(&mut Arg)) {
         let parts = match self {
             Expr::Arg(arg) => return edit(arg),
-            Expr::Compound(_, parts) => &mut parts[..],
+            Expr::Compound(_, parts) | Expr::Call(_, parts) => &mut parts[..],
             Expr::Arithmetic(_, parts) => &mut parts[..],
             Expr::Extended { parts, .. } => &mut parts[..],
         };

@@ -22,7 +22,9 @@ pub fn remove_copies(rules: &mut Rules) {
             Definition::Renamed(renamed) => redirect(renamed),
             Definition::Aggregation(aggregation) => {
                 aggregation.columns.iter_mut().flatten().flat_map(|column| &mut column.inputs).for_each(redirect);
+                aggregation.kept_groups.iter_mut().for_each(redirect);
             }
+            Definition::Top(top) => redirect(&mut top.input),
             Definition::Rules { rules, .. } => {
                 for atom in rules.iter_mut().flat_map(|rule| rule.atoms.iter_mut().chain(&mut rule.negated)) {
                     let source = &sources[atom.relation];

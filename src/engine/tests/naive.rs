@@ -68,6 +68,7 @@ fn derive(rules: &[&Rule], given: BTreeSet<Row>, facts: &Facts, loaded: &Facts) 
             Some(Aggregate::Count) => Value::from(BTreeSet::from_iter(cells()).len() as i64),
             Some(Aggregate::Sum) => from_float(sum()),
             Some(Aggregate::Avg) => from_float(sum() / members.len() as f64),
+            Some(other) => unreachable!("{other:?} is not generated"),
         }
     };
     groups.values().map(|members| (0..aggregates.len()).map(|column| fold(members, column)).collect()).collect()
@@ -154,6 +155,7 @@ fn compare(comparison: &Comparison, mut binding: Binding, bound: &Variables) -> 
         Comparator::LessOrEqual => left <= right,
         Comparator::Greater => left > right,
         Comparator::GreaterOrEqual => left >= right,
+        Comparator::In | Comparator::NotIn => unreachable!("`in` is not generated"),
     };
     (comparable && holds).then_some(binding)
 }
@@ -162,6 +164,7 @@ fn compute(expression: &Expression, binding: &Binding) -> Option<Value> {
     let (left, operator, right) = match expression {
         Expression::Term(term) => return Some(value(term, binding)),
         Expression::Arithmetic(left, operator, right) => (left, operator, right),
+        Expression::Call(..) => unreachable!("no function is generated"),
     };
     let (left, right) = (number(&compute(left, binding)?)?, number(&compute(right, binding)?)?);
     let result = match operator {

@@ -3,7 +3,7 @@
 use pretty_assertions::assert_eq;
 
 use crate::logic::Term;
-use crate::syntax::ast::{Arguments, Chain, Item, Label, LabelKind, Pattern, Statement, StatementKind, Step};
+use crate::syntax::ast::{Arguments, Chain, Item, Label, LabelKind, Pattern, Shape, Statement, StatementKind, Step};
 use crate::syntax::parse_query;
 use crate::value::Value;
 
@@ -11,7 +11,7 @@ fn list<T>(items: &[T], outline: impl Fn(&T) -> String) -> String {
     items.iter().map(outline).collect::<Vec<_>>().join(", ")
 }
 
-fn step(step: &Step) -> String {
+fn step(step: &Step<impl std::fmt::Display>) -> String {
     let arguments = match &step.arguments {
         Arguments::Any => String::new(),
         Arguments::Positional(terms) => format!("({})", list(terms, Term::to_string)),
@@ -33,6 +33,8 @@ fn label(outlined: &Label) -> String {
         LabelKind::Complement(_) => "No",
         LabelKind::Sequence(_) => "Then",
         LabelKind::Choice(_) => "Or",
+        LabelKind::Intersection(_) => "And",
+        LabelKind::Variable(only) => return format!("Named({})", step(only)),
     };
     format!("{form}({})", list(outlined.parts(), label))
 }
@@ -40,7 +42,14 @@ fn label(outlined: &Label) -> String {
 fn chain(chain: &Chain) -> String {
     let mut outline = chain.nodes[0].term.to_string();
     for (link, node) in chain.links.iter().zip(&chain.nodes[1..]) {
-        let arrow = if link.backward { "<" } else { ">" }.repeat(1 + usize::from(link.thick));
+        let arrow = if link.undirected {
+            "-"
+        } else if link.backward {
+            "<"
+        } else {
+            ">"
+        }
+        .repeat(1 + usize::from(link.thick));
         outline += &format!(" {arrow} {} {arrow} {}", label(&link.label), node.term);
     }
     if let Some(shortest) = &chain.shortest {
@@ -48,19 +57,32 @@ fn chain(chain: &Chain) -> String {
         outline.extend(shortest.weight.iter().map(|weight| format!(" weight {weight}")));
         outline.extend(shortest.path.iter().map(|path| format!(" path {path}")));
     }
+    outline.extend(chain.listed.iter().map(|listed| format!(" {:?} {}", listed.kind, listed.path)));
     outline
 }
 
-fn statement(statement: &Statement) -> String {
+fn item(outlined: &Item) -> String {
     let pattern = |pattern: &Pattern| match pattern {
         Pattern::Chain(only) => chain(only),
         Pattern::Atom(atom) => format!("Atom({atom})"),
+        Pattern::Headed(atom) => {
+            format!("Atom({}({}))", atom.name, list(&atom.columns, |(name, term)| format!("{name}: {term}")))
+        }
     };
-    let body = list(&statement.body, |item| match item {
+    match outlined {
         Item::Positive(only) => pattern(only),
         Item::Negated(only) => format!("Not({})", pattern(only)),
         Item::Comparison(comparison) => comparison.to_string(),
-    });
+        Item::Optional(items, _) => format!("Optional({})", list(items, item)),
+    }
+}
+
+fn statement(statement: &Statement) -> String {
+    let mut body = list(&statement.body, item);
+    let Shape { columns, order, limit, .. } = &statement.shape;
+    body.extend(columns.iter().map(|column| format!("; column {column}")));
+    body.extend(order.iter().map(|key| format!("; key {key}")));
+    body.extend(limit.iter().map(|limit| format!("; {limit}")));
     match &statement.kind {
         StatementKind::Define(heads) => format!("Define({}: {body})", list(heads, ToString::to_string)),
         StatementKind::Show => format!("Show({body})"),
@@ -242,4 +264,44 @@ fn statements() {
 #[test]
 fn comments_and_odd_spaces_are_skipped() {
     assert_eq!(outline("\u{feff}% one\r\nA // two\n-[p /* three\n** */]->\u{a0}B /**/ % four"), "A > p > B");
+}
+
+#[test]
+fn a_result_can_be_shaped() {
+    assert_outlines(&[
+        (
+            "p(A, B), return A, count(B) as N order by N desc, A asc limit $n per A.",
+            "Atom(p(A, B)); column A; column count(B) as N; key N desc; key A; limit $n per A",
+        ),
+        ("p(X) return @round(sum(X * 2) / count(X))", "Atom(p(X)); column @round(sum(X * 2) / count(X))"),
+        ("define q(X, sum(X * 2)) { p(X) } limit 1", "Define(q(X, sum(X * 2)): Atom(p(X)); limit 1)"),
+        ("p(X), optional { q(X, Y), not Y in list(a) }", "Atom(p(X)), Optional(Atom(q(X, Y)), not Y in list(a))"),
+        ("p(\"a b\" = X), not @is_text(X)", "Atom(p(\"a b\": X)), not @is_text(X)"),
+    ]);
+}
+
+#[test]
+fn paths_can_be_listed_intersected_and_undirected() {
+    assert_outlines(&[
+        ("A -[p . q & ?L(X)? | r]- B trail P", "A - Or(And(Then(p, q), 0..1(Named(L(X)))), r) - B Trail P"),
+        ("A -[p]-> simple shortest N via all P", "A > p > simple cost N path P AllShortest P"),
+    ]);
+}
+
+#[test]
+fn soft_keywords_are_names_wherever_a_name_can_stand() {
+    assert_outlines(&[
+        ("define optional { limit(in) } order(X, return)", "Define(optional: Atom(limit(in))), Atom(order(X, return))"),
+        ("prefix e: <e> in -[optional{2}]-> use", "in > 2..2(optional) > use"),
+        ("use cargo use \"a.gl\" use(X), return", "Atom(use(X)), Atom(return)"),
+        ("in in list(as)", "in in list(as)"),
+    ]);
+}
+
+#[test]
+fn the_statement_after_a_limit_is_no_part_of_it() {
+    for (next, outlined) in [("desc(X)", "Atom(desc(X))"), ("(X + 1) < 2", "X + 1 < 2"), ("simple = X", "simple = X")] {
+        let expected = format!("Define(q(X): Atom(p(X)); key X), {outlined}");
+        assert_eq!(outline(&format!("define q(X) {{ p(X) }} order by X\n{next}")), expected);
+    }
 }

@@ -20,7 +20,7 @@ fn faults_in_a_query_have_a_place_and_a_hint() {
         ("A -[p .]-> B", "q:1:8: unexpected `]->`", "expected a label"),
         ("A -[]-> B", "q:1:5: unexpected `]->`", "expected a label"),
         ("A -[(p]-> B", "q:1:7: unexpected `]->`", "a `(` is not closed"),
-        ("A -[p]- B", "q:1:6: unexpected `]-`", "A -[label]-> B"),
+        ("A -[p]= B", "q:1:6: unexpected `]-`", "A -[label]-> B"),
         ("A <-[p]-> B", "q:1:7: unexpected `]->`", "`p | -p`"),
         ("A -> B", "q:1:4: unexpected `>`", "A -[label]-> B"),
         ("A -[:KNOWS]-> B", "q:1:5: the prefix `:` is not declared", "without a colon"),

@@ -1,0 +1,108 @@
+//! The part of a statement's tree that shapes its result: `return`, `order by` and `limit`.
+
+use std::fmt;
+
+use crate::error::{Error, Result};
+use crate::logic::{Aggregate, Expression, Function, Operator, SortKey, Term, Variable};
+use crate::source::{Span, quoted};
+use crate::value::{Separated, Value};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Shape {
+    /// What follows `return`.
+    pub columns: Vec<Column>,
+    /// The expressions in a define's heads. In its place a head has the variable, whose name is its text.
+    pub computed: Vec<(Variable, Expression)>,
+    pub order: Vec<SortKey<Column>>,
+    pub limit: Option<Limit>,
+}
+
+/// A column of `return`, or a key that names one. Only the former can have a heading.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Column {
+    pub formula: Formula,
+    pub heading: Option<Variable>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Limit {
+    /// A number or a parameter.
+    pub rows: Term,
+    pub per: Vec<Column>,
+    pub span: Span,
+}
+
+/// An expression in which aggregates may stand.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Formula {
+    /// The other variants all hold an aggregate.
+    Plain(Expression),
+    Aggregate(Aggregate, Vec<Expression>),
+    Arithmetic(Box<Formula>, Operator, Box<Formula>),
+    Call(Function, Vec<Formula>),
+}
+
+impl Shape {
+    pub fn is_ranked(&self) -> bool {
+        !self.order.is_empty() || self.limit.is_some()
+    }
+}
+
+impl Limit {
+    /// The number of rows. A parameter must have been given its value.
+    pub fn count(&self) -> Result<u64> {
+        let count = match self.rows.as_constant() {
+            Some(Value::Number(number)) => number.as_i64().and_then(|integer| u64::try_from(integer).ok()),
+            _ => None,
+        };
+        count.ok_or_else(|| {
+            Error::query(format!("`limit` takes a whole number, not {}", quoted(&self.rows.to_string())), self.span)
+        })
+    }
+}
+
+impl Formula {
+    pub fn as_plain(&self) -> Option<&Expression> {
+        if let Formula::Plain(expression) = self { Some(expression) } else { None }
+    }
+
+    /// The expressions that hold no aggregate, both beside aggregates and inside them.
+    pub fn expressions(&self) -> Vec<&Expression> {
+        match self {
+            Formula::Plain(expression) => vec![expression],
+            Formula::Aggregate(_, arguments) => arguments.iter().collect(),
+            Formula::Arithmetic(left, _, right) => [left.expressions(), right.expressions()].concat(),
+            Formula::Call(_, arguments) => arguments.iter().flat_map(Formula::expressions).collect(),
+        }
+    }
+}
+
+impl fmt::Display for Formula {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let operand = |operand: &Formula| match operand {
+            Formula::Arithmetic(..) | Formula::Plain(Expression::Arithmetic(..)) => format!("({operand})"),
+            _ => operand.to_string(),
+        };
+        match self {
+            Formula::Plain(expression) => expression.fmt(f),
+            Formula::Aggregate(aggregate, terms) => write!(f, "{}({})", aggregate.name(), Separated(terms, ", ")),
+            Formula::Arithmetic(left, operator, right) => write!(f, "{} {operator} {}", operand(left), operand(right)),
+            Formula::Call(function, arguments) => write!(f, "{function}({})", Separated(arguments, ", ")),
+        }
+    }
+}
+
+impl fmt::Display for Column {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.formula.fmt(f)?;
+        self.heading.iter().try_for_each(|heading| write!(f, " as {heading}"))
+    }
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "limit {}", self.rows)?;
+        if self.per.is_empty() { Ok(()) } else { write!(f, " per {}", Separated(&self.per, ", ")) }
+    }
+}
