@@ -54,7 +54,13 @@ impl Definitions {
         // A define that is entered again must not count twice in a sum.
         earlier.retain(|statement| !own.contains(statement));
         earlier.extend(own);
-        Ok(Query { source, syntax: Syntax::GraphLog, tree: Tree::GraphLog(earlier), warnings: Vec::new() })
+        Ok(Query {
+            source,
+            syntax: Syntax::GraphLog,
+            tree: Tree::GraphLog(earlier),
+            warnings: Vec::new(),
+            files: Vec::new(),
+        })
     }
 
     /// Whether `text` is no query yet, but more text could make it one.

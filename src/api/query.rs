@@ -1,6 +1,6 @@
 //! A parsed query.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::error::{Result, Warning};
@@ -31,6 +31,7 @@ pub struct Query {
     pub(crate) tree: Tree,
     /// About the file's encoding.
     pub(super) warnings: Vec<Warning>,
+    pub(super) files: Vec<PathBuf>,
 }
 
 #[derive(Clone, Debug)]
@@ -54,7 +55,13 @@ impl Query {
             Syntax::Gxf => syntax::parse_gxf(text).map(Tree::GraphLog),
             Syntax::Gdf => syntax::parse_gdf(text).map(Tree::GraphLog),
         };
-        Ok(Query { tree: tree.map_err(|error| error.within(&source))?, source, syntax, warnings: Vec::new() })
+        Ok(Query {
+            tree: tree.map_err(|error| error.within(&source))?,
+            source,
+            syntax,
+            warnings: Vec::new(),
+            files: Vec::new(),
+        })
     }
 
     /// Reads a query file, whose syntax goes by its extension.
@@ -68,6 +75,11 @@ impl Query {
             _ => Syntax::GraphLog,
         };
         let (text, warnings) = read_text(path)?;
-        Ok(Query { warnings, ..Query::parse_as(&path.to_string_lossy(), &text, syntax)? })
+        Ok(Query { warnings, files: vec![path.to_owned()], ..Query::parse_as(&path.to_string_lossy(), &text, syntax)? })
+    }
+
+    /// The files that the query was read from.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 }

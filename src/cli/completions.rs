@@ -1,9 +1,8 @@
 //! `graphlog completions`
 
-use clap::{Args, CommandFactory};
+use clap::{Args, Command};
 use clap_complete::Shell;
 
-use super::Arguments;
 use super::destination::Destination;
 use super::report::Outcome;
 use super::supervisor::Job;
@@ -19,10 +18,10 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn execute(&self) -> Outcome {
+    pub fn execute(&self, mut graphlog: Command) -> Outcome {
         // The generator would panic at a closed pipe.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Arguments::command(), "graphlog", &mut script);
+        clap_complete::generate(self.shell, &mut graphlog, "graphlog", &mut script);
         Destination::StandardOutput.write(&Job::default(), |out| out.write_all(&script))
     }
 }

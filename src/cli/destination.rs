@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::input::is_data_file;
 use super::report::{Failure, Outcome};
 use super::supervisor::Job;
 
@@ -22,7 +21,7 @@ pub enum Destination {
 }
 
 impl Destination {
-    /// Checks, before any work is spent, that `path` can be written and is none of the `inputs`.
+    /// Checks, before any work is spent, that `path` can be written and is none of the files in `inputs`.
     pub fn new(path: Option<&Path>, inputs: &[PathBuf]) -> Outcome<Destination> {
         // Opened anew, standard output would get its own position, and later output would overwrite ours.
         let is_own = |path: &&Path| ["-", "/dev/stdout", "/dev/fd/1"].map(Path::new).contains(path);
@@ -108,15 +107,23 @@ fn resolve(path: &Path) -> io::Result<Destination> {
 }
 
 fn is_among(path: &Path, inputs: &[PathBuf]) -> bool {
-    let Some(file) = fs::canonicalize(path).ok().filter(|file| file.is_file()) else { return false };
+    let Some(target) = identity(path) else { return false };
     inputs.iter().any(|input| {
-        let named = input.to_str().and_then(|text| text.split_once('=')).map(|(_, file)| Path::new(file));
-        [input.as_path()].into_iter().chain(named).any(|input| {
-            let input = if input == Path::new("-") { Path::new("/dev/stdin") } else { input };
-            let holds_file = |input: PathBuf| input == file || (file.starts_with(input) && is_data_file(&file));
-            fs::canonicalize(input).is_ok_and(holds_file)
-        })
+        let input = if input == Path::new("-") { Path::new("/dev/stdin") } else { input };
+        identity(input).as_ref() == Some(&target)
     })
+}
+
+/// What all the names of one regular file share, through symbolic and hard links.
+#[cfg(unix)]
+fn identity(path: &Path) -> Option<(u64, u64)> {
+    use std::os::unix::fs::MetadataExt;
+    fs::metadata(path).ok().filter(fs::Metadata::is_file).map(|file| (file.dev(), file.ino()))
+}
+
+#[cfg(not(unix))]
+fn identity(path: &Path) -> Option<PathBuf> {
+    fs::canonicalize(path).ok().filter(|file| file.is_file())
 }
 
 /// A hidden file in `target`'s folder, with the permissions that `target` has or would get.

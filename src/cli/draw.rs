@@ -4,12 +4,13 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
-use graphlog::{DrawOptions, ImageFormat, Picture};
+use graphlog::{DrawOptions, ImageFormat, Picture, Query};
 
+use super::common::{Common, usage, with_help};
 use super::destination::Destination;
 use super::input::{Input, evaluate};
 use super::report::{Failure, Outcome, warn};
-use super::supervisor::{Job, Limits};
+use super::supervisor::Job;
 
 /// Draw a query, its automata or its answers
 #[derive(Args)]
@@ -25,17 +26,17 @@ pub struct Draw {
 #[derive(Subcommand)]
 enum Subject {
     /// Draw the query as a graph, with each edge's place in the evaluation order
-    #[command(override_usage = usage("query"), after_help = "Examples:
+    #[command(override_usage = usage("draw query"), after_help = "Examples:
   graphlog draw query callers.gl -o query.svg
   graphlog draw query --no-optimize -e 'log <-[calls+]- F -[calls]-> G'")]
-    Query(Common),
+    Query(Drawing),
     /// Draw the automaton of each edge; with data, also the tuples that reached each state
-    #[command(override_usage = usage("nfa"), after_help = "Examples:
+    #[command(override_usage = usage("draw nfa"), after_help = "Examples:
   graphlog draw nfa callers.gl -o nfa.svg
   graphlog draw nfa --automaton dfa -e 'main -[calls* . calls]-> F' calls.csv")]
-    Nfa(Common),
+    Nfa(Drawing),
     /// Draw the answers as a graph: defined edges, the edges of a show, or via paths
-    #[command(override_usage = usage("answers"), after_help = "Examples:
+    #[command(override_usage = usage("draw answers"), after_help = "Examples:
   graphlog draw answers -e 'show { main -[calls+]-> F }' calls.csv -o calls.svg
   graphlog draw answers trips.gl airports.csv routes.csv --label city -o trips.pdf")]
     Answers {
@@ -46,20 +47,19 @@ enum Subject {
         #[arg(long, value_name = "N")]
         limit: Option<usize>,
         #[command(flatten)]
-        common: Common,
+        drawing: Drawing,
     },
 }
 
 #[derive(Args)]
-struct Common {
-    /// Write a .svg, .png, .pdf or .dot file; PNG and PDF need Graphviz [default: DOT on standard output]
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+#[command(mut_arg("output", with_help(OUTPUT_HELP)))]
+struct Drawing {
     #[command(flatten)]
-    input: Input,
-    #[command(flatten)]
-    limits: Limits,
+    common: Common,
 }
+
+const OUTPUT_HELP: &str =
+    "Write a .svg, .png, .pdf or .dot file; PNG and PDF need Graphviz [default: DOT on standard output]";
 
 /// Where a picture goes, and as what.
 pub struct PictureFile {
@@ -69,26 +69,27 @@ pub struct PictureFile {
 
 impl Draw {
     pub fn execute(&self) -> Outcome {
-        let (Subject::Query(common) | Subject::Nfa(common) | Subject::Answers { common, .. }) = &self.subject;
-        common.limits.supervise(|job| {
-            let file = PictureFile::new(common.output.as_deref(), common.input.paths())?;
-            file.write(job, &self.picture(job, &common.input)?)
+        let (Subject::Query(drawing) | Subject::Nfa(drawing) | Subject::Answers { drawing, .. }) = &self.subject;
+        let Common { output, input, limits } = &drawing.common;
+        limits.supervise(|job| {
+            let query = input.query()?;
+            let file = PictureFile::new(output.path.as_deref(), &input.files(&query))?;
+            file.write(job, &self.picture(job, input, &query)?)
         })
     }
 
-    fn picture(&self, job: &Job, input: &Input) -> Outcome<Picture> {
-        let query = input.query()?;
+    fn picture(&self, job: &Job, input: &Input, query: &Query) -> Outcome<Picture> {
         if let Subject::Answers { label, limit, .. } = &self.subject {
             // The property may be in a file that the query does not need.
-            let data = input.load(job, label.is_none().then_some(&query))?;
-            let program = input.translate(job, &query, Some(&data))?;
+            let data = input.load(job, label.is_none().then_some(query))?;
+            let program = input.translate(job, query, Some(&data))?;
             let answers = ManuallyDrop::new(evaluate(job, &program, &data)?);
             let mut options = DrawOptions::default();
             (options.label, options.limit) = (label.clone(), *limit);
             return Ok(job.phase("drawing", || program.draw_answers(&answers, &data, &options))?);
         }
-        let data = input.load_if_named(job, Some(&query))?;
-        let program = input.translate(job, &query, data.as_deref())?;
+        let data = input.load_if_named(job, Some(query))?;
+        let program = input.translate(job, query, data.as_deref())?;
         if let Subject::Query(_) = self.subject {
             return Ok(program.draw_query());
         }
@@ -119,10 +120,4 @@ impl PictureFile {
         let image = job.phase("rendering", || picture.render(self.format, job.cancel()))?;
         self.destination.write(job, |out| out.write_all(&image))
     }
-}
-
-fn usage(subject: &str) -> String {
-    format!(
-        "graphlog draw {subject} [OPTIONS] QUERY [DATA]...\n       graphlog draw {subject} [OPTIONS] -e TEXT [DATA]..."
-    )
 }

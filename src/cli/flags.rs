@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use clap::{Args, ValueEnum};
-use graphlog::{Answers, AutomatonKind, Constrain, Format, LoadOptions, TranslateOptions, Translation};
+use graphlog::{
+    Answers, AutomatonKind, Constrain, Database, Format, ImageFormat, LoadOptions, TranslateOptions, Translation,
+};
 
 use super::destination::Destination;
 use super::report::{Failure, Outcome};
@@ -146,12 +148,11 @@ impl From<FormatName> for Format {
 /// written is refused.
 pub fn format_of_file(path: &Path) -> Outcome<Option<Format>> {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let hint = match extension.as_str() {
-        "svg" | "png" | "pdf" | "dot" => "for a picture, use `graphlog draw answers`",
-        "gz" | "zip" | "xlsx" | "parquet" | "graphml" | "nt" | "ttl" | "facts" | "edges" => {
-            "use .csv, .tsv, .json, .jsonl or .dl, or choose with --format"
-        }
-        _ => return Ok(Format::for_path(path)),
+    let hint = match Format::for_path(path) {
+        Some(format) => return Ok(Some(format)),
+        None if ImageFormat::for_path(path).is_some() => "for a picture, use `graphlog draw answers`",
+        None if Database::is_data_file(path) => "use .csv, .tsv, .json, .jsonl or .dl, or choose with --format",
+        None => return Ok(None),
     };
     Err(Failure::usage(format!("answers cannot be written as .{extension}")).hint(hint))
 }

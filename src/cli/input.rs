@@ -13,15 +13,6 @@ use super::flags::{ReadingFlags, TranslationFlags};
 use super::report::{Failure, Outcome, warn};
 use super::supervisor::Job;
 
-/// Extensions that only data files have.
-const DATA_EXTENSIONS: [&str; 15] = [
-    "csv", "tsv", "facts", "edges", "json", "jsonl", "ndjson", "parquet", "nt", "ttl", "nq", "trig", "rdf", "graphml",
-    "gz",
-];
-
-/// Extensions of data files that a query file may have too.
-const SHARED_EXTENSIONS: [&str; 4] = ["dl", "pl", "lp", "txt"];
-
 /// `QUERY DATA...` or `-e TEXT DATA...`, with the flags for reading and translating them.
 #[derive(Args)]
 #[command(next_help_heading = None)]
@@ -42,9 +33,15 @@ pub struct Input {
 }
 
 impl Input {
-    /// The query file, if there is one, and the data.
-    pub fn paths(&self) -> &[PathBuf] {
-        &self.paths
+    /// Every file behind `query` and the data.
+    pub fn files(&self, query: &Query) -> Vec<PathBuf> {
+        let mut files = data_files(self.data_paths(), &self.reading);
+        files.extend_from_slice(query.files());
+        if self.text.is_none() {
+            // A query from standard input does not know its path.
+            files.push(self.paths[0].clone());
+        }
+        files
     }
 
     pub fn has_data(&self) -> bool {
@@ -68,7 +65,7 @@ impl Input {
             return Ok(parse(&text)?);
         }
         let hint = "name a query file first, or give the query itself with -e 'A -[label]-> B'";
-        if path.is_dir() || has_extension(path, &DATA_EXTENSIONS) {
+        if path.is_dir() || Database::is_data_file(path) {
             return Err(Failure::usage(format!("{} is data, not a query", path.display())).hint(hint));
         }
         if !path.exists() && path.to_string_lossy().contains("-[") {
@@ -107,6 +104,11 @@ fn parse(text: &str) -> graphlog::Result<Query> {
     }
 }
 
+/// The files that `paths` stand for. If they cannot be listed, loading them fails before anything is written.
+pub fn data_files(paths: &[PathBuf], flags: &ReadingFlags) -> Vec<PathBuf> {
+    Database::input_files(paths, &flags.options()).unwrap_or_default()
+}
+
 /// Loads all of the data, or only what one query needs.
 ///
 /// The database is never dropped, because ending the process frees it faster.
@@ -138,13 +140,4 @@ pub fn evaluate(job: &Job, program: &Program, data: &Database) -> Outcome<Answer
     let answers = job.phase("evaluating", || program.evaluate(data, &options))?;
     warn(answers.warnings());
     Ok(answers)
-}
-
-/// Whether loading a folder would read this file in it.
-pub fn is_data_file(path: &Path) -> bool {
-    has_extension(path, &DATA_EXTENSIONS) || has_extension(path, &SHARED_EXTENSIONS)
-}
-
-fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
 }

@@ -23,7 +23,7 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
     }
 }
 
-pub fn spell_size(bytes: u64) -> String {
+pub fn format_size(bytes: u64) -> String {
     let power = (bytes.max(1).ilog(1024) as usize).min(UNITS.len() - 1);
     let amount = format!("{:.1}", bytes as f64 / 1024f64.powi(power as i32));
     format!("{} {}", amount.trim_end_matches(".0"), UNITS[power])
@@ -112,7 +112,7 @@ fn end_without_allocating() -> ! {
     // Small requests usually still succeed, so the supervisor gets time for a better message.
     std::thread::sleep(Duration::from_secs(if is_first { 1 } else { 2 }));
     let _ = io::stderr().write_all(b"error: the system's memory limit was reached\n");
-    super::supervisor::remove_draft();
+    super::draft::remove();
     std::process::exit(Status::Limit as i32)
 }
 
@@ -121,8 +121,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn sizes_are_read_and_spelled() {
-        let sizes = ["4096", "4k", "512MB", "1.5 GiB"].map(|text| spell_size(parse_size(text).unwrap()));
+    fn sizes_are_read_and_formatted() {
+        let sizes = ["4096", "4k", "512MB", "1.5 GiB"].map(|text| format_size(parse_size(text).unwrap()));
         assert_eq!(sizes, ["4 KiB", "4 KiB", "512 MiB", "1.5 GiB"]);
         assert!(["", "G", "-1G", "0", "4 parsecs", "nan"].iter().all(|text| parse_size(text).is_err()));
     }

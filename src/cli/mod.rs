@@ -1,7 +1,9 @@
 //! The command line: one file for each command, and the pieces that they share.
 
+mod common;
 mod completions;
 mod destination;
+mod draft;
 mod draw;
 mod explain;
 mod flags;
@@ -16,7 +18,7 @@ mod translate;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Answer path queries over graphs kept in ordinary files
 #[derive(Parser)]
@@ -54,7 +56,7 @@ pub fn main() -> ExitCode {
         Command::Explain(command) => command.execute(),
         Command::Schema(command) => command.execute(),
         Command::Shell(command) => command.execute(),
-        Command::Completions(command) => command.execute(),
+        Command::Completions(command) => command.execute(Arguments::command()),
     };
     outcome.map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)
 }

@@ -111,10 +111,10 @@ fn use_color() -> bool {
     has_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
-/// Spells out the control characters that a file's name may hold.
+/// Escapes the control characters that a file's name may hold.
 fn harmless(text: &str) -> String {
-    let spell = |character: char| {
+    let escape = |character: char| {
         if character.is_control() { character.escape_default().to_string() } else { character.to_string() }
     };
-    text.chars().map(spell).collect()
+    text.chars().map(escape).collect()
 }

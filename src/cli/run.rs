@@ -1,23 +1,23 @@
 //! `graphlog run`
 
 use std::mem::ManuallyDrop;
-use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::{Args, ValueEnum};
 use graphlog::{Answers, Format, WriteOptions};
 use serde::Serialize;
 
+use super::common::{Common, usage};
 use super::destination::Destination;
 use super::flags::{FormatName, format_of_file, usual_format};
-use super::input::{Input, evaluate};
+use super::input::evaluate;
 use super::report::{Outcome, say};
-use super::supervisor::{Job, Limits};
+use super::supervisor::Job;
 
 /// Answer a query
 #[derive(Args)]
 #[command(
-    override_usage = "graphlog run [OPTIONS] QUERY [DATA]...\n       graphlog run [OPTIONS] -e TEXT [DATA]...",
+    override_usage = usage("run"),
     after_help = "Examples:
   graphlog run callers.gl calls.csv
   graphlog run -e 'main -[calls+]-> F' calls.csv -o reached.json"
@@ -26,9 +26,6 @@ pub struct Run {
     /// [default: by the extension of -o; facts for several relations; table on a terminal; else tsv]
     #[arg(long, help_heading = "Output")]
     format: Option<FormatName>,
-    /// Write to this file, which is replaced only once the answers are complete
-    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
-    output: Option<PathBuf>,
     /// Print only the number of answers
     #[arg(long, help_heading = "Output")]
     count: bool,
@@ -43,9 +40,7 @@ pub struct Run {
     #[arg(help_heading = "Output")]
     stats: Option<StatsFormat>,
     #[command(flatten)]
-    input: Input,
-    #[command(flatten)]
-    limits: Limits,
+    common: Common,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -66,13 +61,14 @@ struct Stats {
 
 impl Run {
     pub fn execute(&self) -> Outcome {
-        self.limits.supervise(|job| {
+        let Common { input, limits, .. } = &self.common;
+        limits.supervise(|job| {
             let named_format = self.named_format()?;
-            let destination = Destination::new(self.output.as_deref(), self.input.paths())?;
             let mut stats = Stats::default();
-            let query = timed(&mut stats.translate_seconds, || self.input.query())?;
-            let data = timed(&mut stats.load_seconds, || self.input.load(job, Some(&query)))?;
-            let program = timed(&mut stats.translate_seconds, || self.input.translate(job, &query, Some(&data)))?;
+            let query = timed(&mut stats.translate_seconds, || input.query())?;
+            let destination = self.common.destination(&query)?;
+            let data = timed(&mut stats.load_seconds, || input.load(job, Some(&query)))?;
+            let program = timed(&mut stats.translate_seconds, || input.translate(job, &query, Some(&data)))?;
             // Ending the process frees the answers faster than dropping them would.
             let answers = ManuallyDrop::new(timed(&mut stats.evaluate_seconds, || evaluate(job, &program, &data))?);
             timed(&mut stats.write_seconds, || self.write(job, &answers, named_format, &destination))?;
@@ -85,7 +81,7 @@ impl Run {
 
     /// The format that `--format` or the output's extension asks for.
     fn named_format(&self) -> Outcome<Option<Format>> {
-        match (self.format, &self.output) {
+        match (self.format, &self.common.output.path) {
             (None, Some(path)) => format_of_file(path),
             (named, _) => Ok(named.map(Format::from)),
         }

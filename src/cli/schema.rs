@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::common::OutputFlag;
 use super::destination::Destination;
 use super::flags::ReadingFlags;
-use super::input::load;
+use super::input::{data_files, load};
 use super::report::Outcome;
 use super::supervisor::Limits;
 
@@ -19,9 +20,8 @@ pub struct Schema {
     /// Files, folders, NAME=FILE, or - for standard input
     #[arg(required = true)]
     data: Vec<PathBuf>,
-    /// Write the description to this file
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    #[command(flatten)]
+    output: OutputFlag,
     #[command(flatten)]
     reading: ReadingFlags,
     #[command(flatten)]
@@ -31,7 +31,7 @@ pub struct Schema {
 impl Schema {
     pub fn execute(&self) -> Outcome {
         self.limits.supervise(|job| {
-            let destination = Destination::new(self.output.as_deref(), &self.data)?;
+            let destination = Destination::new(self.output.path.as_deref(), &data_files(&self.data, &self.reading))?;
             let data = load(job, &self.data, &self.reading, None)?;
             destination.write_text(job, &job.phase("describing", || data.schema().to_string()))
         })

@@ -4,7 +4,6 @@
 use std::cell::LazyCell;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
@@ -16,7 +15,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tempfile::NamedTempFile;
 
-use super::memory::{self, parse_size, spell_size};
+use super::draft;
+use super::memory::{self, format_size, parse_size};
 use super::report::{Failure, Outcome, Status, has_terminal};
 
 /// Room for walks over the most deeply nested query, also in a debug build.
@@ -38,9 +38,6 @@ const QUIET: Duration = Duration::from_millis(500);
 
 /// Whether Ctrl-C was pressed since the last look.
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-
-/// The unfinished output file, which must not outlive the process.
-static DRAFT: Mutex<Option<PathBuf>> = Mutex::new(None);
 
 #[derive(Args)]
 #[command(next_help_heading = "Limits")]
@@ -145,7 +142,7 @@ impl<'a> Supervisor<'a> {
                 }
                 let end_now = |reason, phase| -> ! {
                     job.set_phase(None);
-                    remove_draft();
+                    draft::remove();
                     std::process::exit(self.failure(reason, phase).at(job.cancel.error()).report().into())
                 };
                 if memory::was_refused() {
@@ -186,12 +183,12 @@ impl<'a> Supervisor<'a> {
             Reason::Time(timeout) => reached(format!("time limit of {} s", timeout.as_secs_f64()))
                 .hint("narrow the query, or allow more with --timeout"),
             Reason::Memory(cap) if self.limits.max_memory.is_none() => {
-                reached(format!("memory limit of {}", spell_size(cap)))
+                reached(format!("memory limit of {}", format_size(cap)))
                     .hint("that is 80% of what was free; narrow the query, or set another limit with --max-memory")
             }
-            Reason::Memory(cap) => reached(format!("memory limit of {}", spell_size(cap)))
+            Reason::Memory(cap) => reached(format!("memory limit of {}", format_size(cap)))
                 .hint("narrow the query, or allow more with --max-memory"),
-            Reason::AddressSpace(space) => reached(format!("system's memory limit of {}", spell_size(space)))
+            Reason::AddressSpace(space) => reached(format!("system's memory limit of {}", format_size(space)))
                 .hint("narrow the query, or allow more with ulimit -v"),
             Reason::Refused => reached("system's memory limit".to_owned()).hint("narrow the query"),
             Reason::Interrupt => Failure::new(Status::Interrupted, format!("interrupted{when}")),
@@ -225,10 +222,9 @@ impl Job {
     /// Creates a temporary file that is removed even if the process is interrupted or must end at once.
     pub fn with_draft(&self, create: impl FnOnce() -> io::Result<NamedTempFile>) -> io::Result<NamedTempFile> {
         listen_for_interrupts();
-        let draft = create()?;
-        let path = draft.path().to_owned();
-        *lock(&DRAFT) = Some(path);
-        Ok(draft)
+        let file = create()?;
+        draft::register(file.path());
+        Ok(file)
     }
 
     fn phase_name(&self) -> Option<&'static str> {
@@ -246,18 +242,12 @@ impl Job {
     fn show_progress(&self, elapsed: Duration, resident: u64) {
         if let Some(Phase { name, is_quiet: false, progress }) = &mut *lock(&self.phase) {
             let stopping = if self.cancel.is_cancelled() { ", stopping (Ctrl-C now ends graphlog)" } else { "" };
-            let message = format!("{name}: {:.1} s, {}{stopping}", elapsed.as_secs_f64(), spell_size(resident));
+            let message = format!("{name}: {:.1} s, {}{stopping}", elapsed.as_secs_f64(), format_size(resident));
             let style = || ProgressStyle::with_template("{msg}").expect("the template is valid");
             progress.get_or_insert_with(|| ProgressBar::no_length().with_style(style())).set_message(message);
             // At the end of the line, the echo of a key would wrap it and leave a stale copy.
             let _ = io::stderr().write_all(b"\r");
         }
-    }
-}
-
-pub fn remove_draft() {
-    if let Some(path) = lock(&DRAFT).take() {
-        let _ = std::fs::remove_file(path);
     }
 }
 

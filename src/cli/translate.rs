@@ -6,16 +6,15 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use graphlog::{Bundle, Database, Program, Target};
 
+use super::common::{Common, usage};
 use super::destination::Destination;
-use super::input::Input;
 use super::report::{Failure, Outcome, say};
-use super::supervisor::{Job, Limits};
+use super::supervisor::Job;
 
 /// Print the program that a query translates to
 #[derive(Args)]
 #[command(
-    override_usage = "graphlog translate [OPTIONS] QUERY [DATA]...\n       \
-                      graphlog translate [OPTIONS] -e TEXT [DATA]...",
+    override_usage = usage("translate"),
     after_help = "Examples:
   graphlog translate -e 'main -[calls+]-> F'
   graphlog translate callers.gl calls.csv -o callers.dl
@@ -29,13 +28,8 @@ pub struct Translate {
     /// Write the program and its data into this folder, and print the command that runs them
     #[arg(long, value_name = "DIR", conflicts_with = "output")]
     bundle: Option<PathBuf>,
-    /// Write the program to this file
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
     #[command(flatten)]
-    input: Input,
-    #[command(flatten)]
-    limits: Limits,
+    common: Common,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -59,13 +53,14 @@ impl Translate {
             TargetName::Postgres => Target::Postgres,
             TargetName::Spark => Target::Spark,
         };
-        self.limits.supervise(|job| {
-            let destination = Destination::new(self.output.as_deref(), self.input.paths())?;
-            let query = self.input.query()?;
-            let data = self.input.load_if_named(job, Some(&query))?;
-            let program = self.input.translate(job, &query, data.as_deref())?;
+        let Common { input, limits, .. } = &self.common;
+        limits.supervise(|job| {
+            let query = input.query()?;
+            let destination = self.common.destination(&query)?;
+            let data = input.load_if_named(job, Some(&query))?;
+            let program = input.translate(job, &query, data.as_deref())?;
             let unoptimized = || {
-                let mut options = self.input.translate_options();
+                let mut options = input.translate_options();
                 options.optimize = false;
                 query.translate(data.as_deref(), &options)
             };
@@ -75,29 +70,29 @@ impl Translate {
             };
             let bundle = |program: &Program| program.bundle(target, data.as_deref().unwrap_or(&Database::default()));
             let bundle = job.phase("bundling", || either(&program, unoptimized, bundle))?;
-            self.write_bundle(job, &bundle, folder)?;
+            write_bundle(job, &bundle, folder, &input.files(&query))?;
             destination.write_text(job, &format!("cd {} && {}", shell_word(folder), bundle.command))
         })
     }
+}
 
-    /// Replaces only the files of an earlier bundle, which is known by the first line of its program.
-    fn write_bundle(&self, job: &Job, bundle: &Bundle, folder: &Path) -> Outcome {
-        fs::create_dir_all(folder)
-            .map_err(|cause| Failure::io(format_args!("cannot create {}", folder.display()), &cause))?;
-        let old = fs::read_to_string(folder.join(&bundle.program_file)).unwrap_or_default();
-        let is_bundle = old.lines().next() == bundle.files[&bundle.program_file].lines().next();
-        let mut destinations = Vec::new();
-        for name in bundle.files.keys() {
-            let path = folder.join(name);
-            destinations.push(Destination::new(Some(&path), self.input.paths())?);
-            if path.exists() && !is_bundle {
-                let message = format!("{} is not from an earlier bundle, and would be lost", path.display());
-                return Err(Failure::usage(message).hint("name a new or empty folder"));
-            }
+/// Replaces only the files of an earlier bundle, which is known by the first line of its program.
+fn write_bundle(job: &Job, bundle: &Bundle, folder: &Path, inputs: &[PathBuf]) -> Outcome {
+    fs::create_dir_all(folder)
+        .map_err(|cause| Failure::io(format_args!("cannot create {}", folder.display()), &cause))?;
+    let old = fs::read_to_string(folder.join(&bundle.program_file)).unwrap_or_default();
+    let is_bundle = old.lines().next() == bundle.files[&bundle.program_file].lines().next();
+    let mut destinations = Vec::new();
+    for name in bundle.files.keys() {
+        let path = folder.join(name);
+        destinations.push(Destination::new(Some(&path), inputs)?);
+        if path.exists() && !is_bundle {
+            let message = format!("{} is not from an earlier bundle, and would be lost", path.display());
+            return Err(Failure::usage(message).hint("name a new or empty folder"));
         }
-        let mut files = destinations.iter().zip(bundle.files.values());
-        files.try_for_each(|(destination, text)| destination.write(job, |out| out.write_all(text.as_bytes())))
     }
+    let mut files = destinations.iter().zip(bundle.files.values());
+    files.try_for_each(|(destination, text)| destination.write(job, |out| out.write_all(text.as_bytes())))
 }
 
 /// Computing a define on demand can make a recursion non-linear, which SQL refuses although the query is linear.

@@ -68,7 +68,7 @@ pub struct Input {
     pub number: usize,
     stem: String,
     /// `None` is standard input.
-    path: Option<PathBuf>,
+    pub path: Option<PathBuf>,
 }
 
 impl Format {
@@ -83,6 +83,14 @@ fn stem_and_format(path: &Path) -> (String, Option<Format>) {
     let plain = if is_compressed { &path.with_extension("") } else { path };
     let format = plain.extension().and_then(|extension| Format::named(&extension.to_string_lossy()));
     (plain.file_stem().unwrap_or_default().to_string_lossy().into_owned(), format)
+}
+
+pub fn is_only_data(path: &Path) -> bool {
+    let has = |known: &str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(known));
+    has("gz")
+        || has("zip")
+        || has("xlsx")
+        || stem_and_format(path).1.is_some_and(|format| format != Format::Facts && !has("txt"))
 }
 
 fn unknown_format(message: String) -> Error {

@@ -24,7 +24,7 @@ mod tests;
 
 use std::collections::BTreeSet;
 use std::fs::File;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(crate) use table::{is_bare_cell, is_term_cell};
 
@@ -91,6 +91,22 @@ impl Database {
             builder.provenance.files.push(SourceFile { name: input.name, reading });
         }
         builder.finish()
+    }
+
+    /// The files that [`load`](Database::load) would read or skip for these arguments, so that a
+    /// program can keep from overwriting them. Standard input is `-`.
+    pub fn input_files(
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+        options: &LoadOptions,
+    ) -> Result<Vec<PathBuf>> {
+        let inputs = input::list(paths.into_iter().map(|path| path.as_ref().to_owned()), options)?;
+        Ok(inputs.into_iter().map(|input| input.path.unwrap_or_else(|| "-".into())).collect())
+    }
+
+    /// Whether the extension of `path` is one that only data files have. A `.dl` or a `.txt` file
+    /// may hold a query as well.
+    pub fn is_data_file(path: impl AsRef<Path>) -> bool {
+        input::is_only_data(path.as_ref())
     }
 
     /// Reads facts such as `calls(main, init).` from a text.

@@ -13,7 +13,7 @@ use std::time::Instant;
 use clap::Args;
 
 use super::flags::{ReadingFlags, TranslationFlags};
-use super::input::load;
+use super::input::{data_files, load};
 use super::report::{Failure, Outcome, say};
 use super::supervisor::{Limits, Supervisor};
 use commands::Next;
@@ -55,7 +55,10 @@ impl Shell {
             let noun = if labels == 1 { "label" } else { "labels" };
             say(format_args!("Loaded {labels} {noun} in {seconds:.3} s. Enter a query, :schema or :help."));
         }
-        let mut session = Session::new(&supervisor, &data, &self.data, self.translation.options(), is_interactive);
+        let mut inputs = data_files(&self.data, &self.reading);
+        // Standard input may be a file of queries.
+        inputs.push("-".into());
+        let mut session = Session::new(&supervisor, &data, inputs, self.translation.options(), is_interactive);
         let mut prompt = Prompt::new(is_interactive, !self.no_history)?;
         while let Some(entry) = prompt.read(&session)? {
             match commands::obey(&mut session, &entry) {

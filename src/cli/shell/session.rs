@@ -19,8 +19,8 @@ const SCREENFUL: usize = 40;
 pub struct Session<'a> {
     supervisor: &'a Supervisor<'a>,
     data: &'a Database,
-    /// The files behind `data`, which `:save` must not replace.
-    data_paths: &'a [PathBuf],
+    /// The files behind `data` and the queries so far, which `:save` must not replace.
+    inputs: Vec<PathBuf>,
     options: TranslateOptions,
     is_interactive: bool,
     definitions: Definitions,
@@ -36,14 +36,14 @@ impl<'a> Session<'a> {
     pub fn new(
         supervisor: &'a Supervisor<'a>,
         data: &'a Database,
-        data_paths: &'a [PathBuf],
+        inputs: Vec<PathBuf>,
         options: TranslateOptions,
         is_interactive: bool,
     ) -> Self {
         Session {
             supervisor,
             data,
-            data_paths,
+            inputs,
             options,
             is_interactive,
             definitions: Definitions::default(),
@@ -83,6 +83,7 @@ impl<'a> Session<'a> {
     pub fn read(&mut self, path: &Path) -> Outcome {
         let started = Instant::now();
         let query = self.run(|_| Ok(Query::from_file(path)?))?;
+        self.inputs.extend_from_slice(query.files());
         self.prepare(&query, None)?;
         let mut definitions = self.definitions.clone();
         let defined = self.run(|_| Ok(definitions.keep(&query)))?;
@@ -138,7 +139,7 @@ impl<'a> Session<'a> {
     }
 
     pub fn draw(&mut self, request: &Request<'_>) -> Outcome {
-        let file = PictureFile::new(request.file, self.data_paths)?;
+        let file = PictureFile::new(request.file, &self.inputs)?;
         self.prepare_text(request.query)?;
         if request.subject != Subject::Query {
             self.evaluate()?;
@@ -156,7 +157,7 @@ impl<'a> Session<'a> {
 
     pub fn save(&self, path: &Path) -> Outcome {
         let Some(answers) = &self.last_answers else { return Err(Failure::usage("there are no answers to save")) };
-        let destination = Destination::new(Some(path), self.data_paths)?;
+        let destination = Destination::new(Some(path), &self.inputs)?;
         self.write(answers, &destination, format_of_file(path)?.or(self.format), None)
     }
 
@@ -171,7 +172,9 @@ impl<'a> Session<'a> {
 
     fn parse(&mut self, text: &str) -> Outcome<Query> {
         self.entries += 1;
-        self.run(|_| Ok(self.definitions.parse(&format!("entry {}", self.entries), text)?))
+        let query = self.run(|_| Ok(self.definitions.parse(&format!("entry {}", self.entries), text)?))?;
+        self.inputs.extend_from_slice(query.files());
+        Ok(query)
     }
 
     /// Makes `query` the last one.

@@ -40,6 +40,31 @@ fn an_input_is_never_replaced() {
 }
 
 #[test]
+fn no_command_replaces_a_file_of_a_folder_whether_it_is_read_or_skipped() {
+    let files = [("e.tab", "from\tto\na\tb\n"), ("unused.csv", "from,to\nx,y\n"), ("q.gl", "a -[e+]-> Y")];
+    let folder = Folder::with(&files);
+    for (name, text) in files {
+        for command in ["run", "explain", "translate"] {
+            folder.run(&[command, "q.gl", ".", "-o", name]).fails(2, &["also an input"]);
+        }
+        folder.feed(&["shell", "."], &format!(":read q.gl\n:save {name}\n")).fails(2, &["also an input"]);
+        assert_eq!(folder.read(name), text);
+    }
+    folder.run(&["schema", ".", "-o", "e.tab"]).fails(2, &["also an input"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn an_input_is_known_through_links() {
+    let (data, outside) = (Folder::with(&[]), Folder::with(&[CALLS]));
+    std::os::unix::fs::symlink(outside.path("calls.csv"), data.path("calls.csv")).unwrap();
+    std::fs::hard_link(outside.path("calls.csv"), outside.path("same.csv")).unwrap();
+    for name in ["calls.csv", "same.csv"] {
+        data.run(&["run", "-e", CALLED, ".", "-o", outside.path(name).to_str().unwrap()]).fails(2, &["also an input"]);
+    }
+}
+
+#[test]
 fn a_missing_folder_is_reported_before_the_load() {
     Folder::with(&[])
         .run(&["run", "-e", CALLED, "absent.csv", "-o", "no/out.csv"])
