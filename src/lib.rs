@@ -19,6 +19,7 @@
 //! | To | Use |
 //! | --- | --- |
 //! | read CSV, RDF and the other data files | [`Database::load`] |
+//! | load rows that are in memory | [`DatabaseBuilder`] |
 //! | see what there is to ask | [`Database::schema`] |
 //! | see the Datalog, and why it is as it is | `Display` of [`Program`], [`Program::explain`] |
 //! | write answers as a table, CSV or JSON | [`Answers::write`] |
@@ -63,7 +64,7 @@ pub use database::{Database, Schema};
 pub use draw::ImageFormat;
 pub use emit::Target;
 pub use error::{Error, ErrorKind, Location, Result, Warning};
-pub use load::LoadOptions;
+pub use load::{DatabaseBuilder, LoadOptions};
 pub use options::{AutomatonKind, Constrain, TranslateOptions, Translation};
 pub use output::{Format, WriteOptions};
 pub use value::{Compound, Name, Number, Value};

@@ -39,6 +39,7 @@ impl Program {
 
     /// Like [`emit`](Program::emit), with the part of `data` that the program reads.
     pub fn bundle(&self, target: Target, data: &Database) -> Result<Bundle> {
+        data.provenance.check_not_skipped(self.reads.as_ref())?;
         let Emitted { program, mut files, command } = self.emitted(target, Data::Bundled(data))?;
         files.insert(target.program_file().to_owned(), program);
         Ok(Bundle {

@@ -1,5 +1,6 @@
 //! A translated query.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
@@ -11,6 +12,7 @@ use crate::draw::Written;
 use crate::error::{Result, Warning};
 use crate::source::Source;
 use crate::translate::Report;
+use crate::value::Name;
 use crate::{datalog, engine};
 
 /// A Datalog program. `Display` prints exactly what [`evaluate`](Program::evaluate) runs.
@@ -21,6 +23,8 @@ pub struct Program {
     pub(crate) datalog: datalog::Program,
     /// A Datalog file has none.
     pub(crate) report: Option<Arc<Report>>,
+    /// The only loaded relations that can matter, unless all of them can.
+    pub(crate) reads: Option<BTreeSet<Name>>,
     pub(crate) warnings: Vec<Warning>,
 }
 
@@ -42,6 +46,7 @@ impl Program {
 
     /// Runs the program on the built-in engine.
     pub fn evaluate(&self, data: &Database, options: &EvaluateOptions) -> Result<Answers> {
+        data.provenance.check_not_skipped(self.reads.as_ref())?;
         let evaluated = options.cancel.within(&self.source, || engine::evaluate(&self.datalog, data, &options.cancel));
         let mut evaluation = evaluated.map_err(|error| error.within(&self.source))?;
         evaluation.warnings = evaluation.warnings.into_iter().map(|warning| warning.within(&self.source)).collect();

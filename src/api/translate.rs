@@ -21,6 +21,10 @@ impl Query {
     /// The data supplies arities, column names and statistics. The program is then meant for that
     /// data, or for data with the same relations.
     pub fn translate(&self, data: Option<&Database>, options: &TranslateOptions) -> Result<Program> {
+        let reads = self.relations_read();
+        if let Some(data) = data {
+            data.provenance.check_not_skipped(reads.as_ref())?;
+        }
         let mut warnings = self.warnings.clone();
         let select = options.select.as_deref();
         let translated = match &self.tree {
@@ -35,7 +39,23 @@ impl Query {
         };
         let (datalog, report) = translated.map_err(|error| error.within(&self.source))?;
         let warnings = warnings.into_iter().map(|warning| warning.within(&self.source)).collect();
-        Ok(Program { source: self.source.clone(), written: self.written()?, datalog, report, warnings })
+        Ok(Program { source: self.source.clone(), written: self.written()?, datalog, report, reads, warnings })
+    }
+
+    /// The names of the only relations that can matter to the query, unless all of them can.
+    fn relations_read(&self) -> Option<BTreeSet<Name>> {
+        match &self.tree {
+            Tree::GraphLog(statements) => query::relations_read(statements),
+            Tree::Datalog(clauses) => {
+                let program = datalog::read(clauses);
+                let rules = || program.rules().chain(&program.goals);
+                let atoms = || rules().flat_map(|rule| &rule.body).filter_map(Literal::atom);
+                let reads_all =
+                    atoms().any(|atom| matches!(atom.predicate, Predicate::Builtin(Builtin::Node | Builtin::Edge)));
+                let relations = rules().flat_map(|rule| rule.reads().chain([rule.head.signature()]));
+                (!reads_all).then(|| relations.map(|relation| relation.name).collect())
+            }
+        }
     }
 }
 
@@ -74,21 +94,10 @@ fn checked_datalog(
 }
 
 impl LoadOptions {
-    /// Lets the load skip files that cannot matter to `query`. The database may then give wrong
-    /// answers to any other query.
+    /// Lets the load skip files that cannot matter to `query`. Another query that needs one of them
+    /// then fails with [`ErrorKind::Usage`](crate::ErrorKind::Usage).
     pub fn only_for(&mut self, query: &Query) {
         self.is_for_one_query = true;
-        self.only = match &query.tree {
-            Tree::GraphLog(statements) => query::relations_read(statements),
-            Tree::Datalog(clauses) => {
-                let program = datalog::read(clauses);
-                let rules = || program.rules().chain(&program.goals);
-                let atoms = || rules().flat_map(|rule| &rule.body).filter_map(Literal::atom);
-                let reads_all =
-                    atoms().any(|atom| matches!(atom.predicate, Predicate::Builtin(Builtin::Node | Builtin::Edge)));
-                let relations = rules().flat_map(|rule| rule.reads().chain([rule.head.signature()]));
-                (!reads_all).then(|| relations.map(|relation| relation.name).collect())
-            }
-        };
+        self.only = query.relations_read();
     }
 }

@@ -4,7 +4,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::error::Warning;
+use crate::error::{Error, ErrorKind, Result, Warning};
+use crate::source::quoted;
 use crate::value::Name;
 
 #[derive(Clone, Debug, Default)]
@@ -23,4 +24,17 @@ pub struct SourceFile {
     pub name: String,
     /// How it was understood, in a few words.
     pub reading: String,
+}
+
+impl Provenance {
+    /// Fails if the load skipped one of the relations in `needed`. `None` stands for all relations.
+    pub fn check_not_skipped(&self, needed: Option<&BTreeSet<Name>>) -> Result<()> {
+        let missing = match needed {
+            Some(needed) => needed.iter().find(|name| self.skipped.contains(name)),
+            None => self.skipped.first(),
+        };
+        let Some(name) = missing else { return Ok(()) };
+        let message = format!("this query needs `{}`, whose rows the load skipped", quoted(&name.to_string()));
+        Err(Error::new(ErrorKind::Usage, message).hint("the data was loaded only for another query; load all of it"))
+    }
 }

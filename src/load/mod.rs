@@ -13,6 +13,7 @@ mod facts;
 mod graphml;
 mod input;
 mod json;
+mod memory;
 mod parallel;
 #[cfg(feature = "parquet")]
 mod parquet;
@@ -26,6 +27,7 @@ use std::collections::BTreeSet;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
+pub use memory::DatabaseBuilder;
 pub(crate) use table::{is_bare_cell, is_term_cell};
 
 use crate::cancel::Cancel;

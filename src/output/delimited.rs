@@ -1,9 +1,9 @@
-//! The one header and the rows that CSV and TSV have in common, and the spelling of CSV.
+//! The one header and the rows that CSV and TSV have in common, and the quoting of CSV.
 
 use std::io::{self, Write};
 
-use super::Part;
-use super::lines::{self, Layout, Spell};
+use super::lines::{self, FormatValue, Punctuation};
+use super::part::Part;
 use crate::value::{Dictionary, Id, View};
 
 pub struct Dialect<'a> {
@@ -12,7 +12,7 @@ pub struct Dialect<'a> {
     pub word: &'a dyn Fn(&str) -> String,
     /// What follows the heading of a column.
     pub suffix: &'a dyn Fn(usize) -> &'static str,
-    pub cell: Spell<'a>,
+    pub cell: FormatValue<'a>,
 }
 
 /// Several relations become one table: a first column names each row's relation, and short rows
@@ -27,13 +27,16 @@ pub fn write(parts: &[Part<'_>], dialect: &Dialect<'_>, out: &mut dyn Write) -> 
     let is_mixed = parts.len() != 1;
     let columns = parts.iter().map(|part| part.headings().len()).max().unwrap_or(0);
     let headings = (0..columns).map(|column| word(&common_heading(parts, column)) + suffix(column));
-    let header: Vec<String> = is_mixed.then(|| word("relation")).into_iter().chain(headings).collect();
+    let mut header: Vec<String> = headings.collect();
+    if is_mixed {
+        header.insert(0, word("relation"));
+    }
     writeln!(out, "{}", header.join(separator))?;
     parts.iter().try_for_each(|part| {
         let own = part.headings().len();
         let start = if is_mixed { word(part.name()) + &separator.repeat(own.min(1)) } else { String::new() };
         let end = separator.repeat(columns - own) + "\n";
-        lines::write(part, &Layout::separated(own, &start, separator, &end), cell, out)
+        lines::write(part, &Punctuation::separated(own, &start, separator, &end), cell, out)
     })
 }
 
@@ -52,7 +55,7 @@ pub fn write_csv(parts: &[Part<'_>], out: &mut dyn Write, guard_formulas: bool) 
         String::from_utf8_lossy(&text).into_owned()
     };
     let cell = |dictionary: &Dictionary, id: Id, text: &mut Vec<u8>| match dictionary.view(id) {
-        View::Number(_) | View::Unbound => lines::spell_as_term(dictionary, id, text),
+        View::Number(_) | View::Unbound => lines::format_term(dictionary, id, text),
         View::Text(field) => push_csv_field(field, guard_formulas, text),
         View::Iri(_) | View::Compound { .. } => push_csv_field(&dictionary.value(id).to_string(), guard_formulas, text),
     };

@@ -2,16 +2,16 @@
 
 use std::io::{self, Write};
 
-use super::Part;
-use super::lines::{self, Layout};
+use super::lines::{self, Punctuation};
+use super::part::Part;
 
 pub fn write(parts: &[Part<'_>], out: &mut dyn Write) -> io::Result<()> {
     parts.iter().try_for_each(|part| {
         let name = &part.result.output.signature.name;
-        let layout = match part.headings().len() {
-            0 => Layout::separated(0, &name.to_string(), "", ".\n"),
-            columns => Layout::separated(columns, &format!("{name}("), ", ", ").\n"),
+        let punctuation = match part.headings().len() {
+            0 => Punctuation::separated(0, &name.to_string(), "", ".\n"),
+            columns => Punctuation::separated(columns, &format!("{name}("), ", ", ").\n"),
         };
-        lines::write(part, &layout, &lines::spell_as_term, out)
+        lines::write(part, &punctuation, &lines::format_term, out)
     })
 }

@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::Part;
-use super::lines::{self, Layout};
+use super::lines::{self, Punctuation};
+use super::part::Part;
 use crate::value::{Dictionary, Id, View};
 
 pub fn write_lines(parts: &[Part<'_>], out: &mut dyn Write) -> io::Result<()> {
@@ -33,11 +33,11 @@ fn write_objects(parts: &[Part<'_>], before: &str, after: &str, out: &mut dyn Wr
             start += &if name.is_iri() { format!("{{\"iri\":{spelled}}}") } else { spelled };
             start += if part.headings().is_empty() { "" } else { "," };
         }
-        let mut layout = Layout::separated(part.headings().len(), &start, ",", &format!("}}{after}"));
-        for (before, heading) in layout.before.iter_mut().zip(part.headings()) {
+        let mut punctuation = Punctuation::separated(part.headings().len(), &start, ",", &format!("}}{after}"));
+        for (before, heading) in punctuation.before.iter_mut().zip(part.headings()) {
             *before += &format!("{}:", string(heading));
         }
-        lines::write(part, &layout, &spell, out)
+        lines::write(part, &punctuation, &format_value, out)
     })
 }
 
@@ -45,13 +45,13 @@ fn string(text: &str) -> String {
     serde_json::Value::from(text).to_string()
 }
 
-fn spell(dictionary: &Dictionary, id: Id, text: &mut Vec<u8>) {
+fn format_value(dictionary: &Dictionary, id: Id, text: &mut Vec<u8>) {
     let push_string = |string: &str, text: &mut Vec<u8>| {
         serde_json::to_writer(text, string).expect("writing to memory cannot fail");
     };
     match dictionary.view(id) {
         View::Unbound => text.extend_from_slice(b"null"),
-        View::Number(_) => lines::spell_as_term(dictionary, id, text),
+        View::Number(_) => lines::format_term(dictionary, id, text),
         View::Text(string) => push_string(string, text),
         View::Iri(iri) => {
             text.extend_from_slice(b"{\"iri\":");
@@ -60,13 +60,13 @@ fn spell(dictionary: &Dictionary, id: Id, text: &mut Vec<u8>) {
         }
         View::Compound { name, arguments } => {
             text.extend_from_slice(b"{\"name\":");
-            spell(dictionary, name, text);
+            format_value(dictionary, name, text);
             text.extend_from_slice(b",\"arguments\":[");
             for (position, &argument) in arguments.iter().enumerate() {
                 if position > 0 {
                     text.push(b',');
                 }
-                spell(dictionary, argument, text);
+                format_value(dictionary, argument, text);
             }
             text.extend_from_slice(b"]}");
         }

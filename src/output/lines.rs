@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::Part;
+use super::part::Part;
 use crate::value::{Dictionary, Id, View};
 
 /// Rows that one thread renders at a time: few enough for their text to stay in its cache.
@@ -14,45 +14,50 @@ pub const BATCH: usize = 8192;
 /// Batches that each thread renders between two writes.
 const BATCHES_PER_THREAD: usize = 4;
 
-/// Spellings up to this long are copied as one block of this size, which needs no call to `memcpy`.
+/// FormattedValues up to this long are copied as one block of this size, which needs no call to `memcpy`.
 const SHORT: usize = 16;
 
-/// Appends the spelling of a value.
-pub type Spell<'a> = &'a (dyn Fn(&Dictionary, Id, &mut Vec<u8>) + Sync);
+/// Appends a value as text.
+pub type FormatValue<'a> = &'a (dyn Fn(&Dictionary, Id, &mut Vec<u8>) + Sync);
 
 /// The text around the cells of a line.
-pub struct Layout {
+pub struct Punctuation {
     /// What comes before each cell.
     pub before: Vec<String>,
     /// What comes after the last, with the line break.
     pub end: String,
 }
 
-impl Layout {
-    pub fn separated(columns: usize, start: &str, separator: &str, end: &str) -> Layout {
+impl Punctuation {
+    pub fn separated(columns: usize, start: &str, separator: &str, end: &str) -> Punctuation {
         let before = (0..columns).map(|column| if column == 0 { start } else { separator }.to_owned()).collect();
-        Layout { before, end: if columns == 0 { format!("{start}{end}") } else { end.to_owned() } }
+        Punctuation { before, end: if columns == 0 { format!("{start}{end}") } else { end.to_owned() } }
     }
 }
 
 /// Writes one line for each row of `part`.
-pub fn write(part: &Part<'_>, layout: &Layout, spell: Spell<'_>, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(
+    part: &Part<'_>,
+    punctuation: &Punctuation,
+    format_value: FormatValue<'_>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     if part.rows == 0 {
         return Ok(());
     }
     let sorted = part.result.sorted(part.dictionary);
-    let values_repeat = part.rows * layout.before.len() > 2 * part.dictionary.len();
-    let spellings = values_repeat.then(|| Spellings::of(part.dictionary, spell));
+    let values_repeat = part.rows * punctuation.before.len() > 2 * part.dictionary.len();
+    let formatted = values_repeat.then(|| FormattedValues::of(part.dictionary, format_value));
     write_batches(part.rows, out, |positions, text| {
         sorted.for_each(positions, |row| {
-            for (before, &id) in layout.before.iter().zip(row) {
+            for (before, &id) in punctuation.before.iter().zip(row) {
                 push(text, before);
-                match &spellings {
-                    Some(spellings) => spellings.push(id, text),
-                    None => spell(part.dictionary, id, text),
+                match &formatted {
+                    Some(formatted) => formatted.push(id, text),
+                    None => format_value(part.dictionary, id, text),
                 }
             }
-            push(text, &layout.end);
+            push(text, &punctuation.end);
         });
     })
 }
@@ -88,8 +93,8 @@ pub fn write_batches(
     Ok(())
 }
 
-/// Appends a value as a fact file spells it.
-pub fn spell_as_term(dictionary: &Dictionary, id: Id, text: &mut Vec<u8>) {
+/// Appends a value as a fact file has it.
+pub fn format_term(dictionary: &Dictionary, id: Id, text: &mut Vec<u8>) {
     if let View::Number(number) = dictionary.view(id)
         && let Some(integer) = number.as_i64()
     {
@@ -107,22 +112,22 @@ fn push(text: &mut Vec<u8>, punctuation: &str) {
     }
 }
 
-/// Every value of a dictionary, spelled once.
-struct Spellings {
-    /// The spellings in the order of ids, then `SHORT` bytes of padding.
+/// Every value of a dictionary, formatted once.
+struct FormattedValues {
+    /// The values in the order of ids, then `SHORT` bytes of padding.
     text: Vec<u8>,
     starts: Vec<usize>,
 }
 
-impl Spellings {
-    fn of(dictionary: &Dictionary, spell: Spell<'_>) -> Spellings {
-        let mut spellings = Spellings { text: Vec::new(), starts: vec![0] };
+impl FormattedValues {
+    fn of(dictionary: &Dictionary, format_value: FormatValue<'_>) -> FormattedValues {
+        let mut formatted = FormattedValues { text: Vec::new(), starts: vec![0] };
         for id in 0..dictionary.len() {
-            spell(dictionary, id as Id, &mut spellings.text);
-            spellings.starts.push(spellings.text.len());
+            format_value(dictionary, id as Id, &mut formatted.text);
+            formatted.starts.push(formatted.text.len());
         }
-        spellings.text.extend([0; SHORT]);
-        spellings
+        formatted.text.extend([0; SHORT]);
+        formatted
     }
 
     #[inline]

@@ -4,6 +4,7 @@ mod delimited;
 mod facts;
 mod json;
 mod lines;
+mod part;
 mod table;
 mod tsv;
 
@@ -11,7 +12,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use crate::engine::{Evaluation, ResultRelation};
-use crate::value::Dictionary;
+use part::Part;
 
 /// A way to write answers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -61,29 +62,6 @@ impl Format {
             "jsonl" | "ndjson" => Some(Format::JsonLines),
             _ => None,
         }
-    }
-}
-
-/// One relation of the result, cut to the limit.
-struct Part<'a> {
-    result: &'a ResultRelation,
-    dictionary: &'a Dictionary,
-    /// How many of its first rows to write.
-    rows: usize,
-}
-
-impl Part<'_> {
-    fn name(&self) -> &str {
-        self.result.output.signature.name.as_str()
-    }
-
-    fn headings(&self) -> &[String] {
-        &self.result.output.columns
-    }
-
-    /// Whether the relation holds, if it has no columns and so can say nothing else.
-    fn truth(&self) -> Option<bool> {
-        self.headings().is_empty().then(|| self.result.len() > 0)
     }
 }
 

@@ -6,8 +6,8 @@ use std::io::{self, Write};
 use rayon::prelude::*;
 use unicode_width::UnicodeWidthStr;
 
-use super::Part;
 use super::lines::{BATCH, write_batches};
+use super::part::Part;
 use crate::source::{is_invisible_command, printable};
 use crate::value::{Dictionary, Id, View, write_quoted};
 

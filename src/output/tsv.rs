@@ -1,13 +1,13 @@
 //! Answers as tab-separated values, which load again as the same values.
 //!
-//! Numbers and ordinary text stand bare. Any other value is spelled as in a fact, and the heading of
+//! Numbers and ordinary text stand bare. Any other value is written as in a fact, and the heading of
 //! its column ends in `:term`, which tells the loader so. Other programs' files are never read that way.
 
 use std::io::{self, Write};
 
-use super::Part;
 use super::delimited::{self, Dialect};
-use super::lines::spell_as_term;
+use super::lines::format_term;
+use super::part::Part;
 use crate::load::{is_bare_cell, is_term_cell};
 use crate::source::printable;
 use crate::value::{Dictionary, Id, View, write_quoted};
@@ -23,16 +23,16 @@ pub fn write(parts: &[Part<'_>], out: &mut dyn Write) -> io::Result<()> {
     let has_terms = (0..columns).any(is_awkward);
     let suffix = |column| if has_terms && holds(column, &|view| !is_bare_among_terms(view)) { ":term" } else { "" };
 
-    let spell = |dictionary: &Dictionary, id: Id, text: &mut Vec<u8>| match dictionary.view(id) {
+    let format_value = |dictionary: &Dictionary, id: Id, text: &mut Vec<u8>| match dictionary.view(id) {
         view @ View::Text(cell) if has_terms && !is_bare_among_terms(view) => {
             let mut quoted = String::new();
             write_quoted(&mut quoted, cell).expect("writing to memory cannot fail");
             text.extend_from_slice(quoted.as_bytes());
         }
         View::Text(cell) => text.extend_from_slice(cell.as_bytes()),
-        _ => spell_as_term(dictionary, id, text),
+        _ => format_term(dictionary, id, text),
     };
-    delimited::write(parts, &Dialect { separator: "\t", word: &printable, suffix: &suffix, cell: &spell }, out)
+    delimited::write(parts, &Dialect { separator: "\t", word: &printable, suffix: &suffix, cell: &format_value }, out)
 }
 
 fn is_bare(view: View<'_>) -> bool {

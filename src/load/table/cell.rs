@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::load::batch::Batch;
 use crate::load::facts;
 use crate::source::{is_invisible_command, quoted};
-use crate::value::{Id, Number};
+use crate::value::{Id, Number, Value};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cell<'t> {
@@ -16,6 +16,22 @@ pub enum Cell<'t> {
     Text(Cow<'t, str>),
     Number(Number),
     List(Vec<Cell<'t>>),
+    /// An IRI or a compound, which only a program can hand in.
+    Term(Value),
+}
+
+impl From<Value> for Cell<'_> {
+    fn from(value: Value) -> Self {
+        match value {
+            Value::Unbound => Cell::EMPTY,
+            Value::Number(number) => Cell::Number(number),
+            Value::Text(text) => Cell::Text(text.to_string().into()),
+            Value::Compound(list) if !list.name.is_iri() && list.name.as_str() == "list" => {
+                Cell::List(list.arguments.iter().cloned().map(Cell::from).collect())
+            }
+            other => Cell::Term(other),
+        }
+    }
 }
 
 /// How a column reads what is spelled in it.
@@ -59,6 +75,7 @@ impl Cell<'_> {
         match self {
             Cell::Spelled(text) | Cell::Text(text) => Cow::Borrowed(text),
             Cell::Number(number) => number.to_string().into(),
+            Cell::Term(term) => term.to_string().into(),
             Cell::List(_) => "".into(),
         }
     }
@@ -111,6 +128,7 @@ impl Field {
             (Cell::Spelled(text) | Cell::Text(text), _) => self.read_spelled(text, numbers, batch),
             (Cell::Number(number), Kind::Text) => Ok(batch.text(&number.to_string())),
             (Cell::Number(number), _) => Ok(batch.number(*number)),
+            (Cell::Term(term), _) => Ok(batch.value(term)),
             (Cell::List(items), _) => {
                 let items: Result<Vec<Id>> = items.iter().map(|item| self.read_typed(item, numbers, batch)).collect();
                 Ok(batch.compound("list", &items?))

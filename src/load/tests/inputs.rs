@@ -4,7 +4,8 @@ use std::io::Write;
 
 use super::*;
 use crate::error::ErrorKind;
-use crate::value::Name;
+use crate::value::{Name, Value};
+use crate::{DatabaseBuilder, Query};
 use pretty_assertions::assert_eq;
 
 fn gzip(text: &str) -> Vec<u8> {
@@ -84,4 +85,33 @@ fn a_cancelled_load_stops() {
     {
         assert_eq!(load_all(&[(name, text.as_bytes())], &options).unwrap_err().kind(), ErrorKind::Cancelled);
     }
+}
+
+#[test]
+fn a_query_that_needs_a_skipped_relation_fails() {
+    let mut options = LoadOptions::default();
+    options.only_for(&Query::parse("a -[p+]-> X").unwrap());
+    let database = load_all(&[("p.csv", b"from,to\na,b\n"), ("q.csv", b"from,to\nb,c\n")], &options).unwrap();
+    let answers = |query: &str, sample| {
+        let program = Query::parse(query)?.translate(sample, &Default::default())?;
+        program.evaluate(&database, &Default::default()).map(|answers| answers.len())
+    };
+    for sample in [Some(&database), None] {
+        assert_eq!(answers("X -[p]-> b", sample).unwrap(), 1);
+        for query in ["a -[p . q]-> X", "a -[_+]-> X", "X -[p*]-> X", "p(X, Y), not q(Y, _)"] {
+            assert_says(&answers(query, sample).unwrap_err().to_string(), &["`q`", "skipped"]);
+        }
+    }
+}
+
+#[test]
+fn rows_in_memory_are_read_like_a_file() {
+    let options = LoadOptions::default();
+    let builder = || DatabaseBuilder::new(&options).unwrap();
+    let edges = [[Value::from("p"), Value::from("7"), Value::Iri("x:a".into())]];
+    let nodes = (0..2).map(|id| [Value::from(id), Value::from(["", "b"][id as usize])]);
+    let built = builder().table("e", &["type", "from", "to"], edges).unwrap().table("n", &["id", "name"], nodes);
+    assert_facts(built.unwrap().finish(), r#"p("7", x:a). name(1, b)."#);
+    let short = builder().table("e", &["from", "to"], [[Value::from(1)]]).err().unwrap();
+    assert_says(&short.to_string(), &["e: row 1", "1 cell"]);
 }
