@@ -51,9 +51,9 @@ impl Query {
 impl Program {
     /// Draws the query as it was written, with each edge's place in the evaluation order.
     pub fn draw_query(&self) -> Picture {
-        let figure = match &self.report {
-            Some(report) => draw::draw_statements(&self.written, &report.edges),
-            None => draw::draw_rules(&self.datalog),
+        let figure = match (self.written_rules(), &self.report) {
+            (None, Some(report)) => draw::draw_statements(&self.written, &report.edges),
+            (rules, _) => draw::draw_rules(rules.unwrap_or(&self.datalog)),
         };
         Picture { figure, warning: None }
     }
@@ -61,7 +61,7 @@ impl Program {
     /// Draws the automaton of each edge. With the answers of a run, it adds the number of tuples
     /// that reached each state.
     pub fn draw_automata(&self, run: Option<&Answers>) -> Result<Picture> {
-        let report = self.report.as_ref().ok_or_else(|| {
+        let report = self.report.as_ref().filter(|_| self.written_rules().is_none()).ok_or_else(|| {
             Error::new(ErrorKind::Usage, "a Datalog program has no automata").hint("draw its query or its answers")
         })?;
         let figure = draw::draw_automata(report, run.map(|answers| &answers.evaluation));
@@ -70,7 +70,8 @@ impl Program {
 
     /// Draws the `answers` that this program gave on `data` as a graph.
     pub fn draw_answers(&self, answers: &Answers, data: &Database, options: &DrawOptions) -> Result<Picture> {
-        let subject = Subject { written: &self.written, program: &self.datalog, data, run: &answers.evaluation };
+        let program = self.written_rules().unwrap_or(&self.datalog);
+        let subject = Subject { written: &self.written, program, data, run: &answers.evaluation };
         let (figure, warning) =
             draw::draw_answers(&subject, options.label.as_deref(), options.limit.unwrap_or(DRAWN_EDGES))?;
         Ok(Picture { figure, warning })

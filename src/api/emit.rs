@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::Program;
+use super::program::Unoptimized;
 use crate::database::Database;
 use crate::emit::{self, Data, Emitted, Target};
 use crate::error::Result;
+use crate::translate::translate;
 
 /// A program with the data that it reads, as the files of one folder.
 #[derive(Clone, Debug)]
@@ -49,7 +51,25 @@ impl Program {
         })
     }
 
+    /// A rewrite may need what the target lacks, such as a recursive `min`. Then it gets the plain program.
     fn emitted(&self, target: Target, data: Data<'_>) -> Result<Emitted> {
-        emit::emit(&self.datalog, target, data).map_err(|error| error.within(&self.source))
+        let refusal = match emit::emit(&self.datalog, target, data) {
+            Ok(emitted) => return Ok(emitted),
+            Err(refusal) => refusal.within(&self.source),
+        };
+        let plain = match self.unoptimized.as_deref() {
+            Some(Unoptimized::Datalog(written)) => Ok(written.clone()),
+            Some(Unoptimized::Query(query, options)) => {
+                translate((**query).clone(), data.database(), options).map(|(plain, _)| plain)
+            }
+            None => return Err(refusal),
+        };
+        let emitted = plain.and_then(|mut plain| {
+            plain
+                .notes
+                .push("This program is not optimised, since the target cannot express the one that is.".to_owned());
+            emit::emit(&plain, target, data)
+        });
+        emitted.map_err(|_| refusal)
     }
 }

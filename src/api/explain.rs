@@ -5,7 +5,7 @@ use std::time::Duration;
 use unicode_width::UnicodeWidthStr;
 
 use crate::datalog::{self, strata};
-use crate::engine::{Derived, Evaluation, RENAMED};
+use crate::engine::{Derived, Evaluation, JOIN, RENAMED};
 use crate::plan::Method;
 use crate::source::printable;
 use crate::translate::{EdgeReport, Report};
@@ -92,8 +92,9 @@ fn work(run: &Evaluation, relations: &[Name]) -> Vec<String> {
     }
     let tuples: u64 = derived.iter().map(|derived| derived.tuples).sum();
     let time: Duration = derived.iter().map(|derived| derived.time).sum();
-    let slowest = derived.iter().max_by_key(|derived| derived.tuples).map_or("", |derived| derived.method);
-    vec![tuples.to_string(), format!("{:.2}", time.as_secs_f64() * 1e3), slowest.to_owned()]
+    // Joins only prepare the edges of a search, or read its result.
+    let main = derived.iter().max_by_key(|derived| (derived.method != JOIN, derived.tuples));
+    vec![tuples.to_string(), format!("{:.2}", time.as_secs_f64() * 1e3), main.map_or("", |main| main.method).to_owned()]
 }
 
 fn cells(texts: &[&str]) -> Vec<String> {

@@ -10,10 +10,11 @@ use crate::cancel::Cancel;
 use crate::database::Database;
 use crate::draw::Written;
 use crate::error::{Result, Warning};
+use crate::options::TranslateOptions;
 use crate::source::Source;
 use crate::translate::Report;
 use crate::value::Name;
-use crate::{datalog, engine};
+use crate::{datalog, engine, query};
 
 /// A Datalog program. `Display` prints exactly what [`evaluate`](Program::evaluate) runs.
 #[derive(Clone, Debug)]
@@ -21,11 +22,20 @@ pub struct Program {
     pub(crate) source: Arc<Source>,
     pub(crate) written: Written,
     pub(crate) datalog: datalog::Program,
-    /// A Datalog file has none.
+    /// A Datalog file has none, unless it was rewritten.
     pub(crate) report: Option<Arc<Report>>,
     /// The only loaded relations that can matter, unless all of them can.
     pub(crate) reads: Option<BTreeSet<Name>>,
+    pub(crate) unoptimized: Option<Arc<Unoptimized>>,
     pub(crate) warnings: Vec<Warning>,
+}
+
+/// What an optimised program was made from.
+#[derive(Debug)]
+pub(crate) enum Unoptimized {
+    /// With options that do not optimise.
+    Query(Box<query::Query>, TranslateOptions),
+    Datalog(datalog::Program),
 }
 
 /// How to evaluate a program.
@@ -60,6 +70,16 @@ impl Program {
         match &self.report {
             Some(report) => explain_query(report, run),
             None => explain_datalog(&self.datalog, run),
+        }
+    }
+}
+
+impl Program {
+    /// The rules of a Datalog file before any rewrite. A query has none.
+    pub(super) fn written_rules(&self) -> Option<&datalog::Program> {
+        match self.unoptimized.as_deref() {
+            Some(Unoptimized::Datalog(written)) => Some(written),
+            _ => self.report.is_none().then_some(&self.datalog),
         }
     }
 }

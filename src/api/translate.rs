@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::program::Unoptimized;
 use super::query::Tree;
 use super::{Program, Query};
 use crate::database::Database;
@@ -11,7 +12,8 @@ use crate::error::{Result, Warning};
 use crate::load::LoadOptions;
 use crate::logic::{Builtin, Literal, Predicate};
 use crate::options::TranslateOptions;
-use crate::syntax::ast::Clause;
+use crate::syntax::ast::{Clause, Statement};
+use crate::translate::Report;
 use crate::value::Name;
 use crate::{datalog, query, translate};
 
@@ -26,20 +28,22 @@ impl Query {
             data.provenance.check_not_skipped(reads.as_ref())?;
         }
         let mut warnings = self.warnings.clone();
-        let select = options.select.as_deref();
         let translated = match &self.tree {
-            Tree::Datalog(clauses) => {
-                checked_datalog(clauses, data, select, &mut warnings).map(|datalog| (datalog, None))
-            }
-            Tree::GraphLog(statements) => query::check(statements, data, select).and_then(|mut checked| {
-                warnings.append(&mut checked.warnings);
-                let (datalog, report) = translate::translate(checked, data, options)?;
-                Ok((datalog, Some(Arc::new(report))))
-            }),
+            Tree::Datalog(clauses) => translate_datalog(clauses, data, options, &mut warnings),
+            Tree::GraphLog(statements) => translate_statements(statements, data, options, &mut warnings),
         };
-        let (datalog, report) = translated.map_err(|error| error.within(&self.source))?;
+        let (datalog, report, unoptimized) = translated.map_err(|error| error.within(&self.source))?;
+        let (report, unoptimized) = (report.map(Arc::new), unoptimized.map(Arc::new));
         let warnings = warnings.into_iter().map(|warning| warning.within(&self.source)).collect();
-        Ok(Program { source: self.source.clone(), written: self.written()?, datalog, report, reads, warnings })
+        Ok(Program {
+            source: self.source.clone(),
+            written: self.written()?,
+            datalog,
+            report,
+            unoptimized,
+            reads,
+            warnings,
+        })
     }
 
     /// The names of the only relations that can matter to the query, unless all of them can.
@@ -59,14 +63,30 @@ impl Query {
     }
 }
 
-fn checked_datalog(
+type Translated = (datalog::Program, Option<Report>, Option<Unoptimized>);
+
+fn translate_statements(
+    statements: &[Statement],
+    data: Option<&Database>,
+    options: &TranslateOptions,
+    warnings: &mut Vec<Warning>,
+) -> Result<Translated> {
+    let mut checked = query::check(statements, data, options.select.as_deref())?;
+    warnings.append(&mut checked.warnings);
+    let plain_options = TranslateOptions { optimize: false, ..options.clone() };
+    let unoptimized = options.optimize.then(|| Unoptimized::Query(Box::new(checked.clone()), plain_options));
+    let (datalog, report) = translate::translate(checked, data, options)?;
+    Ok((datalog, Some(report), unoptimized))
+}
+
+fn translate_datalog(
     clauses: &[Clause],
     data: Option<&Database>,
-    select: Option<&str>,
+    options: &TranslateOptions,
     warnings: &mut Vec<Warning>,
-) -> Result<datalog::Program> {
+) -> Result<Translated> {
     let mut program = datalog::read(clauses);
-    if let Some(name) = select {
+    if let Some(name) = &options.select {
         let heads: Vec<_> = program.rules().map(|rule| &rule.head).collect();
         let selected = query::select_heads(heads.into_iter(), name)?;
         program.goals = selected.iter().map(|head| Rule::listing(head, head.name.clone())).collect();
@@ -76,7 +96,7 @@ fn checked_datalog(
     let heads = || program.rules().map(|rule| rule.head.signature());
     let mut names = query::Names::avoiding(
         heads()
-            .chain(program.rules().flat_map(Rule::reads))
+            .chain(program.rules().chain(&program.goals).flat_map(Rule::reads))
             .map(|relation| relation.name)
             .chain(data.into_iter().flat_map(Database::labels)),
     );
@@ -89,8 +109,14 @@ fn checked_datalog(
             }
         }
     }
+
+    let optimize = |data| translate::optimize_datalog(&program, names.clone(), data, options);
+    let optimized = data.filter(|_| options.optimize).and_then(optimize);
     datalog::settle(&mut program, |name| names.derived("", name, "_interim"), is_loaded)?;
-    Ok(program)
+    Ok(match optimized {
+        Some((optimized, report)) => (optimized, Some(report), Some(Unoptimized::Datalog(program))),
+        None => (program, None, None),
+    })
 }
 
 impl LoadOptions {

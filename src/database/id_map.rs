@@ -9,7 +9,7 @@ use foldhash::HashMap;
 use crate::value::Id;
 
 /// The table becomes an array when it holds one of this many ids.
-const SPARSITY: usize = if cfg!(test) { 4 } else { 256 };
+const SPARSITY: usize = if cfg!(test) { 4 } else { 32 };
 
 /// An id without an entry has the default value.
 #[derive(Clone, Debug)]

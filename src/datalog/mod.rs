@@ -13,7 +13,9 @@
 
 mod check;
 mod monotone;
+mod paired;
 mod print;
+mod push_extrema;
 mod read;
 mod settle;
 mod strata;
@@ -21,6 +23,7 @@ mod tidy;
 
 pub use check::check;
 pub use monotone::check_monotone;
+pub use push_extrema::push_extrema;
 pub use read::read;
 pub use settle::settle;
 pub use strata::{Stratum, strata};

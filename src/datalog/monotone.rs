@@ -1,8 +1,10 @@
 //! Recursion through `min` and `max`: within its cycle such a value is still improving, so no rule
 //! may use it in a way that a better value could undo.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
+use super::paired::without_path;
 use super::{Program, Rule, Stratum, strata};
 use crate::error::{Error, Result};
 use crate::logic::{
@@ -37,9 +39,11 @@ pub fn moving_columns(stratum: &Stratum<'_>) -> Result<MovingColumns> {
         }
     }
     let aggregated: Vec<Signature> = columns.keys().map(|(relation, _)| relation.clone()).collect();
+    let rules: Vec<Cow<'_, Rule>> =
+        stratum.rules.iter().map(|&rule| without_path(rule).map_or(Cow::Borrowed(rule), Cow::Owned)).collect();
     let mut known = 0;
     while std::mem::replace(&mut known, columns.len()) < columns.len() {
-        for rule in &stratum.rules {
+        for rule in &rules {
             let moving = Moving::in_body(rule, &columns)?;
             moving.pass_to_head(rule, aggregated.contains(&rule.head.signature()), &mut columns)?;
         }

@@ -12,7 +12,7 @@ pub enum Data<'d> {
 }
 
 impl<'d> Data<'d> {
-    pub(super) fn database(self) -> Option<&'d Database> {
+    pub fn database(self) -> Option<&'d Database> {
         match self {
             Data::Unknown => None,
             Data::Sample(database) | Data::Bundled(database) => Some(database),

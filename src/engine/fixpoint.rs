@@ -32,7 +32,7 @@ pub fn compute(stratum: &Stratum, context: &mut Context<'_>) -> Result<&'static 
 }
 
 pub fn method(stratum: &Stratum) -> &'static str {
-    if stratum.is_recursive { "semi-naive rounds" } else { "join" }
+    if stratum.is_recursive { "semi-naive rounds" } else { super::JOIN }
 }
 
 /// Takes the derived tuples from `budget`. If that leaves none, the stratum may be unfinished.

@@ -8,6 +8,7 @@
 mod aggregation;
 mod arithmetic;
 mod catalog;
+mod components;
 mod context;
 mod fixpoint;
 mod interner;
@@ -19,6 +20,7 @@ mod rules;
 mod schedule;
 mod search;
 mod stored;
+mod tarjan;
 #[cfg(test)]
 mod tests;
 mod top;
@@ -48,6 +50,9 @@ pub struct Evaluation {
 
 /// The method of a relation that is only another name for one, and reports that one's tuples.
 pub const RENAMED: &str = "renamed";
+
+/// The method of a relation whose rules are each joined once.
+pub const JOIN: &str = "join";
 
 /// The work that went into one relation.
 #[derive(Debug)]

@@ -10,7 +10,7 @@ use super::catalog::Catalog;
 use super::context::{Context, Failures};
 use super::rules::{self, Definition, RelationId, Stratum};
 use super::search::{self, ProductSearch};
-use super::{Derived, Evaluation, RENAMED, ResultRelation, aggregation, fixpoint, repeats, stored, top};
+use super::{Derived, Evaluation, RENAMED, ResultRelation, aggregation, components, fixpoint, repeats, stored, top};
 use crate::cancel::Cancel;
 use crate::database::{Database, Tuples};
 use crate::datalog::Program;
@@ -138,6 +138,11 @@ impl Schedule<'_> {
                 context.put(id, tuples);
                 Ok("top rows")
             }
+            Definition::Components(components) => {
+                let tuples = components::compute(components, context)?;
+                context.put(id, tuples);
+                Ok("strongly connected components")
+            }
             Definition::Stored(source) => {
                 let mut table = stored::table(source, relation.arity, self.database, context)?;
                 if let Some(&span) = self.summed.get(&id) {
@@ -182,7 +187,9 @@ impl Schedule<'_> {
         }
         let profile = rules.defined.iter().map(|(signature, relation)| {
             let source = rules.source_of(*relation).relation;
-            let Account { tuples, time, method } = accounts[source];
+            let stand_in =
+                rules.stand_ins.iter().find(|(closure, _)| *closure == source && accounts[source].tuples == 0);
+            let Account { tuples, time, method } = accounts[stand_in.map_or(source, |(_, members)| *members)];
             let (time, method) = if source == *relation { (time, method) } else { (Duration::ZERO, RENAMED) };
             Derived { signature: signature.clone(), tuples, time, method }
         });

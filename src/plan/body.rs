@@ -2,12 +2,14 @@
 //! thesis, sections 4.2, 4.3 and 4.6).
 
 use super::cost::Known;
+use super::extrema::{extremal_variable, is_upper_bound, minimized_costs};
+use super::join_cost::shared_variables;
+use super::mutual::{Mutual, mutual};
 use super::order::depth_first;
 use super::{BodyPlan, EdgePlan, Item, Join, Method, Planner};
-use crate::logic::{Comparator, Comparison, Signature, Term, Variable, Variables, bind_by_equations};
-use crate::options::Constrain;
+use crate::logic::{Comparison, Signature, Variable, Variables, bind_by_equations};
+use crate::options::{Constrain, Translation};
 use crate::query::{Body, Definition, Edge, Role};
-use crate::value::Value;
 
 /// A table under construction.
 struct Draft<'p, 'q> {
@@ -19,6 +21,10 @@ struct Draft<'p, 'q> {
     is_growing: Vec<bool>,
     /// The level that the relation being defined shares with the rest of its cycle.
     cycle: Option<usize>,
+    /// The rows that constrain no other, because they are never computed whole.
+    partial: Vec<usize>,
+    extremal: Option<&'q Variable>,
+    minimized_costs: Variables,
 }
 
 /// What a body inherits from the one around it.
@@ -36,7 +42,9 @@ impl Planner<'_> {
     /// The table of a definition of `relation`, or of the part of it that is in demand.
     pub fn body_plan<'q>(&self, definition: &'q Definition, relation: &Signature) -> BodyPlan<'q> {
         let cycle = self.dependencies.level(relation).filter(|_| definition.role == Role::Define);
-        let mut draft = Draft { planner: self, rows: Vec::new(), bound: Vec::new(), is_growing: Vec::new(), cycle };
+        let (rows, bound, is_growing, partial) = Default::default();
+        let (extremal, minimized_costs) = (extremal_variable(definition), minimized_costs(definition));
+        let mut draft = Draft { planner: self, rows, bound, is_growing, cycle, partial, extremal, minimized_costs };
         let counts_matches = definition.counts_matches();
         let needed =
             if counts_matches { definition.variables() } else { definition.head.variables().cloned().collect() };
@@ -45,12 +53,15 @@ impl Planner<'_> {
     }
 
     /// The items in evaluation order, each with what is known before it, and why it comes there.
-    fn order<'q>(&self, body: &'q Body, needed: &Variables, known: &mut Known) -> Vec<(Item<'q>, Known, String)> {
+    pub(super) fn order<'q>(
+        &self,
+        body: &'q Body,
+        needed: &Variables,
+        known: &mut Known,
+    ) -> Vec<(Item<'q>, Known, String)> {
         let edges = depth_first(&body.edges).into_iter().map(Item::Edge);
         let mut waiting: Vec<Item<'q>> = edges.chain(body.lookups.iter().map(Item::Lookup)).collect();
-        let mentions: Vec<Variable> = waiting.iter().flat_map(|item| item.variables()).collect();
-        let shared = mentions.iter().filter(|variable| mentions.iter().filter(|other| other == variable).count() > 1);
-        let kept: Variables = shared.chain(needed).cloned().collect();
+        let kept = &shared_variables(body) | needed;
         let mut order = Vec::new();
         while !waiting.is_empty() {
             let (next, reason) = self.choose_next(&waiting, known, &kept);
@@ -99,8 +110,13 @@ impl<'q> Draft<'_, 'q> {
         let optimize = self.planner.options.optimize;
         let mut join = Join { shared: &body.variables() & &around.bound, ..Join::default() };
         let own = body.always_bound();
-        let restrictable: Variables =
-            Item::all(body).flat_map(|item| &item.restrictable() & &item.always_bound()).collect();
+        let mutuals = self.mutual_edges(body, &around.known);
+        let mutual_of = |item: Item<'_>| mutuals.iter().find(|(edge, _)| item.edge() == Some(edge)).map(|pair| pair.1);
+        let restrictable_in = |item: Item<'_>| match mutual_of(item) {
+            Some(_) => Variables::new(),
+            None => &item.restrictable() & &item.always_bound(),
+        };
+        let restrictable: Variables = Item::all(body).flat_map(restrictable_in).collect();
         let is_filter = |comparison: &Comparison| {
             optimize && only_variable(comparison).is_some_and(|variable| restrictable.contains(variable))
         };
@@ -112,13 +128,22 @@ impl<'q> Draft<'_, 'q> {
 
         let first = self.rows.len();
         let order = self.planner.order(body, &needed, &mut around.known);
-        for (item, _, reason) in &order {
-            let restricted = &item.restrictable() & &item.always_bound();
+        for (item, known, reason) in &order {
+            let restricted = restrictable_in(*item);
             let own_filters =
                 filters.extract_if(.., |filter| filter.variables().all(|v| restricted.contains(v))).collect();
             let mut row = self.row(*item, own_filters, &around);
-            row.cost_bounds =
-                join.comparisons.iter().filter(|bound| optimize && bounds_cost(bound, *item)).cloned().collect();
+            if let Some(shortest) = item.edge().and_then(|edge| edge.shortest.as_ref()).filter(|_| optimize) {
+                let bounds = join.comparisons.iter().filter(|bound| is_upper_bound(bound, &shortest.cost));
+                row.cost_bounds = bounds.cloned().collect();
+            }
+            if let Some(Mutual { reversed, method }) = mutual_of(*item) {
+                (row.reversed, row.method, row.constrained) = (reversed, method, Vec::new());
+                row.reasons[0] = method.because("another edge leads back, so their ends lie in one component");
+                self.partial.push(self.rows.len());
+            } else if self.keeps_only_extremes(&row, known) {
+                self.partial.push(self.rows.len());
+            }
             if !reason.is_empty() {
                 row.reasons.push(reason.clone());
             }
@@ -130,20 +155,55 @@ impl<'q> Draft<'_, 'q> {
         let may_semijoin = |passed: &Variable| optimize && !around.counts_matches && !compared.contains(passed);
         self.keep_variables(first, &needed, may_semijoin);
         let is_semijoin: Vec<bool> = self.rows.iter().map(|row| row.is_semijoin).collect();
-        for (row, (_, known, _)) in self.rows[first..].iter_mut().zip(&order) {
-            self.planner.drop_idle_constraints(row, known, &is_semijoin);
-            self.planner.choose_direction(row, known);
+        join.rows = (first..self.rows.len()).filter(|&row| !is_semijoin[row]).collect();
+        let extremal = self.extremal.filter(|&variable| {
+            let readers = join.rows.iter().filter(|&&row| self.rows[row].kept.contains(variable)).count();
+            let is_negated = body.negations.iter().any(|negation| negation.variables().contains(variable));
+            optimize && !around.negated && readers == 1 && !compared.contains(variable) && !is_negated
+        });
+        for (row, (item, known, _)) in self.rows[first..].iter_mut().zip(&order) {
+            if mutual_of(*item).is_none() {
+                self.planner.drop_idle_constraints(row, known, &is_semijoin);
+                self.planner.choose_direction(row, known, extremal);
+            }
         }
-        join.rows = (first..self.rows.len()).filter(|&row| !self.rows[row].is_semijoin).collect();
 
         around.bound.extend(own.iter().cloned());
         bind_by_equations(&body.comparisons, &mut around.bound);
+        let is_complete = around.rows.iter().all(|&row| !self.is_growing[row]);
         for negation in &body.negations {
             let inner = Surroundings { negated: true, counts_matches: false, ..around.clone() };
-            join.negations.push(self.join(negation, &negation.variables() & &around.bound, inner));
+            let mut inner = self.join(negation, &negation.variables() & &around.bound, inner);
+            if optimize && is_complete && !around.negated && inner.rows.len() > 1 && inner.shared.len() > 1 {
+                inner.reads_outer |= self.planner.gains_from_outer_matches(body, negation);
+            }
+            join.negations.push(inner);
         }
         join.reads_outer = around.negated && join.negations.iter().any(|negation| !negation.shared.is_subset(&own));
         join
+    }
+
+    /// The edges that are to be answered from components. From a constant, two searches are cheaper.
+    fn mutual_edges(&self, body: &'q Body, known: &Known) -> Vec<(&'q Edge, Mutual)> {
+        let Planner { options, selective, .. } = self.planner;
+        let mut anchored = known.anchored.clone();
+        anchored.extend(Item::all(body).filter(|item| item.is_anchored(selective)).flat_map(Item::variables));
+        let is_free = |edge: &&Edge| anchored.is_disjoint(&edge.end_variables()) && !self.reads_cycle(Item::Edge(edge));
+        let edges = body.edges.iter().filter(|_| options.optimize && options.translation == Translation::Auto);
+        edges.filter(is_free).filter_map(|edge| Some((edge, mutual(edge, body)?))).collect()
+    }
+
+    /// Whether the row is a search that is likely to keep only the head's `min` or `max`.
+    fn keeps_only_extremes(&self, row: &EdgePlan<'_>, known: &Known) -> bool {
+        let variables = row.item.variables();
+        let is_anchored = row.item.is_anchored(&self.planner.selective) || !known.anchored.is_disjoint(&variables);
+        let is_closure = self.planner.options.optimize && row.item.edge().is_some_and(|edge| edge.path.has_closure());
+        is_closure && !is_anchored && self.extremal.is_some_and(|variable| variables.contains(variable))
+    }
+
+    fn reads_cycle(&self, item: Item<'_>) -> bool {
+        let mut levels = item.uses().into_iter().map(|used| self.planner.dependencies.level(&used.relation));
+        self.cycle.is_some() && levels.any(|level| level == self.cycle)
     }
 
     /// A variable is constrained by the latest earlier row that always binds it.
@@ -160,14 +220,13 @@ impl<'q> Draft<'_, 'q> {
             |edge: &Edge| self.planner.options.optimize && method != Method::Subgoal && !edge.path.has_closure();
         let must_be_complete =
             around.negated || item.edge().is_some_and(|edge| edge.shortest.is_some() || is_short(edge));
-        let usable = || around.rows.iter().copied().rev().filter(|&row| !(must_be_complete && self.is_growing[row]));
+        let is_usable = |row: &usize| !(self.partial.contains(row) || must_be_complete && self.is_growing[*row]);
+        let usable = || around.rows.iter().copied().rev().filter(is_usable);
         let supplier =
             |variable: Variable| Some((variable.clone(), usable().find(|&row| self.bound[row].contains(&variable))?));
         let constrained: Vec<(Variable, usize)> = candidates.into_iter().filter_map(supplier).collect();
 
-        let levels = item.uses().into_iter().map(|used| self.planner.dependencies.level(&used.relation));
-        let reads_cycle = self.cycle.is_some() && levels.into_iter().any(|level| level == self.cycle);
-        self.is_growing.push(reads_cycle || constrained.iter().any(|&(_, row)| self.is_growing[row]));
+        self.is_growing.push(self.reads_cycle(item) || constrained.iter().any(|&(_, row)| self.is_growing[row]));
         self.bound.push(item.always_bound());
 
         EdgePlan {
@@ -198,7 +257,8 @@ impl<'q> Draft<'_, 'q> {
             let mut kept: Variables = variables[index].iter().filter(is_wanted).cloned().collect();
             let edge = self.rows[index].item.edge();
             // A shortest edge has one cost for each binding of all its variables.
-            if !self.planner.options.optimize || edge.is_some_and(|edge| edge.shortest.is_some()) {
+            let cost = edge.and_then(|edge| edge.shortest.as_ref()).map(|shortest| &shortest.cost);
+            if !self.planner.options.optimize || cost.is_some_and(|cost| !self.minimized_costs.contains(cost)) {
                 kept.extend(self.bound[index].iter().cloned());
             }
             if let Some(only) =
@@ -225,34 +285,7 @@ impl<'q> Draft<'_, 'q> {
     }
 }
 
-impl Method {
-    /// The first of a row's reasons.
-    pub(super) fn because(self, why: &str) -> String {
-        format!("{}: {why}", self.name())
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Method::Subgoal => "subgoal",
-            Method::Automaton => "M-NFA",
-            Method::Expression => "RE",
-        }
-    }
-}
-
 fn only_variable(comparison: &Comparison) -> Option<&Variable> {
     let first = comparison.variables().next()?;
     comparison.variables().all(|variable| variable == first).then_some(first)
-}
-
-/// Whether the comparison keeps the cost of a shortest edge under a number.
-fn bounds_cost(comparison: &Comparison, item: Item<'_>) -> bool {
-    let (cost, limit) = match comparison.comparator {
-        Comparator::Less | Comparator::LessOrEqual => (&comparison.left, &comparison.right),
-        Comparator::Greater | Comparator::GreaterOrEqual => (&comparison.right, &comparison.left),
-        _ => return false,
-    };
-    let shortest = item.edge().and_then(|edge| edge.shortest.as_ref());
-    shortest.is_some_and(|shortest| cost.as_term() == Some(&shortest.cost.term()))
-        && matches!(limit.as_term(), Some(Term::Constant(Value::Number(_))))
 }

@@ -2,19 +2,11 @@
 
 use std::collections::HashMap;
 
+use super::flow::{Flow, PASSING};
 use super::statistics::Statistics;
 use super::{Item, Planner};
-use crate::logic::{Signature, Term, Variable, Variables};
-use crate::query::{Column, Direction, Edge, Path, Reads, Step};
-
-/// The rows assumed of a relation that is defined from constants.
-const SELECTIVE_ROWS: f64 = 10.0;
-
-/// The share of rows assumed to pass a comparison.
-const PASSING: f64 = 0.3;
-
-/// The length assumed of paths in a tree.
-const DEPTH: f64 = 10.0;
+use crate::logic::{Term, Variable, Variables};
+use crate::query::{Edge, Path};
 
 /// Fewer searches than this repeat too little to be worth a relation that they share.
 const MANY_SOURCES: f64 = 100.0;
@@ -28,19 +20,6 @@ pub struct Known {
     pub anchored: Variables,
     /// Those that a comparison restricts.
     pub filtered: Variables,
-}
-
-/// How a label spreads through the graph.
-#[derive(Clone, Copy, Debug)]
-pub struct Flow {
-    /// The nodes at which a path can start, and end.
-    pub starts: f64,
-    pub ends: f64,
-    /// From one start: the ends reached, and the edges followed.
-    pub reach: f64,
-    pub work: f64,
-    /// The edges that there are to follow.
-    pub edges: f64,
 }
 
 impl Known {
@@ -114,91 +93,10 @@ impl Planner<'_> {
         }
         known.narrow(&bound, matches);
     }
-
-    pub(super) fn flow(&self, statistics: &Statistics<'_>, path: &Path) -> Flow {
-        let nodes = statistics.nodes();
-        let staying = Flow { starts: nodes, ends: nodes, reach: 1.0, work: 0.0, edges: 0.0 };
-        let parts = path.parts().iter().map(|part| self.flow(statistics, part));
-        match path {
-            Path::Step(step) => self.step_flow(statistics, step).unwrap_or(staying),
-            Path::Sequence(_) => parts.reduce(Flow::then).unwrap_or(staying),
-            Path::Choice(_) => parts.reduce(Flow::or).unwrap_or(staying),
-            Path::Repeat { path, min, max } => {
-                let repeated = self.flow(statistics, path).repeated(*max, nodes);
-                if *min == 0 { staying.or(repeated) } else { repeated }
-            }
-        }
-    }
-
-    fn step_flow(&self, statistics: &Statistics<'_>, step: &Step) -> Option<Flow> {
-        let nodes = statistics.nodes();
-        let (edges, starts, ends) = match &step.reads {
-            Reads::Node | Reads::Shape(_) => return None,
-            Reads::AnyEdge { .. } | Reads::NamedEdge { .. } => (statistics.all_rows(), nodes, nodes),
-            Reads::Apart { .. } => (nodes * nodes, nodes, nodes),
-            Reads::Relation { .. } => {
-                let relation = step.relation()?;
-                let distinct = |direction: Direction| {
-                    statistics
-                        .column(&Column { relation: relation.clone(), position: direction.start_column() })
-                        .distinct_count()
-                };
-                let rows = self.matching(statistics, &relation, &step.arguments);
-                let rows = rows * PASSING.powi(step.conditions.len() as i32);
-                (rows, distinct(step.direction), distinct(step.direction.reversed()))
-            }
-        };
-        let [starts, ends] = [starts, ends].map(|count| count.min(edges).max(1.0));
-        Some(Flow { starts, ends, reach: (edges / starts).min(ends), work: edges / starts, edges })
-    }
-
-    /// The rows of a relation whose last columns match `terms`.
-    fn matching(&self, statistics: &Statistics<'_>, relation: &Signature, terms: &[Term]) -> f64 {
-        if self.is_selective(relation) {
-            return SELECTIVE_ROWS;
-        }
-        let selectivity = |(position, term): (usize, &Term)| {
-            Some(statistics.selectivity(&Column { relation: relation.clone(), position }, term.as_constant()?))
-        };
-        statistics.rows(relation) * (relation.arity - terms.len()..).zip(terms).filter_map(selectivity).product::<f64>()
-    }
 }
 
-fn sources(source: &Term, flow: &Flow, known: &Known) -> f64 {
+/// The values that a search would start from.
+pub fn sources(source: &Term, flow: &Flow, known: &Known) -> f64 {
     let is_filtered = source.variables().any(|variable| known.filtered.contains(variable));
     known.size_of(source).unwrap_or(f64::MAX).min(flow.starts * if is_filtered { PASSING } else { 1.0 })
-}
-
-impl Flow {
-    fn then(self, next: Flow) -> Flow {
-        Flow {
-            starts: self.starts,
-            ends: next.ends,
-            reach: (self.reach * next.reach).min(next.ends),
-            work: self.work + (self.reach * next.work).min(next.edges),
-            edges: self.edges + next.edges,
-        }
-    }
-
-    fn or(self, other: Flow) -> Flow {
-        let starts = self.starts.max(other.starts);
-        let per_start = |own: f64, others: f64| (own * self.starts + others * other.starts) / starts;
-        Flow {
-            starts,
-            ends: self.ends.max(other.ends),
-            reach: per_start(self.reach, other.reach),
-            work: per_start(self.work, other.work),
-            edges: self.edges + other.edges,
-        }
-    }
-
-    /// A graph that branches both ways has a giant component. Any other is like a tree. The fewer of
-    /// the `nodes` a label touches, the less likely one of its paths is to end where another starts.
-    fn repeated(self, max: Option<u32>, nodes: f64) -> Flow {
-        let goes_on = (self.starts.max(self.ends) / nodes).sqrt().min(1.0);
-        let branches_both_ways = goes_on * self.reach.min(self.reach * self.starts / self.ends) > 1.2;
-        let closure = if branches_both_ways { self.ends } else { (self.reach * DEPTH).min(self.ends) };
-        let reach = max.map_or(closure, |max| closure.min(self.reach.max(1.0).powi(max as i32) * f64::from(max)));
-        Flow { reach, work: (self.work * (1.0 + reach)).min(self.edges), ..self }
-    }
 }

@@ -37,18 +37,21 @@ impl Planner<'_> {
         }
     }
 
-    /// `known` is what the rows before this one tell.
-    pub(super) fn choose_direction(&self, row: &mut EdgePlan<'_>, known: &Known) {
+    /// `known` is what the rows before this one tell. Of `extremal`, only a `min` or `max` is needed.
+    pub(super) fn choose_direction(&self, row: &mut EdgePlan<'_>, known: &Known, extremal: Option<&Variable>) {
         let Some(edge) = row.item.edge().filter(|_| row.method != Method::Subgoal) else { return };
         let mut known = known.clone();
         known.sizes.retain(|variable, _| row.constrained.iter().any(|(constrained, _)| constrained == variable));
+        // The variables for each of whose values there is a search of its own.
+        let mut carried = row.kept.clone();
+        carried.retain(|variable| !(edge.is_plain() && extremal == Some(variable)));
         let reversed = edge.reversed();
-        let [source, sink] = [edge, &reversed].map(|edge| self.start(edge, &known, &row.kept));
+        let [source, sink] = [edge, &reversed].map(|edge| self.start(edge, &known, &carried));
         let reason = if let Some(direction) = edge.pinned {
             row.reversed = direction == Direction::Backward;
             "a sum of weights that may be fractions is rounded, so it is always added up from this end".to_owned()
         } else if let Some(statistics) = self.statistics.as_ref().filter(|_| source.min(sink) != Start::Constant) {
-            let [forward, backward] = [edge, &reversed].map(|edge| self.work(statistics, edge, &known, &row.kept));
+            let [forward, backward] = [edge, &reversed].map(|edge| self.work(statistics, edge, &known, &carried));
             row.reversed = backward * REVERSAL_GAIN < forward;
             format!("an estimated {forward:.0} steps from the source, against {backward:.0} from the sink")
         } else {
@@ -56,7 +59,7 @@ impl Planner<'_> {
             match source.min(sink) {
                 Start::Constant => "it is a constant",
                 Start::Anchored => "its values follow from a constant",
-                Start::Unneeded => "nothing needs its values, so one search serves them all",
+                Start::Unneeded => "nothing tells its values apart, so one search serves them all",
                 Start::Constrained => "an earlier edge constrains it",
                 Start::Filtered => "a comparison restricts it",
                 Start::Free => "neither end is bound",
@@ -66,7 +69,7 @@ impl Planner<'_> {
         row.reasons.push(format!("starts at the {}: {reason}", if row.reversed { "sink" } else { "source" }));
 
         let edge = if row.reversed { &reversed } else { edge };
-        let is_carried = edge.from.variables().any(|variable| row.kept.contains(variable));
+        let is_carried = edge.from.variables().any(|variable| carried.contains(variable));
         let is_free = self.options.translation == Translation::Auto && edge.is_plain() && is_carried;
         if self
             .statistics

@@ -49,7 +49,10 @@ impl<'d> Statistics<'d> {
 
     /// The share of a relation's rows that hold `value` in this column.
     pub fn selectivity(&self, column: &Column, value: &Value) -> f64 {
-        let statistics = self.column(column);
-        self.data.dictionary.find(value).map_or(1.0 / statistics.distinct_count(), |id| statistics.selectivity(id))
+        self.share_of(&self.column(column), value)
+    }
+
+    pub fn share_of(&self, column: &ColumnStatistics, value: &Value) -> f64 {
+        self.data.dictionary.find(value).map_or(1.0 / column.distinct_count(), |id| column.selectivity(id))
     }
 }

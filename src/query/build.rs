@@ -40,7 +40,7 @@ pub fn check(statements: &[Statement], data: Option<&Database>, select: Option<&
     let mut said = BTreeSet::new();
     warnings.retain(|warning| said.insert(warning.message().to_owned()));
 
-    let query = Query { definitions, listed, variants, names, warnings };
+    let query = Query { definitions, listed, variants, asserted: BTreeSet::new(), names, warnings };
     let is_loaded = |relation: &Signature| data.is_some_and(|data| data.is_loaded(relation));
     check_aggregates(query.defines().map(|definition| (&definition.head, false)), is_loaded)?;
     query.dependencies().check_stratified(|relation| !query.names.is_generated(&relation.name))?;

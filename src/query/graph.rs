@@ -1,6 +1,6 @@
 //! The query graph. Its nodes are terms, and two edges meet where their ends are equal.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::names::Names;
 use super::path::{Direction, Path, Reads, Step, common, named};
@@ -18,6 +18,8 @@ pub struct Query {
     /// The heads of the defined relations that are the result.
     pub listed: Vec<Head>,
     pub variants: Variants,
+    /// The relations of which a Datalog file states facts. Those are not among the definitions.
+    pub asserted: BTreeSet<Signature>,
     pub names: Names,
     pub warnings: Vec<Warning>,
 }
@@ -88,6 +90,11 @@ impl Query {
 
     pub fn dependencies(&self) -> Dependencies {
         Dependencies::new(self.defines().map(|definition| (&definition.head, definition.body.uses())))
+    }
+
+    /// Whether the relation holds anything besides what its definitions derive.
+    pub fn has_facts(&self, relation: &Signature, data: Option<&Database>) -> bool {
+        self.asserted.contains(relation) || data.is_some_and(|data| data.is_loaded(relation))
     }
 
     /// The relations that the result lists or reads directly.

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 use super::edge::EdgeWriter;
 use super::mnfa::{self, Extras, Search};
 use super::report::EdgeReport;
-use super::step::{capturing, conditions, follow, label, renamed_apart, stored_ends};
-use super::{Output, re, trace};
+use super::step::{capturing, conditions, equation, follow, label, renamed_apart, stored_ends};
+use super::{Output, re, via};
 use crate::automaton::Automaton;
 use crate::datalog::{Block, Rule};
 use crate::error::Result;
@@ -134,30 +134,35 @@ impl<'r, 'o> BodyTranslation<'r, 'o> {
         let mut writer = EdgeWriter { guards, kept, ..self.output.edge_writer(number, edge, taken) };
         let (mut automaton, mut search) = (None, Search::default());
         if row.method == Method::Automaton {
-            let extras = Extras { factoring: options.factoring, fact, cost_bounds: row.cost_bounds.clone() };
+            let (cost_bounds, reversed) = (row.cost_bounds.clone(), row.reversed);
+            let extras = Extras { factoring: options.factoring, fact, cost_bounds, reversed };
             let automaton = automaton.insert(Automaton::of(&writer.edge.path, options.automaton)?);
             search = mnfa::translate(&mut writer, automaton, extras)?;
         } else {
             re::translate(&mut writer)?;
         }
-        let mut ties = std::mem::take(&mut writer.ties);
-        if written.outputs().count() > 1 {
-            let route = trace::spell_paths(&mut writer, &search, row.reversed)?;
-            ties.iter_mut().for_each(|tie| *tie = writer.atom(&route, tie.terms.clone()));
-        }
-        ties.iter_mut().for_each(|tie| tie.terms.extend(written.outputs().map(Variable::term)));
-
-        let EdgeWriter { rules, edge, .. } = writer;
+        let EdgeWriter { rules, edge, ties, .. } = writer;
         self.output.write(self.done[index].block, rules)?;
         let report = &mut self.output.edges[self.done[index].report];
         (report.automaton, report.states) = (automaton, search.relations.clone());
         self.done[index].shown = edge.shown.then_some((edge, search));
-        let matches = |tie: Atom| Matches {
-            bound: tie.variables().cloned().collect(),
-            literals: vec![Literal::Positive(tie)],
-            facts: Vec::new(),
-        };
-        Ok(ties.into_iter().map(matches).collect())
+        Ok(ties.into_iter().map(|tie| self.matches_in(tie, written)).collect())
+    }
+
+    /// How to read a tie. That of a shortest edge has a further column, for the cost and any path.
+    fn matches_in(&mut self, mut tie: Atom, edge: &Edge) -> Matches {
+        let bound = tie.variables().chain(edge.outputs()).cloned().collect();
+        let mut literals = Vec::new();
+        match &edge.outputs().map(Variable::term).collect::<Vec<_>>()[..] {
+            [cost, path] => {
+                let pair = Variable::fresh("Via", &mut self.taken).term();
+                tie.terms.push(pair.clone());
+                literals.push(equation(pair, via::pair(cost.clone(), path.clone()), edge.span));
+            }
+            cost => tie.terms.extend_from_slice(cost),
+        }
+        literals.insert(0, Literal::Positive(tie));
+        Matches { literals, bound, facts: Vec::new() }
     }
 
     /// A `proj` atom for each of the row's constrained variables.

@@ -8,6 +8,7 @@ use std::collections::HashMap;
 
 use super::edge::EdgeWriter;
 use super::step::{capturing, equation, follow, label, stored_ends};
+use super::via::{self, Via};
 use crate::automaton::Automaton;
 use crate::error::Result;
 use crate::logic::{
@@ -24,6 +25,8 @@ pub struct Extras {
     /// The variable that tells apart the facts of a label with one edge.
     pub fact: Option<Variable>,
     pub cost_bounds: Vec<Comparison>,
+    /// Whether the search starts at the sink that was written.
+    pub reversed: bool,
 }
 
 /// The rules of a search, kept in parts so that its paths can be traced afterwards.
@@ -78,6 +81,7 @@ struct Translation<'t, 'w> {
     there: Term,
     /// For a shortest edge, the cost before a step and after it.
     costs: Option<[Term; 2]>,
+    via: Option<Via>,
 }
 
 pub fn translate(writer: &mut EdgeWriter<'_>, automaton: &Automaton, extras: Extras) -> Result<Search> {
@@ -90,8 +94,10 @@ pub fn translate(writer: &mut EdgeWriter<'_>, automaton: &Automaton, extras: Ext
     let carried = writer.edge.from.variables().cloned().chain(writer.edge.path.variables()).collect();
     let [here, there] = writer.node_variables(["T", "Y"], carried);
     let costs = writer.edge.shortest.is_some().then(|| ["D0", "D"].map(|stem| writer.variable(stem)));
+    let via = (writer.edge.outputs().count() > 1).then(|| Via::new(writer, extras.reversed));
     let (names, places, search) = Default::default();
-    let mut translation = Translation { writer, automaton, extras, live, names, places, search, here, there, costs };
+    let mut translation =
+        Translation { writer, automaton, extras, live, names, places, search, here, there, costs, via };
     translation.start()?;
     let mut visited = 0;
     while let Some(place) = translation.places.get(visited).cloned() {
@@ -107,21 +113,37 @@ pub fn translate(writer: &mut EdgeWriter<'_>, automaton: &Automaton, extras: Ext
 }
 
 impl Translation<'_, '_> {
-    /// A source that nothing lists has no relation: the first transitions find its values.
+    /// A source that nothing lists has no relation, unless paths begin there: the first transitions find its values.
     fn start(&mut self) -> Result<()> {
         let source = self.writer.edge.from.clone();
         let mut place = Place { state: 0, bound: source.variables().cloned().collect(), deferred: Vec::new() };
         let is_nullable = self.automaton.states[0].accepts;
-        if !is_nullable && !self.writer.has_listed_source() {
+        let sources: Vec<Vec<Literal>> = if is_nullable {
+            vec![vec![self.writer.source_in_domain()?]]
+        } else if self.writer.has_listed_source() {
+            vec![Vec::new()]
+        } else if self.via.is_some() {
+            let first_steps = self.automaton.states[0].moves.iter().map(|next| &self.automaton.steps[next.step]);
+            let leaving = |step| follow(step, &source, &Term::Anonymous, false, &mut self.writer.taken.clone());
+            first_steps.map(leaving).collect()
+        } else {
             return self.leave(&place, false);
-        }
-        let mut body = self.writer.guards_of(&place.bound);
-        if is_nullable {
-            body.push(self.writer.source_in_domain()?);
-        }
+        };
+
+        let mut guards = self.writer.guards_of(&place.bound);
         place.bound = &place.bound & &self.live[0];
-        let seed = self.at(&place, &source, self.costs.as_ref().map(|_| Term::Constant(0.into())));
-        self.writer.derive(&seed, body)?;
+        let cost = match &self.via {
+            Some(via) => {
+                guards.push(equation(via.pair.clone(), via::at_start(source.clone()), self.writer.edge.span));
+                Some(via.pair.clone())
+            }
+            None => self.costs.as_ref().map(|_| Term::Constant(0.into())),
+        };
+        let seed = self.at(&place, &source, cost);
+        let head = if self.via.is_some() { least_last(&seed) } else { Head::of(&seed) };
+        for literals in sources {
+            self.writer.write(head.clone(), [guards.clone(), literals].concat())?;
+        }
         self.search.seed = Some(seed);
         Ok(())
     }
@@ -130,13 +152,14 @@ impl Translation<'_, '_> {
     fn leave(&mut self, place: &Place, is_stored: bool) -> Result<()> {
         let from = if is_stored { self.here.clone() } else { self.writer.edge.from.clone() };
         let spent = self.costs.as_ref().filter(|_| is_stored).map(|[before, _]| before.clone());
-        let before = is_stored.then(|| self.at(place, &from, spent.clone()));
+        let kept = self.via.as_ref().map(|via| via.pair.clone()).or(spent.clone());
+        let before = is_stored.then(|| self.at(place, &from, kept));
         for next in &self.automaton.states[place.state].moves {
             let mut taken = self.writer.taken.clone();
             let mut step = self.automaton.steps[next.step].clone();
             let edge = &self.writer.edge;
             let mut target = Place { state: next.target, bound: &place.bound | &step.binds(), deferred: Vec::new() };
-            if edge.shown || edge.outputs().count() > 1 || self.extras.fact.is_some() {
+            if edge.shown || self.via.is_some() || self.extras.fact.is_some() {
                 step = capturing(&step, &mut taken);
             }
             let to = if step.direction == Direction::Stay { from.clone() } else { self.there.clone() };
@@ -149,7 +172,10 @@ impl Translation<'_, '_> {
                 literals.push(equation(fact.term(), picked, step.span));
                 target.bound.insert(fact.clone());
             }
-            let cost = self.add_cost(&step, spent.clone(), &mut literals);
+            let mut cost = self.add_cost(&step, spent.clone(), &mut literals);
+            if let (Some(via), Some(spent), Some(total)) = (&self.via, &spent, &mut cost) {
+                *total = via.extend(&step, &to, [spent.clone(), total.clone()], &mut literals);
+            }
             let awaited: Variables = target.deferred.iter().flat_map(Comparison::variables).cloned().collect();
             target.bound.retain(|variable| self.live[next.target].contains(variable) || awaited.contains(variable));
             let after = self.at(&target, &to, cost);
@@ -210,7 +236,8 @@ impl Translation<'_, '_> {
 
     fn accept(&mut self, place: &Place) -> Result<()> {
         let sink = self.writer.edge.to.clone();
-        let cost = self.costs.as_ref().map(|[_, total]| total.clone());
+        let total = self.costs.as_ref().map(|[_, total]| total.clone());
+        let cost = self.via.as_ref().map(|via| via.pair.clone()).or(total);
         let state = self.at(place, &sink, cost.clone());
         let guards = self.writer.guards_of(sink.variables().filter(|variable| !place.bound.contains(variable)));
         let mut tie = self.writer.tie(&place.bound.iter().chain(sink.variables()).cloned().collect());
@@ -245,7 +272,7 @@ impl Translation<'_, '_> {
 }
 
 /// The head that keeps the least value of the atom's last column.
-pub fn least_last(atom: &Atom) -> Head {
+fn least_last(atom: &Atom) -> Head {
     let mut head = Head::of(atom);
     if let Some(last) = head.terms.last_mut() {
         *last = HeadTerm::Aggregate(Aggregate::Min, last.terms().to_vec());

@@ -5,6 +5,7 @@ mod definition;
 mod demand;
 mod edge;
 mod join;
+mod lift;
 mod mnfa;
 mod output;
 mod re;
@@ -12,6 +13,7 @@ mod report;
 mod show;
 mod step;
 mod trace;
+mod via;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -23,16 +25,17 @@ use crate::error::Result;
 use crate::logic::{Head, Signature, Term, name_anonymous};
 use crate::options::{Constrain, TranslateOptions, Translation};
 use crate::plan::{self, Planner, Rewrite};
-use crate::query::{Definition, Query, Role};
+use crate::query::{Definition, Names, Query, Role};
 use crate::source::Span;
 use crate::value::{Name, Separated};
 use demand::{Adornment, Demand, Eligible};
+use lift::Lifted;
 use output::Output;
 
 pub fn translate(mut query: Query, data: Option<&Database>, options: &TranslateOptions) -> Result<(Program, Report)> {
     plan::pin_directions(&mut query, data);
     check_improving_values(&query, data)?;
-    let rewritten = if options.optimize { plan::rewrite(&mut query, data) } else { Default::default() };
+    let rewritten = if options.optimize { plan::rewrite(&mut query, data, options) } else { Default::default() };
     let (mut rewrites, mut assumed): (Vec<Rewrite>, BTreeSet<Signature>) = rewritten;
     query.definitions.iter_mut().for_each(name_counted_ends);
 
@@ -41,10 +44,8 @@ pub fn translate(mut query: Query, data: Option<&Database>, options: &TranslateO
     let Output { mut program, mut names, statements, mut edges, .. } = output;
     for adornment in adornments.iter().filter(|adornment| !adornment.bound.is_empty()) {
         let columns = Separated(adornment.bound.iter().map(|column| column + 1), " and ");
-        rewrites.push(Rewrite {
-            change: format!("computed {} only for the values that are asked of column {columns}", adornment.relation),
-            reason: "a constant restricts them",
-        });
+        let change = format!("computed {} only for the values that are asked of column {columns}", adornment.relation);
+        rewrites.push(Rewrite::asymptotic(change, "a constant restricts them"));
         assumed.insert(adornment.relation.clone());
     }
     assumed.retain(|relation| data.is_none() && !names.is_generated(&relation.name));
@@ -53,18 +54,36 @@ pub fn translate(mut query: Query, data: Option<&Database>, options: &TranslateO
             .notes
             .push(format!("This program assumes that the data has no facts of {}.", Separated(&assumed, ", ")));
     }
-    datalog::settle(&mut program, |name| names.derived("", name, "_interim"), |relation| is_loaded(data, relation))?;
+    datalog::settle(&mut program, |name| names.derived("", name, "_interim"), |read| query.has_facts(read, data))?;
     datalog::drop_idle_rules(&mut program, |name| names.is_generated(name));
     if options.optimize {
+        for (relation, aggregate) in datalog::push_extrema(&mut program) {
+            let change = format!("moved `{}` into {relation}", aggregate.name());
+            rewrites.push(Rewrite::asymptotic(change, "its readers need no other value of that column"));
+        }
         for (dropped, kept) in datalog::share_equal_relations(&mut program, |name| names.is_generated(name)) {
             let change = format!("used {kept} in place of {dropped}");
-            rewrites.push(Rewrite { change, reason: "they have the same rules" });
+            rewrites.push(Rewrite::new(change, "they have the same rules"));
             let states = edges.iter_mut().flat_map(|edge| &mut edge.states);
             states.filter(|(_, name)| *name == dropped).for_each(|(_, name)| name.clone_from(&kept));
         }
     }
     program.blocks.retain(|block| !block.rules.is_empty());
     Ok((program, Report { rewrites, statements, edges, automaton: options.automaton }))
+}
+
+/// A checked Datalog program with the rewrites of a query. `None` if it is best run as it was written,
+/// because none of them changes how its work grows.
+pub fn optimize_datalog(
+    program: &Program,
+    names: Names,
+    data: &Database,
+    options: &TranslateOptions,
+) -> Option<(Program, Report)> {
+    let lifted = Lifted::new(program, names)?;
+    let (mut program, report) = translate(lifted.query.clone(), Some(data), options).ok()?;
+    lifted.restore(&mut program);
+    report.rewrites.iter().any(|rewrite| rewrite.is_asymptotic).then_some((program, report))
 }
 
 struct Translator<'a> {
@@ -92,8 +111,9 @@ impl<'a> Translator<'a> {
 
     /// The parts of the defined relations that the result needs, each after those that it reads.
     fn on_demand(&self) -> Result<(Output<'a>, Vec<Adornment>)> {
-        let is_eligible =
-            |relation: &Signature| !self.query.variants.contains_key(relation) && !is_loaded(self.data, relation);
+        let is_eligible = |relation: &Signature| {
+            !self.query.variants.contains_key(relation) && !self.query.has_facts(relation, self.data)
+        };
         let plain_columns =
             |head: &Head| (0..head.terms.len()).filter(|&column| head.terms[column].aggregate().is_none()).collect();
         let eligible = self.defines.iter().filter(|(relation, _)| is_eligible(relation));
@@ -192,10 +212,6 @@ fn name_counted_ends(definition: &mut Definition) {
     for edge in definition.body.edges.iter_mut().filter(|edge| counts_matches && edge.is_plain()) {
         (edge.from, edge.to) = (edge.from.replace_leaves(&mut name), edge.to.replace_leaves(&mut name));
     }
-}
-
-fn is_loaded(data: Option<&Database>, relation: &Signature) -> bool {
-    data.is_some_and(|data| data.is_loaded(relation))
 }
 
 /// A goal that never holds. Without a goal, a program's result would be that of its last rule.

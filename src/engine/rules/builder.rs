@@ -22,7 +22,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn add(&mut self, arity: usize, definition: Definition, is_counted: bool) -> RelationId {
-        self.relations.push(Relation { arity: arity.max(1), definition, is_counted });
+        self.relations.push(Relation::new(arity, definition, is_counted));
         self.relations.len() - 1
     }
 

@@ -37,8 +37,10 @@ pub fn lower(program: &Program, database: &Database, dictionary: &mut Dictionary
         orders.push(order.map(|order| lowering.sort_keys(order, &mut output)).unwrap_or_default());
         outputs.push(output);
     }
-    let mut rules = Rules { relations: lowering.relations, outputs, orders, defined };
+    let mut rules = Rules { relations: lowering.relations, outputs, orders, defined, stand_ins: Vec::new() };
     super::rename::remove_copies(&mut rules);
+    super::components::use_components(&mut rules);
+    super::asked::note_asked_tuples(&mut rules);
     Ok(rules)
 }
 
@@ -116,12 +118,9 @@ impl Lowering<'_> {
         }
         let facts = (!facts.is_empty()).then_some(Stored::Facts(facts));
         for stored in facts.into_iter().chain(has_facts.then(|| Stored::Loaded(signature.clone()))) {
-            let variables = signature.arity.max(1);
-            let head: Vec<Arg> = (0..variables).map(Arg::Var).collect();
+            let head: Vec<Arg> = (0..signature.arity.max(1)).map(Arg::Var).collect();
             let atoms = vec![Atom { relation: self.stored(stored, signature.arity), args: head.clone() }];
-            let copy =
-                Rule { head, atoms, negated: Vec::new(), conditions: Vec::new(), variables, span: rules[0].span };
-            lowered.insert(0, copy);
+            lowered.insert(0, Rule::new(head, atoms, rules[0].span));
         }
         Ok(Definition::Rules { rules: lowered, extrema })
     }

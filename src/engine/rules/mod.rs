@@ -3,8 +3,10 @@
 //!
 //! Every relation has a column: one without any gets the unbound mark as its only value.
 
+mod asked;
 mod body;
 mod builder;
+mod components;
 mod independent;
 mod lower;
 mod rename;
@@ -32,6 +34,8 @@ pub struct Rules {
     pub orders: Vec<Vec<SortKey<usize>>>,
     /// The relations that have rules in the program.
     pub defined: Vec<(Signature, RelationId)>,
+    /// Each a closure, and the components that some reader takes in its place.
+    pub stand_ins: Vec<(RelationId, RelationId)>,
 }
 
 #[derive(Debug)]
@@ -40,6 +44,18 @@ pub struct Relation {
     pub definition: Definition,
     /// Whether its tuples count as derived. Those of the engine's own helpers do not.
     pub is_counted: bool,
+    /// If not empty, its readers only test whether it has these tuples, so it may lack any other.
+    pub asked: Vec<Asked>,
+}
+
+/// Tuples that a reader tests a relation for.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Asked {
+    /// One for each row of `atom` in the same body, whose column `columns[i]` goes to the relation's
+    /// column `i`. A column with `min` or `max` is read and not tested, so it has none.
+    Rows { atom: Atom, columns: Vec<Option<usize>> },
+    /// Those whose two columns are equal.
+    Loops,
 }
 
 #[derive(Debug)]
@@ -52,6 +68,7 @@ pub enum Definition {
     },
     Aggregation(Aggregation),
     Top(Top),
+    Components(Components),
     /// Nothing reads such a relation: its readers read the other one.
     Renamed(Renamed),
 }
@@ -73,6 +90,17 @@ pub enum Stored {
 pub struct Renamed {
     pub relation: RelationId,
     pub columns: Vec<usize>,
+}
+
+/// Nodes, each with one node that stands for its strongly connected component.
+#[derive(Debug)]
+pub struct Components {
+    /// Each head is a source and a target.
+    pub edges: Vec<Rule>,
+    /// The heads of these rules are listed.
+    pub nodes: Vec<Rule>,
+    /// Whether each node that lies on a cycle is listed too.
+    pub lists_cycles: bool,
 }
 
 /// The first rows of each group of another relation.
@@ -152,7 +180,32 @@ pub enum Expr {
     },
 }
 
+impl Rules {
+    pub fn add(&mut self, relation: Relation) -> RelationId {
+        self.relations.push(relation);
+        self.relations.len() - 1
+    }
+
+    /// Whether `reader` is `read`, or reads it through any number of other relations.
+    pub fn depends_on(&self, reader: RelationId, read: RelationId) -> bool {
+        let (mut pending, mut is_seen) = (vec![reader], vec![false; self.relations.len()]);
+        while let Some(relation) = pending.pop() {
+            if relation == read {
+                return true;
+            }
+            if !std::mem::replace(&mut is_seen[relation], true) {
+                pending.extend(self.relations[relation].reads());
+            }
+        }
+        false
+    }
+}
+
 impl Relation {
+    pub fn new(arity: usize, definition: Definition, is_counted: bool) -> Relation {
+        Relation { arity: arity.max(1), definition, is_counted, asked: Vec::new() }
+    }
+
     pub fn rules(&self) -> &[Rule] {
         match &self.definition {
             Definition::Rules { rules, .. } => rules,
@@ -168,20 +221,24 @@ impl Relation {
         }
     }
 
-    /// The relations that it is computed from, with repeats.
+    /// The relations that must be computed before it, with repeats.
     pub fn reads(&self) -> Vec<RelationId> {
-        match &self.definition {
-            Definition::Aggregation(aggregation) => aggregation
-                .columns
-                .iter()
-                .flatten()
-                .flat_map(|column| &column.inputs)
-                .chain(&aggregation.kept_groups)
-                .map(|input| input.relation)
-                .collect(),
+        let read_by = |rules: &[Rule]| rules.iter().flat_map(Rule::all_atoms).map(|atom| atom.relation).collect();
+        let mut reads: Vec<RelationId> = match &self.definition {
+            Definition::Aggregation(aggregation) => {
+                let inputs = aggregation.columns.iter().flatten().flat_map(|column| &column.inputs);
+                inputs.chain(&aggregation.kept_groups).map(|input| input.relation).collect()
+            }
             Definition::Top(top) => vec![top.input.relation],
-            _ => self.rules().iter().flat_map(Rule::all_atoms).map(|atom| atom.relation).collect(),
+            Definition::Components(components) => [read_by(&components.edges), read_by(&components.nodes)].concat(),
+            _ => read_by(self.rules()),
+        };
+        for asked in &self.asked {
+            if let Asked::Rows { atom, .. } = asked {
+                reads.push(atom.relation);
+            }
         }
+        reads
     }
 
     /// The part of the user's text to blame for it.
@@ -189,12 +246,19 @@ impl Relation {
         match &self.definition {
             Definition::Aggregation(aggregation) => Some(aggregation.span),
             Definition::Top(top) => Some(top.span),
+            Definition::Components(components) => components.edges.last().map(|rule| rule.span),
             _ => self.rules().last().map(|rule| rule.span),
         }
     }
 }
 
 impl Rule {
+    /// A rule without negations and conditions.
+    pub fn new(head: Vec<Arg>, atoms: Vec<Atom>, span: Span) -> Rule {
+        let variables = atoms.iter().flat_map(Atom::vars).max().map_or(0, |last| last + 1);
+        Rule { head, atoms, negated: Vec::new(), conditions: Vec::new(), variables, span }
+    }
+
     pub fn all_atoms(&self) -> impl Iterator<Item = &Atom> {
         self.atoms.iter().chain(&self.negated)
     }
@@ -203,6 +267,13 @@ impl Rule {
     pub fn picked_columns(&self) -> Option<Vec<usize>> {
         let ([atom], [], []) = (&self.atoms[..], &self.negated[..], &self.conditions[..]) else { return None };
         self.head.iter().map(|arg| atom.column_of(arg.var()?)).collect()
+    }
+
+    /// How often each variable occurs in the body and the head.
+    pub fn mentions(&self) -> Vec<usize> {
+        let mut mentions = self.uses();
+        self.head.iter().filter_map(Arg::var).for_each(|var| mentions[var] += 1);
+        mentions
     }
 
     /// How often each variable occurs in the body.
@@ -239,8 +310,7 @@ impl Rule {
 
     /// Replaces each variable that occurs just once, and in an atom, with `Any`.
     pub fn blank_lone_variables(&mut self) {
-        let mut uses = self.uses();
-        self.head.iter().filter_map(Arg::var).for_each(|var| uses[var] += 1);
+        let uses = self.mentions();
         let args = self.atoms.iter_mut().chain(&mut self.negated).flat_map(|atom| &mut atom.args);
         args.filter(|arg| arg.var().is_some_and(|var| uses[var] == 1)).for_each(|arg| *arg = Arg::Any);
     }
@@ -314,7 +384,7 @@ impl Expr {
         matches!(self, Expr::Call(..)) || self.parts().iter().any(Expr::has_call)
     }
 
-    fn edit(&mut self, edit: &mut impl FnMut(&mut Arg)) {
+    pub fn edit(&mut self, edit: &mut impl FnMut(&mut Arg)) {
         let parts = match self {
             Expr::Arg(arg) => return edit(arg),
             Expr::Compound(_, parts) | Expr::Call(_, parts) => &mut parts[..],

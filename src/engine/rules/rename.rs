@@ -18,7 +18,7 @@ pub fn remove_copies(rules: &mut Rules) {
     rules.outputs.iter_mut().for_each(redirect);
     for relation in &mut rules.relations {
         match &mut relation.definition {
-            Definition::Stored(_) => {}
+            Definition::Stored(_) | Definition::Components(_) => {}
             Definition::Renamed(renamed) => redirect(renamed),
             Definition::Aggregation(aggregation) => {
                 aggregation.columns.iter_mut().flatten().flat_map(|column| &mut column.inputs).for_each(redirect);

@@ -16,7 +16,10 @@ use crate::error::Result;
 use crate::parallel;
 use crate::value::Id;
 
-pub struct Searcher<'g> {
+/// The keys that are searched alone, to see what a search costs.
+const SAMPLED_KEYS: usize = 16;
+
+struct Searcher<'g> {
     graph: &'g Graph<'g>,
     visited: Vec<Visited>,
     /// For each state and each transition that leaves it, how many of the state's nodes have taken it.
@@ -28,7 +31,7 @@ pub struct Searcher<'g> {
     touched: Vec<usize>,
     reached: Vec<Reached>,
     /// The edges looked at so far.
-    pub work: usize,
+    work: usize,
 }
 
 pub fn search(graph: &Graph<'_>, cancel: &Cancel) -> Result<Found> {
@@ -40,8 +43,20 @@ pub fn search(graph: &Graph<'_>, cancel: &Cancel) -> Result<Found> {
     Ok(searchers.into_iter().map(|searcher| searcher.reached).collect())
 }
 
+/// About how many edges the search of one key looks at. The graph must have a key.
+pub fn sampled_work(graph: &Graph<'_>, cancel: &Cancel) -> Result<usize> {
+    let (mut searcher, mut sampled, edges) = (Searcher::new(graph), 0, graph.edges());
+    while sampled < SAMPLED_KEYS && searcher.work <= edges {
+        // The bits in reverse spread even the first few samples over all keys.
+        let fraction = usize::from((sampled as u8 + 1).reverse_bits());
+        searcher.search(graph.keys() * fraction / 256, cancel)?;
+        sampled += 1;
+    }
+    Ok(searcher.work / sampled)
+}
+
 impl<'g> Searcher<'g> {
-    pub fn new(graph: &'g Graph<'g>) -> Self {
+    fn new(graph: &'g Graph<'g>) -> Self {
         Searcher {
             graph,
             visited: graph.arcs.iter().map(|_| Visited::new(graph.universe)).collect(),
@@ -54,7 +69,7 @@ impl<'g> Searcher<'g> {
         }
     }
 
-    pub fn search(&mut self, number: usize, cancel: &Cancel) -> Result<()> {
+    fn search(&mut self, number: usize, cancel: &Cancel) -> Result<()> {
         let graph = self.graph;
         let key = &graph.key(number)[..];
         for (state, nodes) in graph.starts(number, key) {

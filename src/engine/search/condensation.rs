@@ -5,6 +5,7 @@
 
 use super::graph::Graph;
 use crate::cancel::Cancel;
+use crate::engine::tarjan::strongly_connected;
 use crate::error::Result;
 use crate::value::Id;
 
@@ -46,7 +47,13 @@ impl<T> Lists<T> {
 }
 
 impl Condensation {
-    /// The transitions must have no guards.
+    /// Whether all keys share one product graph, whose vertices can be numbered.
+    pub fn exists(graph: &Graph<'_>) -> bool {
+        let has_guards = graph.product.transitions.iter().any(|(.., step)| !step.guards.is_empty());
+        !has_guards && u32::try_from(graph.universe * graph.arcs.len()).is_ok()
+    }
+
+    /// It must [exist](Condensation::exists).
     pub fn of(graph: &Graph<'_>, cancel: &Cancel) -> Result<Condensation> {
         let mut places: Vec<Vec<u32>> = vec![Vec::new(); graph.arcs.len()];
         let mut place = |found: &mut Vec<(u32, Id)>, state: usize, node: Id| {
@@ -73,7 +80,15 @@ impl Condensation {
             }
             edges.end_list();
         }
-        let (component_of, grouped) = strongly_connected(&edges, cancel)?;
+
+        let (mut component_of, mut grouped) = (vec![NONE; edges.len()], Lists::new());
+        let number = |members: &[u32]| {
+            members.iter().for_each(|&member| component_of[member as usize] = grouped.len() as u32);
+            grouped.items.extend_from_slice(members);
+            grouped.end_list();
+        };
+        strongly_connected(edges.len(), |vertex| edges.get(vertex as usize), cancel, number)?;
+
         let mut successors = Lists::new();
         let mut last_linked_from = vec![NONE; grouped.len()];
         for component in 0..grouped.len() as u32 {
@@ -96,46 +111,11 @@ impl Condensation {
     pub fn at(&self, state: usize, node: Id) -> usize {
         self.component_of[self.places[state][node as usize] as usize - 1] as usize
     }
-}
 
-/// Tarjan's algorithm on a stack of its own. Gives each vertex's component, and each component's vertices.
-fn strongly_connected(edges: &Lists<u32>, cancel: &Cancel) -> Result<(Vec<u32>, Lists<u32>)> {
-    let (mut component_of, mut components) = (vec![NONE; edges.len()], Lists::new());
-    // For a visited vertex without a component, the lowest position in `open` that it is known to reach.
-    let mut low = vec![NONE; edges.len()];
-    let mut open: Vec<u32> = Vec::new();
-    // Each a vertex, its position in `open`, and its next edge.
-    let mut path: Vec<(u32, u32, u32)> = Vec::new();
-    for root in 0..edges.len() as u32 {
-        let mut entered = (low[root as usize] == NONE).then_some(root);
-        loop {
-            if let Some(vertex) = entered.take() {
-                cancel.check()?;
-                low[vertex as usize] = open.len() as u32;
-                path.push((vertex, open.len() as u32, 0));
-                open.push(vertex);
-            }
-            let Some((vertex, position, next)) = path.last_mut() else { break };
-            let vertex = *vertex as usize;
-            match edges.get(vertex).get(*next as usize) {
-                Some(&target) if low[target as usize] == NONE => entered = Some(target),
-                Some(&target) => {
-                    if component_of[target as usize] == NONE {
-                        low[vertex] = low[vertex].min(low[target as usize]);
-                    }
-                    *next += 1;
-                }
-                None => {
-                    if low[vertex] == *position {
-                        let members = &open[*position as usize..];
-                        members.iter().for_each(|&member| component_of[member as usize] = components.len() as u32);
-                        components.items.extend(open.drain(*position as usize..));
-                        components.end_list();
-                    }
-                    path.pop();
-                }
-            }
-        }
+    /// The component of a vertex, if any seed reaches it.
+    #[inline]
+    pub fn find(&self, state: usize, node: Id) -> Option<usize> {
+        let place = self.places[state].get(node as usize)?.checked_sub(1)?;
+        Some(self.component_of[place as usize] as usize)
     }
-    Ok((component_of, components))
 }

@@ -4,10 +4,12 @@
 //! put together without comparing anything.
 
 use super::product::ProductSearch;
+use super::transition::StateColumns;
 use crate::database::{Groups, IdSet, Tuples};
 use crate::engine::context::Context;
+use crate::engine::interner::LocalValues;
 use crate::engine::rules::RelationId;
-use crate::value::Id;
+use crate::value::{Dictionary, Id};
 
 /// One thread's findings for one state. Of a state that is no output, only the count.
 #[derive(Debug, Default)]
@@ -17,7 +19,7 @@ pub struct Reached {
     keys: Vec<Id>,
     sets: Vec<IdSet>,
     /// Whole rows instead, for a state with a cost.
-    pub rows: Vec<Id>,
+    rows: Vec<Id>,
 }
 
 /// For each thread, for each state.
@@ -33,6 +35,29 @@ impl Reached {
         self.keys.extend(key.iter().copied());
         self.sets.push(nodes);
     }
+
+    /// Adds a tuple of a state with a cost.
+    #[inline]
+    pub fn push_row(&mut self, columns: &StateColumns, key: &[Id], node: Id, cost: Id) {
+        let start = self.rows.len();
+        self.rows.extend(std::iter::repeat_n(cost, key.len() + 1 + usize::from(columns.node.is_some())));
+        columns.key.iter().zip(key).for_each(|(column, &id)| self.rows[start + column] = id);
+        if let Some(column) = columns.node {
+            self.rows[start + column] = node;
+        }
+    }
+}
+
+/// Moves the values that each thread computed to the dictionary, and gives its rows their lasting ids.
+pub fn merge(threads: Vec<(Vec<Reached>, LocalValues)>, dictionary: &mut Dictionary) -> Found {
+    let (first, mut found) = (dictionary.len(), Found::new());
+    for (mut states, mut local) in threads {
+        if let Some(merged) = local.merge(first, dictionary) {
+            states.iter_mut().for_each(|reached| merged.rename(&mut reached.rows));
+        }
+        found.push(states);
+    }
+    found
 }
 
 /// Puts the outputs in the catalog, and counts the tuples of all states.

@@ -46,6 +46,8 @@ pub struct Graph<'r> {
     keys: Vec<(u32, u32)>,
     /// The transitions that leave each state.
     pub arcs: Vec<Vec<IndexedTransition<'r>>>,
+    /// The edges of each of the product's transitions, if it has any.
+    pub sources: Vec<Option<Source>>,
 }
 
 /// A transition with its data.
@@ -71,6 +73,15 @@ impl Source {
         let columns = Vec::from_iter(0..rule.head.len());
         let (key, values) = columns.split_at(key_width);
         Ok(Source { table: context.table_of(tuples), index_key: IndexKey::new(key, values) })
+    }
+
+    /// The same edges by their targets. A row has this many guards before its target.
+    pub fn reversed(&self, guards: usize) -> Source {
+        let mut reversed = self.clone();
+        let IndexKey { columns, values, .. } = &mut reversed.index_key;
+        std::mem::swap(&mut columns[0], &mut values[guards]);
+        values.truncate(guards + 1);
+        reversed
     }
 
     pub fn is_same(&self, other: &Source) -> bool {
@@ -124,7 +135,14 @@ impl<'r> Graph<'r> {
             let slots = (0..index.slots()).filter(|&slot| !index.rows_at(slot).is_empty()).filter(is_first);
             keys.extend(slots.map(|slot| (number as u32, slot as u32)));
         }
-        Ok(Graph { product, universe: context.dictionary.len().max(1), seeds, keys, arcs })
+        Ok(Graph {
+            product,
+            universe: context.dictionary.len().max(1),
+            seeds,
+            keys,
+            arcs,
+            sources: sources.edges.clone(),
+        })
     }
 
     pub fn keys(&self) -> usize {
@@ -173,11 +191,17 @@ impl<'r> IndexedTransition<'r> {
     /// Visits the rows, without their guards, of the edges that `key` may take from `node`.
     #[inline]
     pub fn for_each_edge(&self, key: &[Id], node: Id, mut visit: impl FnMut(&[Id])) {
-        let index = match (&self.edges, &self.step.kind) {
-            (Some(index), _) => index,
-            (None, TransitionKind::Jump(target)) => return visit(&[*target]),
-            (None, _) => return visit(&[node]),
-        };
+        match (&self.edges, &self.step.kind) {
+            (Some(_), _) => self.for_each_row(key, node, visit),
+            (None, TransitionKind::Jump(target)) => visit(&[*target]),
+            (None, _) => visit(&[node]),
+        }
+    }
+
+    /// The same for the edges of an index alone, whose rows last as long as it does.
+    #[inline]
+    pub fn for_each_row<'s>(&'s self, key: &[Id], node: Id, mut visit: impl FnMut(&'s [Id])) {
+        let Some(index) = &self.edges else { return };
         let (width, guards) = (index.width(), &self.step.guards[..]);
         let mut rows = index.rows(&[node]);
         if self.is_searched && rows.len() > FILTERED_EDGES * width {

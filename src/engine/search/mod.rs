@@ -5,22 +5,31 @@
 //! [`ProductSearch`]. Each key is then a search of its own in the product of the states and the nodes.
 //! This file picks the algorithm.
 
+mod bidirectional;
 mod breadth_first;
 mod condensation;
+mod costs;
 mod dijkstra;
 mod edge_scan;
 mod found;
+mod goals;
 mod graph;
 mod multi_source;
+mod paths;
 mod product;
+mod reachability;
 mod transition;
+mod vertex_map;
 mod visited;
 
+pub use graph::Source;
 pub use product::{ProductSearch, searches};
 
 use super::context::Context;
 use super::rules::RelationId;
 use crate::error::{ErrorKind, Result};
+use found::Found;
+use goals::Goals;
 use graph::{Graph, Sources};
 
 /// How a search was made, and the number of tuples of each of its relations.
@@ -47,20 +56,33 @@ pub fn compute(product: &ProductSearch, context: &mut Context<'_>) -> Result<Opt
         Err(error) if error.kind() != ErrorKind::Query => return Err(error),
         _ => return Ok(None),
     };
-    let (method, found) = if product.has_costs() {
-        let graph = Graph::index(product, &sources, context)?;
-        let Some(found) = dijkstra::search(&graph, context)? else { return Ok(None) };
-        ("Dijkstra", found)
-    } else if edge_scan::suits(product, &sources) {
-        edge_scan::search(product, sources, context)?
+    let searched = if !product.has_costs() && edge_scan::suits(product, &sources) {
+        Some(edge_scan::search(product, sources, context)?)
     } else {
-        let graph = Graph::index(product, &sources, context)?;
-        if multi_source::suits(&graph, context.cancel)? {
-            ("multi-source search", multi_source::search(&graph, context.cancel)?)
-        } else {
-            let method = if product.stops_early { "breadth-first to the first match" } else { "breadth-first search" };
-            (method, breadth_first::search(&graph, context.cancel)?)
-        }
+        search_graph(&Graph::index(product, &sources, context)?, context)?
     };
-    Ok(Some((method, found::store(found, product, context))))
+    Ok(searched.map(|(method, found)| (method, found::store(found, product, context))))
+}
+
+fn search_graph(graph: &Graph<'_>, context: &mut Context<'_>) -> Result<Option<(&'static str, Found)>> {
+    let (goals, cancel) = (Goals::of(graph, context)?, context.cancel);
+    if let Some(goals) = goals.as_ref().filter(|goals| bidirectional::suits(graph, goals, &context.dictionary))
+        && let Some(found) = bidirectional::search(graph, goals, context)?
+    {
+        return Ok(Some(("search from both ends", found)));
+    }
+    if graph.product.has_costs() {
+        return Ok(dijkstra::search(graph, goals.as_ref(), context)?.map(|found| ("Dijkstra", found)));
+    }
+
+    if let Some(goals) = &goals
+        && reachability::suits(graph, cancel)?
+    {
+        return Ok(Some(("look-ups in the condensation", reachability::search(graph, goals, cancel)?)));
+    }
+    if multi_source::suits(graph, cancel)? {
+        return Ok(Some(("multi-source search", multi_source::search(graph, cancel)?)));
+    }
+    let method = if graph.product.stops_early { "breadth-first to the first match" } else { "breadth-first search" };
+    Ok(Some((method, breadth_first::search(graph, cancel)?)))
 }

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::breadth_first::Searcher;
+use super::breadth_first;
 use super::condensation::Condensation;
 use super::found::{Found, Reached};
 use super::graph::Graph;
@@ -17,27 +17,15 @@ use crate::parallel;
 
 const FEWEST_KEYS: usize = if cfg!(test) { 4 } else { 32 };
 
-/// The keys that are searched alone, to see what a search costs.
-const SAMPLED_KEYS: usize = 16;
-
 /// Searches must look at this many edges each, and together at each edge this many times.
 const LEAST_WORK: (usize, usize) = if cfg!(test) { (4, 2) } else { (256, 32) };
 
 pub fn suits(graph: &Graph<'_>, cancel: &Cancel) -> Result<bool> {
-    let has_guards = graph.product.transitions.iter().any(|(.., step)| !step.guards.is_empty());
-    let is_too_large = u32::try_from(graph.universe * graph.arcs.len()).is_err();
-    if graph.keys() < FEWEST_KEYS || has_guards || is_too_large || graph.product.stops_early {
+    if graph.keys() < FEWEST_KEYS || !Condensation::exists(graph) || graph.product.stops_early {
         return Ok(false);
     }
-    let (mut searcher, mut sampled, edges) = (Searcher::new(graph), 0, graph.edges());
-    while sampled < SAMPLED_KEYS && searcher.work <= edges {
-        // The bits in reverse spread even the first few samples over all keys.
-        let fraction = usize::from((sampled as u8 + 1).reverse_bits());
-        searcher.search(graph.keys() * fraction / 256, cancel)?;
-        sampled += 1;
-    }
-    let each = searcher.work / sampled;
-    Ok(each >= LEAST_WORK.0 && each.saturating_mul(graph.keys()) >= LEAST_WORK.1 * edges)
+    let each = breadth_first::sampled_work(graph, cancel)?;
+    Ok(each >= LEAST_WORK.0 && each.saturating_mul(graph.keys()) >= LEAST_WORK.1 * graph.edges())
 }
 
 pub fn search(graph: &Graph<'_>, cancel: &Cancel) -> Result<Found> {

@@ -7,7 +7,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::transition::{NOWHERE, StateColumns, Transition, as_transition, cost_column};
-use crate::engine::rules::{RelationId, Rule, Rules, Stratum};
+use crate::engine::rules::{Asked, RelationId, Rule, Rules, Stratum};
 
 #[derive(Debug)]
 pub struct ProductSearch {
@@ -92,6 +92,15 @@ impl<'a> Program<'a> {
             for &head in &stratum.relations {
                 stratum_of[head] = position;
                 let relation = &rules.relations[head];
+                // A search must end at a relation that is asked for some tuples, to make use of that.
+                if !relation.asked.is_empty() {
+                    readers[head].push(None);
+                }
+                for asked in &relation.asked {
+                    if let Asked::Rows { atom, .. } = asked {
+                        readers[atom.relation].push(None);
+                    }
+                }
                 if relation.rules().is_empty() {
                     relation.reads().into_iter().for_each(|read| readers[read].push(None));
                 }

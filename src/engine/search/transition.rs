@@ -1,7 +1,7 @@
 //! Recognises a rule as a transition of a search.
 //!
 //! A transition reads one state, keeps its key, and changes its node along edges that depend on nothing
-//! but that node and the key. It may add to a cost.
+//! but that node and the key. It may add to a cost, and extend a path that is paired with the cost.
 
 use crate::engine::rules::{Arg, Condition, Expr, Relation, Rule, Var};
 use crate::logic::{Aggregate, Comparator, Operator};
@@ -25,6 +25,17 @@ pub struct Transition {
     pub added: Added,
     /// Upper bounds on the new cost, with `<` or `<=`.
     pub bounds: Vec<(Comparator, Id)>,
+    /// The compound's name, if it reads and writes a cost as `via(Cost, Path)`.
+    pub pair: Option<Id>,
+    pub extension: Option<Extension>,
+}
+
+/// How a transition makes a path one step longer. The path's new node is the transition's target.
+#[derive(Clone, Debug)]
+pub struct Extension {
+    pub at_end: bool,
+    /// Its variables are positions in an edge's row, counted from the target.
+    pub label: Expr,
 }
 
 #[derive(Clone, Debug)]
@@ -32,7 +43,8 @@ pub enum TransitionKind {
     Stay,
     /// From any node to this one.
     Jump(Id),
-    /// The rest of the rule. Its head is the source, the guards, the target, and any `Added::Column`.
+    /// The rest of the rule. Its head is the source, the guards, the target, any `Added::Column`, and
+    /// what else a path's label is made of.
     Edges(Rule),
 }
 
@@ -44,6 +56,11 @@ pub enum Added {
 }
 
 impl Transition {
+    /// Whether any value may be its cost, since it does nothing with it.
+    pub fn passes_cost_on(&self) -> bool {
+        self.added == Added::Nothing && self.bounds.is_empty() && self.pair.is_none()
+    }
+
     pub fn edge_rule(&self) -> Option<&Rule> {
         if let TransitionKind::Edges(rule) = &self.kind { Some(rule) } else { None }
     }
@@ -80,18 +97,39 @@ pub fn as_transition(
     let (from, to) = (state.args[node], head.node.map_or(NOWHERE, |column| rule.head[column]));
     let mut rest = rule.clone();
     rest.atoms.remove(at);
-    let mut step =
-        Transition { kind: TransitionKind::Stay, guards: Vec::new(), added: Added::Nothing, bounds: Vec::new() };
+    let (guards, bounds, pair, extension) = Default::default();
+    let mut step = Transition { kind: TransitionKind::Stay, guards, added: Added::Nothing, bounds, pair, extension };
     let (mut weight, mut costs) = (None, Vec::new());
     if let (Some((old, aggregate)), Some((new, _))) = (cost, head.cost) {
         costs = vec![state.args[old].var()?, rule.head[new].var()?];
-        weight = take_cost(&mut rest, costs[0], costs[1], &mut step)?;
-        if aggregate == Aggregate::Max && (step.added != Added::Nothing || !step.bounds.is_empty()) {
+        let mut plain_costs = [costs[0], costs[1]];
+        if let Some(([old_cost, old_path], [new_cost, new_path])) = take_pairs(&mut rest, plain_costs, &mut step) {
+            plain_costs = [old_cost, new_cost];
+            costs.extend([old_cost, old_path, new_cost, new_path]);
+            if old_path != new_path {
+                step.extension = Some(take_extension(&mut rest, old_path, new_path, to)?);
+            }
+        }
+        weight = take_cost(&mut rest, plain_costs[0], plain_costs[1], &mut step)?;
+        if aggregate == Aggregate::Max && !step.passes_cost_on() {
             return None;
         }
     }
+
+    // An edge's row from its target on.
+    let mut row: Vec<Arg> = [to].into_iter().chain(weight).collect();
+    if let Some(extension) = &mut step.extension {
+        extension.label.edit(&mut |arg| {
+            if arg.var().is_some() {
+                if !row.contains(arg) {
+                    row.push(*arg);
+                }
+                *arg = Arg::Var(row.iter().take_while(|&earlier| earlier != arg).count());
+            }
+        });
+    }
     let uses = rest.uses();
-    let is_misused = |var: &Var| uses[*var] > 0 || [Some(to), weight].contains(&Some(Arg::Var(*var)));
+    let is_misused = |var: &Var| uses[*var] > 0 || row.contains(&Arg::Var(*var));
     if costs.iter().any(|var| is_misused(var) || carried.contains(var))
         || carried.iter().any(|&var| to == Arg::Var(var))
     {
@@ -99,8 +137,9 @@ pub fn as_transition(
     }
     step.guards = (0..carried.len()).filter(|&part| is_misused(&carried[part])).collect();
     let guards = step.guards.iter().map(|&part| Arg::Var(carried[part]));
-    rest.head = [from].into_iter().chain(guards).chain([to]).chain(weight).collect();
-    let is_bare = rest.atoms.is_empty() && rest.negated.is_empty() && rest.conditions.is_empty() && weight.is_none();
+    rest.head = [from].into_iter().chain(guards).chain(row).collect();
+    let reads_nothing = rest.atoms.is_empty() && rest.negated.is_empty() && rest.conditions.is_empty();
+    let is_bare = reads_nothing && weight.is_none() && step.extension.is_none();
     // With one atom that has them all, there are no more edges than that atom has rows.
     let variables: Vec<Var> = rest.head.iter().filter_map(Arg::var).collect();
     let is_covered = rest.atoms.iter().any(|atom| variables.iter().all(|&var| atom.column_of(var).is_some()));
@@ -112,6 +151,44 @@ pub fn as_transition(
         _ => return None,
     };
     Some((step, StateColumns { key, node: Some(node), cost }))
+}
+
+/// Takes `Old = via(Cost, Path)` and the same for the new value from the rule, and gives their parts.
+fn take_pairs(rule: &mut Rule, [old, new]: [Var; 2], step: &mut Transition) -> Option<([Var; 2], [Var; 2])> {
+    let find = |whole: Var| {
+        rule.conditions.iter().enumerate().find_map(|(position, condition)| {
+            let Condition::Compare(left, Comparator::Equal, right, _) = condition else { return None };
+            let Expr::Compound(name, parts) = other_side(left, right, &Expr::Arg(Arg::Var(whole)))? else {
+                return None;
+            };
+            let [Expr::Arg(Arg::Var(cost)), Expr::Arg(Arg::Var(path))] = parts[..] else { return None };
+            Some((position, *name, [cost, path]))
+        })
+    };
+    let ((old_position, name, old_parts), (new_position, new_name, new_parts)) = (find(old)?, find(new)?);
+    let is_path = |cost: Var| cost == old_parts[1] || cost == new_parts[1];
+    if old == new || name != new_name || is_path(old_parts[0]) || is_path(new_parts[0]) {
+        return None;
+    }
+
+    rule.conditions.remove(old_position.max(new_position));
+    rule.conditions.remove(old_position.min(new_position));
+    step.pair = Some(name);
+    Some((old_parts, new_parts))
+}
+
+/// Takes from the rule how path `new` extends path `old` to the node `to`.
+fn take_extension(rule: &mut Rule, old: Var, new: Var, to: Arg) -> Option<Extension> {
+    let (position, extension) = rule.conditions.iter().enumerate().find_map(|(position, condition)| {
+        let Condition::Compare(result, Comparator::Equal, Expr::Extended { at_end, parts }, _) = condition else {
+            return None;
+        };
+        let [shorter, label, node] = &**parts;
+        let fits = [result, shorter, node] == [Arg::Var(new), Arg::Var(old), to].map(Expr::Arg).each_ref();
+        fits.then(|| (position, Extension { at_end: *at_end, label: label.clone() }))
+    })?;
+    rule.conditions.remove(position);
+    Some(extension)
 }
 
 /// Takes from the rule how cost `new` follows from cost `old`, and gives the variable that is added.

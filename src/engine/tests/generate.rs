@@ -107,8 +107,19 @@ fn body(
     (literals.join(", "), bound)
 }
 
-/// The rules of an automaton whose states carry these variables. With `has_costs`, each keeps a least cost.
-pub fn automaton(random: &mut Random, has_costs: bool) -> String {
+/// What the states of an automaton keep for each node.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Keeps {
+    Nothing,
+    Cost,
+    /// A cost that counts steps.
+    Distance,
+}
+
+/// The rules of an automaton whose states carry some variables. Costs may come with their paths.
+pub fn automaton(random: &mut Random, keeps: Keeps) -> String {
+    let has_costs = keeps != Keeps::Nothing;
+    let extend = (has_costs && random.one_in(2)).then(|| random.pick(&["@append", "@prepend"]));
     let carried = random.pick(&[&[][..], &["X"], &["X"], &["X", "U"]]);
     let node_first = random.one_in(3);
     let atom = |name: &str, node: &str, cost: &str| {
@@ -122,8 +133,15 @@ pub fn automaton(random: &mut Random, has_costs: bool) -> String {
         1 => random.pick(&["e(X, Y)", "e(Y, X)", "@node(X), Y = X", "u(X), f(X, Y)"]),
         _ => random.pick(&["w(X, Y, U)", "w(Y, X, U), u(X)"]),
     };
-    let first_cost = if has_costs { random.pick(&["0", "1", "min(Y)", "2.5"]) } else { "" };
+    let first_cost = match extend {
+        Some(_) => random.pick(&["via(0, path(Y))", "min(via(1, path(Y, e, Y)))"]),
+        None => random.pick(&["0", "1", "min(Y)", "2.5"]),
+    };
     let mut text = format!("{} :- {start}.\n", atom("t0", "Y", first_cost));
+    if extend.is_some() && random.one_in(3) {
+        text += &format!("{} :- {start}.\n", atom("t0", "1", "via(0, path(0, f, 2, f, Y))"));
+    }
+    let bound = random.pick(&["", "", ", D <= 3"]);
     let states = 1 + random.below(3);
     for number in 0..states + random.below(4) {
         let (from, to) =
@@ -149,24 +167,64 @@ pub fn automaton(random: &mut Random, has_costs: bool) -> String {
             step = match random.below(4) {
                 0 => step + ", D = D0",
                 1 => step + ", D = D0 + 1",
+                _ if keeps == Keeps::Distance => step + ", D = D0 + 1",
                 _ => random.pick(&weighted).into(),
             };
+            if step.ends_with("+ 1") {
+                step += bound;
+            }
         }
-        text += &format!(
-            "{} :- {}, {step}.\n",
-            atom(&format!("t{to}"), "Y", "min(D)"),
-            atom(&format!("t{from}"), "T", "D0")
-        );
+        let (mut old, mut new) = ("D0", "min(D)");
+        if let Some(extend) = extend {
+            let label = if step.starts_with("w(T, Y, W)") { "w(W)" } else { random.pick(&["e", "f", "w(1)"]) };
+            let is_free = step.ends_with("D = D0");
+            step = format!("Via = via(D0, P0), {}", step.trim_end_matches(", D = D0"));
+            let stays = step.contains("Y = T");
+            if !stays {
+                step += &format!(", {extend}(P0, {label}, Y, P)");
+            }
+            old = "Via";
+            new = ["min(via(D, P))", "min(via(D, P0))", "min(via(D0, P))", "min(via(D0, P0))"]
+                [2 * usize::from(is_free) + usize::from(stays)];
+        }
+        text += &format!("{} :- {}, {step}.\n", atom(&format!("t{to}"), "Y", new), atom(&format!("t{from}"), "T", old));
     }
     for _ in 0..1 + random.below(2) {
         text +=
             &format!("{} :- {}.\n", atom("tie", "Y", "min(D)"), atom(&format!("t{}", random.below(states)), "Y", "D"));
     }
     let answer = call("answer", &carried.iter().map(|name| name.to_string()).collect::<Vec<_>>());
-    text + &match random.below(8) {
+    let (pairs, cost) = (random.pick(&["f(X, Y)", "e(Y, X)", "w(X, Y, 1)"]), if has_costs { "D" } else { "0" });
+    let covering = if carried.len() == 2 { "w(Y, X, U)" } else { pairs };
+    text + &match random.below(14) {
+        8 | 9 => format!("?- answer(X, Y, {cost}) :- {covering}, {}.", atom("tie", "Y", "D")),
+        10 => format!("?- answer(X, Y) :- {covering}, not {}.", atom("tie", "Y", "_")),
+        11 => format!("?- answer(X) :- {}.", atom("tie", "X", "_")),
+        12 | 13 => {
+            let last = atom("last", "Y", "min(D)");
+            format!("{last} :- {}, near(Y). near(0). near(2). ?- {}.", atom("tie", "Y", "D"), atom("last", "Y", "D"))
+        }
         0 => format!("?- {answer} :- {}.", atom("tie", "1", "_")),
         1 => format!("?- {answer} :- {}, u(Y).", atom("tie", "Y", "_")),
         2 => format!("?- answer(Y) :- {}, not {}.", atom("tie", "Y", "_"), atom("t0", "Y", "_")),
         _ => format!("?- {}.", atom("tie", "Y", "D")),
     }
+}
+
+/// A closure in one of several spellings, or nearly one, whose nodes are asked to reach each other.
+pub fn mutual(random: &mut Random) -> String {
+    let step = random.pick(&["e(T, Y)", "e(Y, T)", "w(T, Y, V), V < 2", "e(T, Y), not u(Y)"]);
+    let (first, later) = (step.replace('T', "X"), format!("t(X, Y) :- t(X, T), {step}."));
+    let closure = match random.below(7) {
+        0 | 1 => format!("t(X, Y) :- {first}. {later}"),
+        2 => format!("t(X, X) :- {}. {later}", random.pick(&["@node(X)", "u(X)"])),
+        3 => format!("t(X, X) :- u(X). t(X, Y) :- {first}. t(X, Y) :- f(X, Y). {later} t(X, Y) :- t(X, T), f(T, Y)."),
+        4 => format!("t(X, X) :- u(X). t(X, Y) :- s(X, Y). s(X, Y) :- {first}. {}", later.replace("t(X", "s(X")),
+        5 => format!("t(X, Y) :- f(X, Y). {later}"),
+        _ => format!("t(X, Y) :- {first}. {later} t(X, Y) :- t(X, T), f(T, Y)."),
+    };
+    let head =
+        random.pick(&["g(X, Y)", "g(X, min(Y))", "g(max(X), Y)", "g(X, count(Y))", "g(X, X)", "g(min(X), max(Y))"]);
+    let others = random.pick(&["", "", ", X != Y", ", u(X)", ", f(Y, _)"]);
+    format!("{closure}\n{head} :- t(X, Y), t(Y, X){others}.\n?- g(A, B).")
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::generate::Keeps;
 use super::{check_against_naive, generate};
 use crate::random::Random;
 
@@ -27,15 +28,29 @@ fn automata() {
         "breadth-first search",
         "breadth-first to the first match",
         "multi-source search",
+        "search from both ends",
+        "look-ups in the condensation",
         "edge scans",
         "edge scans, then breadth-first search",
     ];
-    check_family(200, 14, &methods, |random| generate::automaton(random, false));
+    check_family(300, 14, &methods, |random| generate::automaton(random, Keeps::Nothing));
 }
 
 #[test]
 fn automata_with_costs() {
-    check_family(100, 10, &["Dijkstra"], |random| generate::automaton(random, true));
+    check_family(100, 10, &["Dijkstra"], |random| generate::automaton(random, Keeps::Cost));
+}
+
+#[test]
+fn automata_with_distances() {
+    check_family(150, 10, &["Dijkstra", "search from both ends"], |random| {
+        generate::automaton(random, Keeps::Distance)
+    });
+}
+
+#[test]
+fn nodes_that_reach_each_other() {
+    check_family(100, 12, &["strongly connected components"], generate::mutual);
 }
 
 #[test]

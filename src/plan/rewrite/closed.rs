@@ -10,7 +10,7 @@ use crate::logic::{HeadTerm, Term};
 use crate::query::{Body, Column, Edge, Path, Query, Reads};
 
 pub struct Closed {
-    /// The end columns that may hold something else: a property's value, or what a define puts there.
+    /// The end columns that may hold something else: a property's value, or what the query puts there.
     open: HashSet<Column>,
 }
 
@@ -19,6 +19,9 @@ impl Closed {
         let read = query.definitions.iter().flat_map(|definition| definition.body.uses()).map(|used| used.relation);
         let seconds = read.map(|relation| Column { relation, position: 1 });
         let mut closed = Closed { open: seconds.filter(|column| column.may_hold_properties(data)).collect() };
+        for relation in &query.asserted {
+            closed.open.extend([0, 1].map(|position| Column { relation: relation.clone(), position }));
+        }
         let mut known = usize::MAX;
         while std::mem::replace(&mut known, closed.open.len()) != closed.open.len() {
             for define in query.defines() {

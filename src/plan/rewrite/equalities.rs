@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::Rewriter;
+use super::rewriter::Rewriter;
 use crate::logic::{Comparator, Comparison, Term, Variable, Variables};
 use crate::query::{Definition, Edge, Path};
 

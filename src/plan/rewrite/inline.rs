@@ -2,7 +2,7 @@
 //! it has got to, and the defined relation is never computed whole.
 
 use super::merge::{is_linear_pattern, shape_test};
-use super::{LABEL_STEPS, Rewriter};
+use super::rewriter::{LABEL_STEPS, Rewrite, Rewriter};
 use crate::logic::{Head, HeadTerm, Signature, Variable};
 use crate::query::{Body, Definition, Direction, Edge, Path, Reads, Role, Step};
 
@@ -48,7 +48,8 @@ impl Rewriter {
             if self.reads_cycle(&edge, &relation) || edge.path.size() > LABEL_STEPS {
                 return;
             }
-            self.note(format!("defined {} as {}", relation.name, edge.path), "its recursion is a closure");
+            let change = format!("defined {} as {}", relation.name, edge.path);
+            self.log.push(Rewrite::asymptotic(change, "its recursion is a closure"));
             self.opened.insert(relation.clone());
             label = edge.path.clone();
             let head = Head::plain(relation.name.clone(), vec![from, to], span);

@@ -1,6 +1,6 @@
 //! Rewrites within one edge.
 
-use super::Rewriter;
+use super::rewriter::Rewriter;
 use crate::logic::Term;
 use crate::query::{Definition, Path};
 

@@ -4,7 +4,8 @@
 use std::collections::HashMap;
 
 use super::equalities::count_mentions;
-use super::{LABEL_STEPS, Rewriter};
+use super::rewriter::{LABEL_STEPS, Rewriter};
+use super::split::chain;
 use crate::logic::{Signature, Term, Variable};
 use crate::query::{Body, Definition, Direction, Edge, Path, Reads, Step};
 use crate::source::Span;
@@ -95,11 +96,7 @@ impl Rewriter {
                 continue;
             }
             self.note(format!("split {edge} into its steps"), "one recursive rule is cheaper than one for each state");
-            let between = parts[1..].iter().map(|_| Variable::fresh("Node", &mut taken).term());
-            let nodes: Vec<Term> = [edge.from.clone()].into_iter().chain(between).chain([edge.to.clone()]).collect();
-            let step =
-                |(part, ends): (&Path, &[Term])| Edge::new(ends[0].clone(), part.clone(), ends[1].clone(), edge.span);
-            definition.body.edges.extend(parts.iter().zip(nodes.windows(2)).map(step));
+            definition.body.edges.extend(chain(&edge, parts.to_vec(), &mut taken));
         }
     }
 }

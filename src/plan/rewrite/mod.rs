@@ -4,52 +4,41 @@
 //! label can be written into its readers' labels.
 
 mod atoms;
+mod bounded;
 mod closed;
 mod equalities;
 mod inline;
 mod labels;
 mod merge;
+mod rewriter;
+mod split;
 mod unfold;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+pub use rewriter::Rewrite;
+
+use super::Planner;
 use crate::database::Database;
-use crate::logic::{Dependencies, Signature};
-use crate::query::{Definition, Edge, Path, Query, Role};
+use crate::logic::Signature;
+use crate::options::TranslateOptions;
+use crate::query::{Definition, Query, Role};
 use atoms::atoms_to_edges;
 use closed::Closed;
-
-/// The most steps that a rewrite may put in one label. Its rules can number their square.
-const LABEL_STEPS: usize = 64;
-
-/// A change to the query, for `explain`.
-#[derive(Clone, Debug)]
-pub struct Rewrite {
-    pub change: String,
-    pub reason: &'static str,
-}
-
-struct Rewriter {
-    dependencies: Dependencies,
-    closed: Closed,
-    /// The defined relations that hold only what their defines derive, with no unbound column.
-    transparent: BTreeSet<Signature>,
-    /// The relations that are the paths of one label.
-    labels: HashMap<Signature, Path>,
-    /// The relations whose defines were taken to be all there is to them.
-    opened: BTreeSet<Signature>,
-    log: Vec<Rewrite>,
-}
+use rewriter::Rewriter;
 
 /// Returns the changes, and the defined relations that they assume to have no loaded facts.
-pub fn rewrite(query: &mut Query, data: Option<&Database>) -> (Vec<Rewrite>, BTreeSet<Signature>) {
-    let is_loaded = |relation: &Signature| data.is_some_and(|data| data.is_loaded(relation));
+pub fn rewrite(
+    query: &mut Query,
+    data: Option<&Database>,
+    options: &TranslateOptions,
+) -> (Vec<Rewrite>, BTreeSet<Signature>) {
     let defined = query.defines().map(|define| define.head.signature());
     let mut rewriter = Rewriter {
         dependencies: query.dependencies(),
         closed: Closed::new(query, data),
         transparent: defined
-            .filter(|relation| !is_loaded(relation) && !query.variants.contains_key(relation))
+            .filter(|relation| !query.has_facts(relation, data) && !query.variants.contains_key(relation))
             .collect(),
         labels: HashMap::new(),
         opened: BTreeSet::new(),
@@ -75,6 +64,13 @@ pub fn rewrite(query: &mut Query, data: Option<&Database>) -> (Vec<Rewrite>, BTr
         query.definitions.extend(group);
     }
     drop_unused(query);
+
+    // These rewrites hide a label from the others, so they come last.
+    let planner = Planner::new(query, data, options);
+    for definition in query.definitions.iter_mut().filter(|definition| !definition.counts_matches()) {
+        rewriter.count_laps(definition, &planner);
+        rewriter.split_labels(definition, &planner);
+    }
     (rewriter.log, rewriter.opened)
 }
 
@@ -90,17 +86,6 @@ impl Rewriter {
         self.drop_lone_variables(definition);
         self.merge_edges(definition, false);
         self.shorten_labels(definition);
-    }
-
-    /// Whether the edge reads a relation that recurses through the one being defined.
-    fn reads_cycle(&self, edge: &Edge, defined: &Signature) -> bool {
-        let level = self.dependencies.level(defined);
-        self.dependencies.is_recursive(defined)
-            && edge.uses().iter().any(|used| self.dependencies.level(&used.relation) == level)
-    }
-
-    fn note(&mut self, change: String, reason: &'static str) {
-        self.log.push(Rewrite { change, reason });
     }
 }
 

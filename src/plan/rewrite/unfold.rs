@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use super::Rewriter;
+use super::rewriter::Rewriter;
 use crate::limits::BODY_ITEMS;
 use crate::logic::{Comparator, Comparison, HeadTerm, Signature, Term, Variable};
 use crate::query::{Body, Definition, Direction, Edge, Path, Query, Reads, Role};

@@ -123,13 +123,17 @@ impl Dictionary {
             View::Text(text) => Value::Text(text.into()),
             View::Iri(iri) => Value::Iri(iri.into()),
             View::Compound { name, arguments } => {
-                let name = match self.view(name) {
-                    View::Iri(iri) => Name::iri(iri),
-                    View::Text(text) => Name::text(text),
-                    other => unreachable!("{other:?} names a compound"),
-                };
-                Value::compound(name, arguments.iter().map(|&part| self.value(part)).collect())
+                Value::compound(self.name(name), arguments.iter().map(|&part| self.value(part)).collect())
             }
+        }
+    }
+
+    /// The name of a compound, given its id.
+    pub fn name(&self, id: Id) -> Name {
+        match self.view(id) {
+            View::Iri(iri) => Name::iri(iri),
+            View::Text(text) => Name::text(text),
+            other => unreachable!("{other:?} names a compound"),
         }
     }
 

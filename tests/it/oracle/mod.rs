@@ -17,12 +17,15 @@ use run::{Series, Tally};
 const SMALL: Series = Series { cases: 32, ways: 4, work: 30_000 };
 
 /// The engine's methods, as they end a line of `explain`.
-const METHODS: [&str; 9] = [
+const METHODS: [&str; 12] = [
     "breadth-first search\n",
     "breadth-first to the first match\n",
     "edge scans\n",
     "edge scans, then breadth-first search\n",
     "multi-source search\n",
+    "search from both ends\n",
+    "look-ups in the condensation\n",
+    "strongly connected components\n",
     "Dijkstra\n",
     "join\n",
     "semi-naive rounds\n",
@@ -97,6 +100,22 @@ fn merged_edges_and_inlined_defines() {
 #[test]
 fn defines_computed_on_demand() {
     agrees(Generator::demand, &["a constant restricts them", "they are equal"]);
+}
+
+#[test]
+fn labels_with_both_ends_bound() {
+    let theme = |generator: &mut Generator| generator.with_more_nodes(40).bound_ends();
+    agrees(theme, &["their join takes an estimated"]);
+}
+
+#[test]
+fn extremes_of_closures() {
+    agrees(Generator::extremes, &["its readers need no other value", "their ends lie in one component"]);
+}
+
+#[test]
+fn long_repetitions() {
+    agrees(Generator::long_repetitions, &["a distance costs less"]);
 }
 
 #[test]

@@ -5,10 +5,14 @@ use super::build::*;
 use crate::oracle::case::*;
 
 /// Each makes a case of one shape.
-pub const LARGE: [fn(&mut Generator) -> Case; 11] = [
+pub const LARGE: [fn(&mut Generator) -> Case; 15] = [
     Generator::with_a_constant_end,
     Generator::along_a_deep_graph,
     Generator::between_constants,
+    Generator::within_a_few_steps,
+    Generator::one_route,
+    Generator::pairs_on_a_cycle,
+    Generator::strong_components,
     Generator::between_all_nodes,
     Generator::in_a_dense_region,
     Generator::with_an_edge_variable,
@@ -37,6 +41,30 @@ impl Generator {
     fn between_constants(&mut self) -> Case {
         let label = self.closure();
         self.on_large_graph(300, 2, vec![answer(vec![edge("0", label, "299")])])
+    }
+
+    fn within_a_few_steps(&mut self) -> Case {
+        let label = Label::Repeat(Box::new(bare("p").or(bare("q"))), 1, Some(5));
+        self.on_large_graph(300, 2, vec![answer(vec![edge("0", label, "30")])])
+    }
+
+    fn one_route(&mut self) -> Case {
+        let mut chain = chain(term("0"), self.closure(), term("299"));
+        chain.shortest = Some(Shortest { cost: variable("N"), by: None, via: Some(variable("P")) });
+        self.on_large_graph(300, 2, vec![answer(vec![Item::Is(Pattern::Chain(chain))])])
+    }
+
+    fn pairs_on_a_cycle(&mut self) -> Case {
+        let back = Pattern::Chain(chain(term("Y"), bare("p").at_least(1), term("X")));
+        let back = if self.random.chance(50) { Item::Not(back) } else { Item::Is(back) };
+        let pairs = edge("X", bare(self.random.pick(&["p", "q"])), "Y");
+        self.on_large_graph(150, 2, vec![answer(vec![pairs, back])])
+    }
+
+    fn strong_components(&mut self) -> Case {
+        let label = self.random.pick(&[bare("p"), bare("p").then(bare("q"))]).at_least(self.random.below(2));
+        let body = vec![edge("X", label.clone(), "Y"), edge("Y", label, "X")];
+        self.on_large_graph(100, 1, vec![define(head("part", &["X"]).with(Aggregate::Min, "Y"), body)])
     }
 
     fn between_all_nodes(&mut self) -> Case {

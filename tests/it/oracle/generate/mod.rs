@@ -7,6 +7,7 @@ mod labels;
 mod large;
 mod random;
 mod recursion;
+mod spellings;
 mod themes;
 
 pub use large::LARGE;

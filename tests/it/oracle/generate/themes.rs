@@ -23,6 +23,9 @@ impl Generator {
             Generator::recursion,
             Generator::closures,
             Generator::best,
+            Generator::bound_ends,
+            Generator::extremes,
+            Generator::long_repetitions,
         ];
         self.random.pick(&themes)(self)
     }
