@@ -13,7 +13,7 @@ def prepare(sections: list[str], settings: Settings) -> None:
             query.tables(settings)
             for peer in filter(query.form, settings.peers):
                 peer_job(peer, query, settings, settings.limit)
-    for section in {"local", "components", "export"}.intersection(sections):
+    for section in {"local", "components", "export", "reads", "paths"}.intersection(sections):
         for entry in entries(section, settings).values():
             graph(entry["graph"], settings)
     if "scale" in sections:

@@ -118,8 +118,10 @@ class Series:
 
 
 def entries(name: str, settings: Settings) -> dict[str, Any]:
+    """The table `all` holds the keys that the other entries of its file share."""
     found = tomllib.loads((BENCHES / "workloads" / f"{name}.toml").read_text(encoding="utf-8"))
-    return {name: entry for name, entry in found.items() if settings.wants(name)}
+    shared = found.pop("all", {})
+    return {name: shared | entry for name, entry in found.items() if settings.wants(name)}
 
 
 def workload(name: str, settings: Settings) -> list[Query]:

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from ..cache import cached
 from ..settings import Settings
-from . import core, general, published, thesis
+from . import core, general, network, published, thesis
 
 GENERATORS: list[Callable[[Path, int], None]] = [
     *(core.calls, core.roads, core.social, core.chain, core.tree),
     *(general.pages, general.accounts, general.deep, general.wide, general.colours, general.pointers),
-    *(general.club, general.mail),
+    *(general.club, general.mail, general.payments, general.blocks, network.network),
     *(thesis.road_map, thesis.class_library, thesis.overlays),
 ]
 

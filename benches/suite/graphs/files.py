@@ -28,10 +28,14 @@ def distinct(sources: Integers, sinks: Integers) -> tuple[Integers, Integers]:
 
 
 def write_edges(file: Path, sources: Integers, sinks: Integers, **arguments: Integers) -> None:
+    write_table(file, **{"from": sources, "to": sinks}, **arguments)
+
+
+def write_table(file: Path, **columns: np.ndarray) -> None:
     with duckdb.connect() as database:
         database.execute("SET enable_progress_bar = false")
-        database.register("edges", {"from": sources, "to": sinks, **arguments})
-        database.table("edges").write_csv(str(file), header=True)
+        database.register("rows", columns)
+        database.table("rows").write_csv(str(file), header=True)
 
 
 def write_text_edges(file: Path, rows: Iterable[tuple[str, ...]], *arguments: str) -> None:

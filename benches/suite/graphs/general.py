@@ -47,6 +47,21 @@ def mail(folder: Path, scale: int) -> None:
     write_text_edges(folder / "writes.csv", ((names[a], names[b]) for a, b in zip(sources, sinks, strict=True)))
 
 
+def payments(folder: Path, scale: int) -> None:
+    """A million payments between 100,000 accounts, at random seconds of one year."""
+    payers, payees = skewed_edges(20, 100_000 * scale, 1_000_000 * scale)
+    write_edges(folder / "pay.csv", payers, payees, time=seeded(24).randint(0, 365 * 86_400, len(payers)))
+
+
+def blocks(folder: Path, scale: int) -> None:
+    """A small square grid with streets both ways, which has very many paths."""
+    side = 20 * scale
+    line, step, vertical = np.indices((side, side - 1, 2)).reshape(3, -1)
+    near = np.where(vertical, step * side + line, line * side + step)
+    far = near + np.where(vertical, side, 1)
+    write_edges(folder / "street.csv", np.concatenate([near, far]), np.concatenate([far, near]))
+
+
 def deep(folder: Path, scale: int) -> None:
     """An acyclic graph with paths of a thousand edges and more: each task precedes three of the next eight."""
     random = seeded(14)

@@ -6,12 +6,26 @@ from ..report import Report
 from ..settings import Settings
 from .beside_peers import core, general
 from .checks import Checks
-from .loaded import components, local
+from .loaded import components, local, paths, reads
 from .pairs import baseline, export, floor, threads
 from .sizes import scale, tiny
 from .translations import translations
 
 SECTIONS: dict[str, Callable[[Settings, Checks], Report]] = {
     section.__name__: section
-    for section in (core, baseline, local, components, floor, export, threads, tiny, general, translations, scale)
+    for section in (
+        core,
+        baseline,
+        local,
+        components,
+        reads,
+        paths,
+        floor,
+        export,
+        threads,
+        tiny,
+        general,
+        translations,
+        scale,
+    )
 }

@@ -4,6 +4,7 @@ import json
 import sys
 from dataclasses import dataclass
 from statistics import mean
+from typing import Any
 
 from ..engines import PEERS, from_pypi, graphlog, shell
 from ..report import Report, figure, table, times
@@ -24,8 +25,17 @@ class Timing:
     later: float
 
 
+def plain(value: Any) -> Any:
+    """One form for what the engines write differently: lists, and whole numbers."""
+    if isinstance(value, dict):
+        return plain(value["arguments"])
+    if isinstance(value, list):
+        return [plain(item) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
 def comparable(series: Series, reply: Reply) -> list[str]:
-    rows = [json.dumps(row[: series.compared_columns]) for row in reply.rows]
+    rows = [json.dumps(plain(row[: series.compared_columns])) for row in reply.rows]
     return rows if series.is_ordered else sorted(rows)
 
 
@@ -121,3 +131,20 @@ def components(settings: Settings, checks: Checks) -> Report:
     results = Results("components", settings, checks)
     verdict = each_at_least("Components: no slower than igraph", results.leads(), 1)
     return Report({"components": results.table()}, [verdict])
+
+
+def reads(settings: Settings, checks: Checks) -> Report:
+    results = Results("reads", settings, checks)
+    verdict = each_at_least("LDBC's reads: 3× the best peer's speed", results.leads(), 3)
+    return Report({"reads": results.table()}, [verdict])
+
+
+def paths(settings: Settings, checks: Checks) -> Report:
+    results = Results("paths", settings, checks)
+    bounds = {"networkx": 10, "duckdb": 5}
+    verdicts = []
+    for peer in results.peers:
+        raced = (name for name, timings in results.timings.items() if peer in timings)
+        leads = {name: results.against(name, results.seconds(name, peer)) for name in raced}
+        verdicts.append(each_at_least(f"Paths: {bounds[peer]}× {PEERS[peer]}'s speed", leads, bounds[peer]))
+    return Report({"paths": results.table()}, verdicts)
