@@ -54,19 +54,8 @@ impl Index {
 
     /// The rows of a slot ascend, without repeats.
     pub fn sorted(tuples: &Tuples, key: &IndexKey, universe: usize, cancel: &Cancel) -> Result<Index> {
-        Index::renamed(tuples, key, universe, |id| id, cancel)
-    }
-
-    /// A sorted index whose values, but not its keys, went through `rename` first.
-    pub fn renamed(
-        tuples: &Tuples,
-        key: &IndexKey,
-        universe: usize,
-        rename: impl Fn(Id) -> Id + Sync,
-        cancel: &Cancel,
-    ) -> Result<Index> {
         let (keys, mut csr) = gather(tuples, key, universe, cancel)?;
-        sort(&mut csr, key.values.len(), rename, cancel)?;
+        sort(&mut csr, key.values.len(), cancel)?;
         Ok(Index::new(keys, csr, key, true))
     }
 
@@ -196,8 +185,8 @@ fn gather(tuples: &Tuples, index_key: &IndexKey, universe: usize, cancel: &Cance
     Ok((Some(keys), csr))
 }
 
-/// Renames the cells, sorts the rows of each slot, and drops the repeats.
-fn sort(csr: &mut Csr, width: usize, rename: impl Fn(Id) -> Id + Sync, cancel: &Cancel) -> Result<()> {
+/// Sorts the rows of each slot and drops the repeats.
+fn sort(csr: &mut Csr, width: usize, cancel: &Cancel) -> Result<()> {
     let slots = csr.starts.len() - 1;
     let step = parallel::morsel_weight(csr.starts[slots] as usize);
 
@@ -215,7 +204,6 @@ fn sort(csr: &mut Csr, width: usize, rename: impl Fn(Id) -> Id + Sync, cancel: &
     }
     let kept = parallel::map(tasks, step, |(starts, cells)| {
         cancel.check()?;
-        cells.iter_mut().for_each(|id| *id = rename(*id));
         Ok((starts.len(), starts[0], sort_slots(starts, cells, width)))
     })?;
 

@@ -1,8 +1,8 @@
 //! A relation of the result, and a view of its rows in the order of values.
 //!
 //! Ids say nothing of order. So the distinct values of the result are sorted once, and the rows are
-//! then ordered by the *ranks* of their values, which are plain integers. A factorised result is never
-//! written out as rows: only its keys are sorted, and each set by itself.
+//! then ordered by the *ranks* of their values, which are plain integers. A factorised result with
+//! large sets is never written out as rows: only its keys are sorted, and each set by itself.
 
 use std::ops::Range;
 
@@ -12,7 +12,11 @@ use crate::cancel::Cancel;
 use crate::database::{Form, Groups, IdMap, IdSet, Index, IndexKey, Set, Tuples, column_values};
 use crate::datalog::Output;
 use crate::logic::SortKey;
+use crate::parallel;
 use crate::value::{Dictionary, Id};
+
+/// Sets that are smaller than this on average are sorted faster as rows, which lie one after another.
+const LARGE_SET: usize = if cfg!(test) { 2 } else { 16 };
 
 /// One relation of the result, in the compact form that the engine left it in.
 #[derive(Debug)]
@@ -26,25 +30,23 @@ pub struct ResultRelation {
     pub(super) keys: Vec<SortKey<usize>>,
 }
 
-/// The rows of an [`ResultRelation`] in the order of values. Threads may read ranges of it at once.
+/// The rows of a [`ResultRelation`] in the order of values. Threads may read ranges of it at once.
 ///
-/// It is a list of runs. The rows of a run share their first columns, and hold the others as ranks.
+/// It is a list of runs. The rows of a run share their first columns.
 pub struct Sorted<'a> {
     result: &'a ResultRelation,
     /// The ids that occur, by rank.
     ids: Vec<Id>,
-    runs: Runs<'a>,
+    runs: Runs,
     /// The slots of the runs in their order, each with the position after its last row.
     order: Vec<(usize, usize)>,
 }
 
-enum Runs<'a> {
-    /// The table's own groups, whose set column is the output's last.
-    Sets(&'a Groups, Vec<IdSet>),
-    /// By the first column.
+enum Runs {
+    /// The ranks of each group's key, one key after another, and those of its set, which is the last column.
+    Sets(Vec<Id>, Vec<IdSet>),
+    /// Rows of ranks, by their first cell. Any sort keys stand before the columns, counted from the top if descending.
     Rows(Index),
-    /// One run: the ranks of all rows, and the numbers of the rows in the order of the keys.
-    Keyed(Vec<Id>, Vec<u32>),
 }
 
 impl ResultRelation {
@@ -59,51 +61,65 @@ impl ResultRelation {
         ids.iter().zip(0..).for_each(|(&id, rank)| *ranks.entry(id) = rank);
         let rank = |id: Id| ranks.get(id);
 
-        let (runs, mut order): (_, Vec<(usize, usize)>) = match self.table.form() {
-            _ if !self.keys.is_empty() => (self.by_keys(rank), vec![(0, self.len())]),
-            Form::Groups { groups, set_column } if self.columns.last() == Some(set_column) => {
-                let slots = 0..groups.keys().len();
-                let sets: Vec<IdSet> = slots.into_par_iter().map(|slot| ranked(groups.set(slot), rank)).collect();
-                let mut order: Vec<_> = sets.iter().map(|set| set.as_set().len()).enumerate().collect();
-                let key = |slot: usize| self.key_of(groups, slot).map(rank);
-                order.par_sort_unstable_by(|a, b| key(a.0).cmp(key(b.0)));
-                (Runs::Sets(groups, sets), order)
+        let (runs, mut order) = match self.table.form() {
+            Form::Groups { groups, .. }
+                if self.is_sorted_by_sets()
+                    && (self.len() >= LARGE_SET * groups.keys().len() || u32::try_from(self.len()).is_err()) =>
+            {
+                self.sorted_sets(groups, rank)
             }
-            _ => {
-                let (key, values) = self.columns.split_at(usize::from(self.columns.len() > 1));
-                let index = Index::renamed(&self.table, &IndexKey::new(key, values), universe, rank, &Cancel::new())
-                    .expect("evaluation refuses a result that is too long to sort");
-                let rows = (0..index.slots()).map(|slot| (slot, index.rows_at(slot).len() / index.width()));
-                let mut order: Vec<_> = rows.filter(|&(_, rows)| rows > 0).collect();
-                order.par_sort_unstable_by_key(|&(slot, _)| index.key(slot).first().map(|&id| rank(id)));
-                (Runs::Rows(index), order)
-            }
+            _ => self.sorted_rows(rank, ids.len()),
         };
         (1..order.len()).for_each(|run| order[run].1 += order[run - 1].1);
         Sorted { result: self, ids, runs, order }
     }
 
-    fn by_keys(&self, rank: impl Fn(Id) -> Id) -> Runs<'_> {
-        let width = self.columns.len();
-        let mut ranks = Vec::with_capacity(self.len() * width);
-        for morsel in self.table.morsels(self.table.weight().max(1)) {
-            self.table
-                .for_each_row_of(&morsel, |row| ranks.extend(self.columns.iter().map(|&column| rank(row[column]))));
-        }
-        let sort_key = |number: u32| {
-            let row = &ranks[number as usize * width..][..width];
-            let keys = self.keys.iter().map(|sort| if sort.descending { !row[sort.key] } else { row[sort.key] });
-            keys.chain(row.iter().copied())
-        };
-        let mut numbers: Vec<u32> = (0..self.len() as u32).collect();
-        numbers.par_sort_unstable_by(|&a, &b| sort_key(a).cmp(sort_key(b)));
-        Runs::Keyed(ranks, numbers)
+    /// The runs, and their slots in order, each with its number of rows.
+    fn sorted_sets(&self, groups: &Groups, rank: impl Fn(Id) -> Id + Sync) -> (Runs, Vec<(usize, usize)>) {
+        let (slots, width) = (0..groups.keys().len(), groups.keys().width());
+        let keys: Vec<Id> = slots.clone().flat_map(|slot| self.key_of(groups, slot)).map(&rank).collect();
+        let sets: Vec<IdSet> = slots.into_par_iter().map(|slot| ranked(groups.set(slot), &rank)).collect();
+        let mut order: Vec<_> = sets.iter().map(|set| set.as_set().len()).enumerate().collect();
+        order.par_sort_unstable_by_key(|&(slot, _)| &keys[slot * width..][..width]);
+        (Runs::Sets(keys, sets), order)
+    }
+
+    /// Like `sorted_sets`. There are `ranks` ranks in all.
+    fn sorted_rows(&self, rank: impl Fn(Id) -> Id + Sync, ranks: usize) -> (Runs, Vec<(usize, usize)>) {
+        let key_columns = self.keys.iter().map(|sort| self.columns[sort.key]);
+        let columns: Vec<usize> = key_columns.chain(self.columns.iter().copied()).collect();
+        let width = columns.len();
+        let morsels = self.table.morsels(parallel::morsel_weight(self.table.weight()));
+        let chunks = morsels.par_iter().map(|morsel| {
+            let mut cells = Vec::new();
+            self.table.for_each_row_of(morsel, |row| cells.extend(columns.iter().map(|&column| row[column])));
+            cells.iter_mut().for_each(|cell| *cell = rank(*cell));
+            for (position, _) in self.keys.iter().enumerate().filter(|(_, sort)| sort.descending) {
+                cells.chunks_exact_mut(width).for_each(|row| row[position] = ranks as Id - 1 - row[position]);
+            }
+            cells.shrink_to_fit();
+            cells
+        });
+        let rows = Tuples::of_chunks(width, chunks.collect::<Vec<_>>(), true);
+
+        let positions: Vec<usize> = (0..width).collect();
+        let (key, values) = positions.split_at(usize::from(width > 1));
+        let index = Index::sorted(&rows, &IndexKey::new(key, values), ranks, &Cancel::new())
+            .expect("evaluation refuses a result that is too long to sort");
+        let lengths = (0..index.slots()).map(|slot| (slot, index.rows_at(slot).len() / index.width()));
+        let mut order: Vec<_> = lengths.filter(|&(_, rows)| rows > 0).collect();
+        order.sort_unstable_by_key(|&(slot, _)| index.key(slot).first().copied());
+        (Runs::Rows(index), order)
     }
 
     /// Whether [`sorted`](ResultRelation::sorted) can put the rows in order.
     pub(super) fn can_be_sorted(&self) -> bool {
-        (self.keys.is_empty() && self.table.set_column() == self.columns.last().copied())
-            || u32::try_from(self.len()).is_ok()
+        self.is_sorted_by_sets() || u32::try_from(self.len()).is_ok()
+    }
+
+    /// Whether the rows of each of the table's sets stand together in the order.
+    fn is_sorted_by_sets(&self) -> bool {
+        self.keys.is_empty() && self.table.set_column() == self.columns.last().copied()
     }
 
     /// The distinct values in one of the output's columns.
@@ -122,7 +138,7 @@ impl ResultRelation {
             ids.unite(self.table_values(column).as_set());
         }
         let mut ids = ids.as_set().to_vec();
-        ids.par_sort_unstable_by(|&a, &b| dictionary.compare(a, b));
+        dictionary.sort(&mut ids);
         ids
     }
 
@@ -140,9 +156,26 @@ fn ranked(set: Set<'_>, rank: impl Fn(Id) -> Id) -> IdSet {
 }
 
 impl Sorted<'_> {
+    /// The id of each rank.
+    pub fn ids(&self) -> &[Id] {
+        &self.ids
+    }
+
     /// Visits the rows at these positions, in order.
     pub fn for_each(&self, positions: Range<usize>, mut visit: impl FnMut(&[Id])) {
-        let (width, shown) = (self.result.columns.len(), self.result.output.signature.arity);
+        let mut row = Vec::new();
+        self.for_each_ranked(positions, |ranks| {
+            row.clear();
+            row.extend(ranks.iter().map(|&rank| self.ids[rank as usize]));
+            visit(&row);
+        });
+    }
+
+    /// Like `for_each`, with the rank of each value in place of its id.
+    pub fn for_each_ranked(&self, positions: Range<usize>, mut visit: impl FnMut(&[Id])) {
+        let sort_keys = self.result.keys.len();
+        let width = sort_keys + self.result.columns.len();
+        let shown = sort_keys..sort_keys + self.result.output.signature.arity;
         let mut row = vec![0; width];
         let first = self.order.partition_point(|&(_, end)| end <= positions.start);
         let mut start = first.checked_sub(1).map_or(0, |run| self.order[run].1);
@@ -152,26 +185,19 @@ impl Sorted<'_> {
             }
             let wanted = positions.start.saturating_sub(start)..positions.end.min(end) - start;
             match &self.runs {
-                Runs::Sets(groups, sets) => {
-                    row.iter_mut().zip(self.result.key_of(groups, slot)).for_each(|(cell, id)| *cell = id);
+                Runs::Sets(keys, sets) => {
+                    row[..width - 1].copy_from_slice(&keys[slot * (width - 1)..][..width - 1]);
                     sets[slot].as_set().for_each_at(wanted, |rank| {
-                        row[width - 1] = self.ids[rank as usize];
-                        visit(&row[..shown]);
+                        row[width - 1] = rank;
+                        visit(&row[shown.clone()]);
                     });
-                }
-                Runs::Keyed(ranks, numbers) => {
-                    for &number in &numbers[wanted] {
-                        let ranks = &ranks[number as usize * width..];
-                        row.iter_mut().zip(ranks).for_each(|(cell, &rank)| *cell = self.ids[rank as usize]);
-                        visit(&row[..shown]);
-                    }
                 }
                 Runs::Rows(index) => {
                     let shared = width - index.width();
                     row[..shared].copy_from_slice(&index.key(slot));
                     for ranks in index.rows_at(slot).chunks_exact(index.width()).take(wanted.end).skip(wanted.start) {
-                        row[shared..].iter_mut().zip(ranks).for_each(|(cell, &rank)| *cell = self.ids[rank as usize]);
-                        visit(&row[..shown]);
+                        row[shared..].iter_mut().zip(ranks).for_each(|(cell, &rank)| *cell = rank);
+                        visit(&row[shown.clone()]);
                     }
                 }
             }

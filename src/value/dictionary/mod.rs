@@ -4,6 +4,7 @@
 //! first ids stand for the integers `0, 1, 2...`, which need no entry.
 
 mod entries;
+mod order;
 mod pending;
 mod positions;
 mod view;
