@@ -6,19 +6,14 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::part::Part;
+use super::formatted::{FormatValue, FormattedValues};
 use crate::value::{Dictionary, Id, View};
 
 /// Rows that one thread renders at a time: few enough for their text to stay in its cache.
-pub const BATCH: usize = 8192;
+pub const BATCH: usize = 4096;
 
 /// Batches that each thread renders between two writes.
-const BATCHES_PER_THREAD: usize = 4;
-
-/// FormattedValues up to this long are copied as one block of this size, which needs no call to `memcpy`.
-const SHORT: usize = 16;
-
-/// Appends a value as text.
-pub type FormatValue<'a> = &'a (dyn Fn(&Dictionary, Id, &mut Vec<u8>) + Sync);
+const BATCHES_PER_THREAD: usize = 8;
 
 /// The text around the cells of a line.
 pub struct Punctuation {
@@ -33,32 +28,48 @@ impl Punctuation {
         let before = (0..columns).map(|column| if column == 0 { start } else { separator }.to_owned()).collect();
         Punctuation { before, end: if columns == 0 { format!("{start}{end}") } else { end.to_owned() } }
     }
+
+    /// The line for the row with which `cells` starts.
+    #[inline]
+    fn push_line(&self, cells: &[Id], push_cell: impl Fn(Id, &mut Vec<u8>), text: &mut Vec<u8>) {
+        for (before, &cell) in self.before.iter().zip(cells) {
+            push(text, before);
+            push_cell(cell, text);
+        }
+        push(text, &self.end);
+    }
 }
 
 /// Writes one line for each row of `part`.
-pub fn write(
-    part: &Part<'_>,
-    punctuation: &Punctuation,
-    format_value: FormatValue<'_>,
-    out: &mut dyn Write,
-) -> io::Result<()> {
+pub fn write(part: &Part<'_>, punctuation: &Punctuation, format_value: FormatValue<'_>, out: &mut dyn Write) -> io::Result<()> {
     if part.rows == 0 {
         return Ok(());
     }
     let sorted = part.result.sorted(part.dictionary);
-    let values_repeat = part.rows * punctuation.before.len() > 2 * part.dictionary.len();
-    let formatted = values_repeat.then(|| FormattedValues::of(part.dictionary, format_value));
+    let (width, dictionary) = (punctuation.before.len(), part.dictionary);
+    let values_repeat = part.rows * width > 2 * sorted.ids().len();
+    let formatted = values_repeat.then(|| FormattedValues::of(sorted.ids(), dictionary, format_value));
+
     write_batches(part.rows, out, |positions, text| {
-        sorted.for_each(positions, |row| {
-            for (before, &id) in punctuation.before.iter().zip(row) {
-                push(text, before);
-                match &formatted {
-                    Some(formatted) => formatted.push(id, text),
-                    None => format_value(part.dictionary, id, text),
-                }
+        let (rows, mut cells) = (0..positions.len(), Vec::new());
+        match &formatted {
+            Some(formatted) if formatted.is_cached() => {
+                let copy = |rank, text: &mut _| formatted.push(rank, text);
+                sorted.for_each_ranked(positions, |row| punctuation.push_line(row, copy, text));
             }
-            push(text, &punctuation.end);
-        });
+            Some(formatted) => {
+                sorted.for_each_ranked(positions, |row| cells.extend(row.iter().copied()));
+                formatted.prefetch(&cells);
+                let copy = |rank, text: &mut _| formatted.push(rank, text);
+                rows.for_each(|row| punctuation.push_line(&cells[row * width..], copy, text));
+            }
+            None => {
+                sorted.for_each(positions, |row| cells.extend(row.iter().copied()));
+                dictionary.prefetch(&cells);
+                let format = |id, text: &mut _| format_value(dictionary, id, text);
+                rows.for_each(|row| punctuation.push_line(&cells[row * width..], format, text));
+            }
+        }
     })
 }
 
@@ -109,35 +120,5 @@ fn push(text: &mut Vec<u8>, punctuation: &str) {
         [] => {}
         [byte] => text.push(*byte),
         bytes => text.extend_from_slice(bytes),
-    }
-}
-
-/// Every value of a dictionary, formatted once.
-struct FormattedValues {
-    /// The values in the order of ids, then `SHORT` bytes of padding.
-    text: Vec<u8>,
-    starts: Vec<usize>,
-}
-
-impl FormattedValues {
-    fn of(dictionary: &Dictionary, format_value: FormatValue<'_>) -> FormattedValues {
-        let mut formatted = FormattedValues { text: Vec::new(), starts: vec![0] };
-        for id in 0..dictionary.len() {
-            format_value(dictionary, id as Id, &mut formatted.text);
-            formatted.starts.push(formatted.text.len());
-        }
-        formatted.text.extend([0; SHORT]);
-        formatted
-    }
-
-    #[inline]
-    fn push(&self, id: Id, text: &mut Vec<u8>) {
-        let (start, end) = (self.starts[id as usize], self.starts[id as usize + 1]);
-        if end - start > SHORT {
-            return text.extend_from_slice(&self.text[start..end]);
-        }
-        let length = text.len() + end - start;
-        text.extend_from_slice(&self.text[start..start + SHORT]);
-        text.truncate(length);
     }
 }

@@ -2,6 +2,7 @@
 
 mod delimited;
 mod facts;
+mod formatted;
 mod json;
 mod lines;
 mod part;

@@ -5,6 +5,8 @@
 
 use std::io::{self, Write};
 
+use rayon::prelude::*;
+
 use super::delimited::{self, Dialect};
 use super::lines::format_term;
 use super::part::Part;
@@ -14,9 +16,9 @@ use crate::value::{Dictionary, Id, View, write_quoted};
 
 pub fn write(parts: &[Part<'_>], out: &mut dyn Write) -> io::Result<()> {
     let columns = parts.iter().map(|part| part.headings().len()).max().unwrap_or(0);
-    let holds = |column: usize, is_it: &dyn Fn(View<'_>) -> bool| {
+    let holds = |column: usize, is_it: &(dyn Fn(View<'_>) -> bool + Sync)| {
         let mut parts = parts.iter().filter(|part| column < part.headings().len());
-        parts.any(|part| part.result.values_in(column).into_iter().any(|id| is_it(part.dictionary.view(id))))
+        parts.any(|part| part.result.values_in(column).into_par_iter().any(|id| is_it(part.dictionary.view(id))))
     };
     // An end must not be empty, and a row of empty cells is no row.
     let is_awkward = |column: usize| holds(column, &|view| !is_bare(view) && (column < 2 || view != View::Text("")));
