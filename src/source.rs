@@ -142,6 +142,12 @@ pub fn is_invisible_command(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
+/// Whether any character is one. Plain ASCII is ruled out many bytes at a time.
+pub fn has_invisible_command(text: &str) -> bool {
+    let is_plain = text.bytes().fold(true, |is_plain, byte| is_plain & (b' '..=b'~').contains(&byte));
+    !is_plain && text.contains(is_invisible_command)
+}
+
 fn tail(text: &str) -> String {
     let text = text.replace('\t', " ");
     match text.char_indices().nth_back(QUOTED_CHARACTERS) {

@@ -18,8 +18,8 @@ const FEW: usize = if cfg!(test) { 2 } else { 32 };
 /// Texts that agree in this many digits are just compared, which bounds the recursion.
 const MOST_DIGITS: usize = 8;
 
-/// The least share of the ids that a thread takes.
-const SHARE: usize = 4096;
+/// Texts that a thread reads at a time: few enough to stay in its cache.
+const BLOCK: usize = 1024;
 
 impl Dictionary {
     /// Sorts the ids as [`compare`](Dictionary::compare) orders them. It is fastest if they come in ascending order.
@@ -40,8 +40,11 @@ impl Dictionary {
 
     /// Reads the values into the cache. Such reads overlap, while those of a loop that does more would not.
     pub fn prefetch(&self, ids: &[Id]) {
-        let ends = ids.iter().filter_map(|&id| Some(self.bytes(id).first()? ^ self.bytes(id).last()?));
-        std::hint::black_box(ends.fold(0, |all, byte| all ^ byte));
+        let positions: Vec<u32> = ids.iter().filter_map(|id| id.checked_sub(self.first)).collect();
+        self.entries.prefetch(&positions);
+        if let Some(base) = &self.base {
+            base.prefetch(ids);
+        }
     }
 
     fn sort_by_comparing(&self, ids: &mut [Id]) {
@@ -72,8 +75,13 @@ impl Dictionary {
             }
         }
 
-        let with_digit = |&id: &Id| digit(&rest(id)[prefix.len()..]) | u128::from(id);
-        let mut entries: Vec<u128> = ids.par_iter().with_min_len(SHARE).map(with_digit).collect();
+        let mut entries = vec![0; ids.len()];
+        entries.par_chunks_mut(BLOCK).zip(ids.par_chunks(BLOCK)).for_each(|(entries, ids)| {
+            self.prefetch(ids);
+            for (entry, &id) in entries.iter_mut().zip(ids) {
+                *entry = digit(&rest(id)[prefix.len()..]) | u128::from(id);
+            }
+        });
         entries.par_sort_unstable();
         ids.iter_mut().zip(&entries).for_each(|(id, &entry)| *id = entry as Id);
 
