@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::lines::{BATCH, write_batches};
 use super::part::Part;
-use crate::source::{is_invisible_command, printable};
+use crate::source::{has_invisible_command, printable};
 use crate::value::{Dictionary, Id, View, write_quoted};
 
 /// A longer cell sticks out, rather than pushing its whole column apart.
@@ -102,7 +102,7 @@ fn cell(dictionary: &Dictionary, id: Id) -> Cow<'_, str> {
         || text.trim() != text
         || text.starts_with(['"', '<'])
         || text.parse::<f64>().is_ok_and(f64::is_finite)
-        || text.contains(is_invisible_command);
+        || has_invisible_command(text);
     if !misleads {
         return text.into();
     }

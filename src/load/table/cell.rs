@@ -6,7 +6,7 @@ use super::numbers::{self, Numbers};
 use crate::error::{Error, Result};
 use crate::load::batch::Batch;
 use crate::load::facts;
-use crate::source::{is_invisible_command, quoted};
+use crate::source::{has_invisible_command, quoted};
 use crate::value::{Id, Number, Value};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -103,7 +103,7 @@ pub fn is_term_cell(cell: &str) -> bool {
 
 /// Whether `text`, written as it is in any column of a TSV file, is read as that text.
 pub fn is_bare_cell(text: &str) -> bool {
-    let is_altered = text.starts_with(['"', ' ']) || text.ends_with(' ') || text.contains(is_invisible_command);
+    let is_altered = text.starts_with(['"', ' ']) || text.ends_with(' ') || has_invisible_command(text);
     !text.is_empty() && !is_altered && numbers::plain(text).is_none()
 }
 
