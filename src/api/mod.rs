@@ -5,6 +5,8 @@ mod definitions;
 mod draw;
 mod emit;
 mod explain;
+mod format;
+mod label;
 mod program;
 mod query;
 mod translate;

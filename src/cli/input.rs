@@ -96,7 +96,7 @@ impl Input {
 }
 
 /// Reads a query that has no file name to tell its syntax.
-fn parse(text: &str) -> graphlog::Result<Query> {
+pub fn parse(text: &str) -> graphlog::Result<Query> {
     let looks_like_datalog = (text.contains(":-") || text.contains("?-")) && text.trim_end().ends_with('.');
     match Query::parse(text) {
         Err(_) if looks_like_datalog => Query::parse_as("query", text, Syntax::Datalog),

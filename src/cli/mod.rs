@@ -7,6 +7,7 @@ mod draft;
 mod draw;
 mod explain;
 mod flags;
+mod fmt;
 mod input;
 mod memory;
 mod report;
@@ -45,6 +46,7 @@ enum Command {
     Explain(explain::Explain),
     Schema(schema::Schema),
     Shell(shell::Shell),
+    Fmt(fmt::Fmt),
     Completions(completions::Completions),
 }
 
@@ -56,6 +58,7 @@ pub fn main() -> ExitCode {
         Command::Explain(command) => command.execute(),
         Command::Schema(command) => command.execute(),
         Command::Shell(command) => command.execute(),
+        Command::Fmt(command) => command.execute(),
         Command::Completions(command) => command.execute(Arguments::command()),
     };
     outcome.map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)

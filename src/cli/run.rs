@@ -32,6 +32,9 @@ pub struct Run {
     /// Print only the first N answers
     #[arg(long, value_name = "N", help_heading = "Output")]
     limit: Option<usize>,
+    /// Show each node as this property of it, also in paths
+    #[arg(long, value_name = "PROPERTY", help_heading = "Output")]
+    label: Option<String>,
     /// In CSV, do not put ' before text that a spreadsheet would run as a formula
     #[arg(long, help_heading = "Output")]
     no_formula_guard: bool,
@@ -67,10 +70,15 @@ impl Run {
             let mut stats = Stats::default();
             let query = timed(&mut stats.translate_seconds, || input.query())?;
             let destination = self.common.destination(&query)?;
-            let data = timed(&mut stats.load_seconds, || input.load(job, Some(&query)))?;
+            // The query need not mention the property that names the nodes.
+            let only_for = Some(&query).filter(|_| self.label.is_none());
+            let data = timed(&mut stats.load_seconds, || input.load(job, only_for))?;
             let program = timed(&mut stats.translate_seconds, || input.translate(job, &query, Some(&data)))?;
             // Ending the process frees the answers faster than dropping them would.
-            let answers = ManuallyDrop::new(timed(&mut stats.evaluate_seconds, || evaluate(job, &program, &data))?);
+            let mut answers = ManuallyDrop::new(timed(&mut stats.evaluate_seconds, || evaluate(job, &program, &data))?);
+            if let Some(property) = &self.label {
+                timed(&mut stats.write_seconds, || program.label_answers(&mut answers, &data, property))?;
+            }
             timed(&mut stats.write_seconds, || self.write(job, &answers, named_format, &destination))?;
             if let Some(format) = self.stats {
                 Stats { derived_tuples: answers.derived_tuples(), answers: answers.len(), ..stats }.print(format);

@@ -13,6 +13,7 @@
 
 mod check;
 mod monotone;
+mod node_columns;
 mod paired;
 mod print;
 mod push_extrema;
@@ -23,6 +24,7 @@ mod tidy;
 
 pub use check::check;
 pub use monotone::check_monotone;
+pub use node_columns::node_columns;
 pub use push_extrema::push_extrema;
 pub use read::read;
 pub use settle::settle;

@@ -6,10 +6,9 @@ use std::sync::Arc;
 
 use super::captions::applied;
 use super::figure::{Arrow, Figure, Heads, Line, Panel, Shape, Text};
-use crate::database::{Database, Relation};
-use crate::error::{Error, ErrorKind, Result};
-use crate::source::{nearest, quoted};
-use crate::value::{Id, Name, Value};
+use crate::database::{Database, NodeNames, last_part};
+use crate::error::Result;
+use crate::value::{Name, Value};
 
 /// Above this many edges, a label that all of them share is written once, in the caption.
 const REPEATED_LABELS: usize = 12;
@@ -21,8 +20,7 @@ const BUSY_NODE: usize = 12;
 pub struct Full;
 
 pub struct Canvas<'d> {
-    data: &'d Database,
-    property: Option<&'d Relation>,
+    names: Option<NodeNames<'d>>,
     /// How many more edges and lone nodes may be added.
     room: usize,
     values: Vec<Value>,
@@ -38,9 +36,9 @@ pub struct Canvas<'d> {
 
 impl<'d> Canvas<'d> {
     pub fn new(data: &'d Database, property: Option<&str>, limit: usize) -> Result<Self> {
-        let property = property.map(|name| find_property(data, name)).transpose()?;
+        let names = property.map(|name| NodeNames::new(data, name)).transpose()?;
         let (values, numbers, arrows, edges, set_apart, remarks, short_names) = Default::default();
-        Ok(Canvas { data, property, room: limit, values, numbers, arrows, edges, set_apart, remarks, short_names })
+        Ok(Canvas { names, room: limit, values, numbers, arrows, edges, set_apart, remarks, short_names })
     }
 
     pub fn add_node(&mut self, value: &Value) -> Result<(), Full> {
@@ -96,8 +94,9 @@ impl<'d> Canvas<'d> {
     }
 
     pub fn finish(mut self, notices: &[String]) -> Figure {
-        let (mut panel, names) = (Panel::default(), self.names());
-        for (value, name) in std::mem::take(&mut self.values).iter().zip(names) {
+        let mut panel = Panel::default();
+        for value in &std::mem::take(&mut self.values) {
+            let name = self.names.as_ref().and_then(|names| names.of(value));
             let name = Text::label(&self.format(name.as_ref().unwrap_or(value)));
             let remarks = self.remarks.get(value).filter(|remarks| remarks.len() == 1).into_iter().flatten();
             let shape = if self.set_apart.contains(value) { Shape::Constant } else { Shape::Value };
@@ -122,56 +121,5 @@ impl<'d> Canvas<'d> {
                 *new.insert(self.values.len() - 1)
             }
         }
-    }
-
-    /// For each node, the least value of its property, if it has one.
-    fn names(&self) -> Vec<Option<Value>> {
-        let dictionary = &self.data.dictionary;
-        let nodes: HashMap<Id, usize> =
-            self.numbers.iter().filter_map(|(value, &node)| Some((dictionary.find(value)?, node))).collect();
-        let mut names: Vec<Option<Value>> = vec![None; self.values.len()];
-        for row in self.property.into_iter().flat_map(Relation::rows) {
-            if let Some(&node) = nodes.get(&row[0]) {
-                names[node] = names[node].take().into_iter().chain([dictionary.value(row[1])]).min();
-            }
-        }
-        names.into_iter().map(|name| name.map(without_tag)).collect()
-    }
-}
-
-/// The loaded relation of two columns with this name, or with an IRI that ends in it.
-fn find_property<'d>(data: &'d Database, wanted: &str) -> Result<&'d Relation> {
-    let candidates =
-        || data.relations.iter().filter(|(relation, _)| relation.arity == 2).map(|(key, rows)| (&key.name, rows));
-    let exact = candidates().find(|(name, _)| name.as_str() == wanted || name.to_string() == wanted);
-    let mut similar = candidates().filter(|(name, _)| name.is_iri() && last_part(name.as_str()) == wanted);
-    let refuse = |message: &str, hint: String| {
-        Err(Error::new(ErrorKind::Usage, format!("{message} `{}`", quoted(wanted))).hint(hint))
-    };
-    match (exact, similar.next(), similar.next()) {
-        (Some((_, relation)), ..) | (None, Some((_, relation)), None) => Ok(relation),
-        (None, Some((name, _)), Some(_)) => {
-            refuse("several properties end in", format!("give the whole IRI, such as {}", quoted(name.as_str())))
-        }
-        (None, None, _) => match nearest(wanted, candidates().map(|(name, _)| name.as_str())) {
-            Some(name) => refuse("the data has no property", format!("the nearest name is `{}`", quoted(name))),
-            None => refuse("the data has no property", "a property is a relation of two columns".to_owned()),
-        },
-    }
-}
-
-fn last_part(iri: &str) -> &str {
-    iri.rsplit(['/', '#']).find(|part| !part.is_empty()).unwrap_or(iri)
-}
-
-/// The text of an RDF literal, without its language or datatype.
-fn without_tag(name: Value) -> Value {
-    match &name {
-        Value::Compound(literal)
-            if literal.arguments.len() == 2 && matches!(literal.name.as_str(), "lang" | "literal") =>
-        {
-            literal.arguments[0].clone()
-        }
-        _ => name,
     }
 }

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use foldhash::HashMap;
 use rayon::prelude::*;
 
 use crate::cancel::Cancel;
@@ -28,6 +29,9 @@ pub struct ResultRelation {
     pub(super) columns: Vec<usize>,
     /// The positions in `columns` that decide the order before the order of values does.
     pub(super) keys: Vec<SortKey<usize>>,
+    /// For each of the output's columns, what stands in place of each value once the rows are in order.
+    /// It is empty if the values stand for themselves.
+    pub shown_as: Vec<HashMap<Id, Id>>,
 }
 
 /// The rows of a [`ResultRelation`] in the order of values. Threads may read ranges of it at once.
@@ -122,9 +126,13 @@ impl ResultRelation {
         self.keys.is_empty() && self.table.set_column() == self.columns.last().copied()
     }
 
-    /// The distinct values in one of the output's columns.
+    /// The values that are shown in one of the output's columns.
     pub fn values_in(&self, column: usize) -> Vec<Id> {
-        self.table_values(self.columns[column]).as_set().to_vec()
+        let mut ids = self.table_values(self.columns[column]).as_set().to_vec();
+        if let Some(shown_as) = self.shown_as.get(column) {
+            ids.iter_mut().for_each(|id| *id = shown_as[id]);
+        }
+        ids
     }
 
     fn table_values(&self, column: usize) -> IdSet {
@@ -167,11 +175,12 @@ impl Sorted<'_> {
         self.for_each_ranked(positions, |ranks| {
             row.clear();
             row.extend(ranks.iter().map(|&rank| self.ids[rank as usize]));
+            row.iter_mut().zip(&self.result.shown_as).for_each(|(id, shown_as)| *id = shown_as[id]);
             visit(&row);
         });
     }
 
-    /// Like `for_each`, with the rank of each value in place of its id.
+    /// Like `for_each`, with the rank of each value in place of its id, and without regard to `shown_as`.
     pub fn for_each_ranked(&self, positions: Range<usize>, mut visit: impl FnMut(&[Id])) {
         let sort_keys = self.result.keys.len();
         let width = sort_keys + self.result.columns.len();

@@ -180,7 +180,13 @@ impl Schedule<'_> {
         let mut results = Vec::new();
         for ((output, source), keys) in program.outputs().into_iter().zip(&rules.outputs).zip(&rules.orders) {
             let table = Tuples::clone(&*catalog.table(source.relation).distinct(cancel)?);
-            results.push(ResultRelation { output, table, columns: source.columns.clone(), keys: keys.clone() });
+            results.push(ResultRelation {
+                output,
+                table,
+                columns: source.columns.clone(),
+                keys: keys.clone(),
+                shown_as: Vec::new(),
+            });
         }
         if !results.iter().all(ResultRelation::can_be_sorted) {
             return Err(Error::limit(format!("the result has more than {} rows", u32::MAX)));

@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::part::Part;
 use super::formatted::FormatValue;
 use super::lines::{self, Punctuation};
+use super::part::Part;
 use crate::value::{Dictionary, Id, View};
 
 pub struct Dialect<'a> {

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::part::Part;
 use super::formatted::{FormatValue, FormattedValues};
+use super::part::Part;
 use crate::value::{Dictionary, Id, View};
 
 /// Rows that one thread renders at a time: few enough for their text to stay in its cache.
@@ -41,13 +41,18 @@ impl Punctuation {
 }
 
 /// Writes one line for each row of `part`.
-pub fn write(part: &Part<'_>, punctuation: &Punctuation, format_value: FormatValue<'_>, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(
+    part: &Part<'_>,
+    punctuation: &Punctuation,
+    format_value: FormatValue<'_>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     if part.rows == 0 {
         return Ok(());
     }
     let sorted = part.result.sorted(part.dictionary);
     let (width, dictionary) = (punctuation.before.len(), part.dictionary);
-    let values_repeat = part.rows * width > 2 * sorted.ids().len();
+    let values_repeat = part.result.shown_as.is_empty() && part.rows * width > 2 * sorted.ids().len();
     let formatted = values_repeat.then(|| FormattedValues::of(sorted.ids(), dictionary, format_value));
 
     write_batches(part.rows, out, |positions, text| {

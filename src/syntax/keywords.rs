@@ -4,7 +4,7 @@
 
 use std::iter::Peekable;
 
-use super::lexer::{Dialect, Lexer, Token};
+use super::lexer::{Dialect, KEYWORDS, Lexer, Token};
 use crate::error::Result;
 
 type Spanned<'t> = (usize, Token<'t>, usize);
@@ -12,6 +12,16 @@ type Spanned<'t> = (usize, Token<'t>, usize);
 /// Ends the `order by` or `limit` of a define, where the next statement could pass for more of its last key.
 /// It is no part of the text.
 pub const END_OF_DEFINE: Token<'static> = Token::Symbol(";");
+
+const SOFT_KEYWORDS: [&str; 14] = [
+    "acyclic", "all", "as", "asc", "desc", "in", "limit", "optional", "order", "per", "return", "simple", "trail",
+    "use",
+];
+
+/// Whether the word is a keyword anywhere. In quotes it is a name everywhere.
+pub fn may_be_keyword(word: &str) -> bool {
+    KEYWORDS.contains(&word) || SOFT_KEYWORDS.contains(&word)
+}
 
 /// The tokens of a [`Lexer`], with each soft keyword marked as a keyword.
 pub struct SoftKeywords<'t> {

@@ -42,7 +42,7 @@ pub enum Token<'t> {
     Symbol(&'t str),
 }
 
-const KEYWORDS: [&str; 7] = ["define", "show", "prefix", "not", "shortest", "by", "via"];
+pub const KEYWORDS: [&str; 7] = ["define", "show", "prefix", "not", "shortest", "by", "via"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {

@@ -8,6 +8,7 @@ mod hygraph;
 pub mod keywords;
 pub mod lexer;
 mod parse_error;
+pub mod print;
 mod shape;
 #[cfg(test)]
 mod tests;

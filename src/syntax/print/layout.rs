@@ -39,7 +39,8 @@ enum Joint {
 }
 
 pub fn write(file: &File<'_>, line_break: &'static str) -> String {
-    let mut writer = Writer { text: String::new(), line_break, line_start: 0, owed: Owed::Nothing, may_skip_line: false };
+    let mut writer =
+        Writer { text: String::new(), line_break, line_start: 0, owed: Owed::Nothing, may_skip_line: false };
     for statement in &file.statements {
         writer.owed = Owed::Line(0);
         if statement[0].starts_with(&["define", "show"]) {
@@ -233,7 +234,8 @@ fn width_after_opening(nodes: &[Node<'_>], position: usize, context: Context) ->
 }
 
 fn comments_width(leaf: &Leaf<'_>) -> Option<usize> {
-    let is_in_line = |comment: &Comment<'_>| comment.line_breaks + leaf.line_breaks == 0 && !comment.text.contains('\n');
+    let is_in_line =
+        |comment: &Comment<'_>| comment.line_breaks + leaf.line_breaks == 0 && !comment.text.contains('\n');
     leaf.comments.iter().map(|comment| is_in_line(comment).then(|| 1 + comment.text.width())).sum()
 }
 

@@ -37,7 +37,9 @@ LITERALS: p ( TERM ) ; not NAME ( TERM , TERM ) ; TEST ; @node ( X ) ; LITERALS 
 fn random_text(start: &str, random: &mut Random) -> (String, Vec<String>) {
     fn expand(word: &'static str, depth: usize, random: &mut Random, tokens: &mut Vec<&'static str>) {
         let rule = GRAMMAR.lines().find_map(|line| line.strip_prefix(word)?.strip_prefix(": "));
-        let Some(alternatives) = rule.map(|rule| rule.split(" ; ").collect::<Vec<_>>()) else { return tokens.push(word) };
+        let Some(alternatives) = rule.map(|rule| rule.split(" ; ").collect::<Vec<_>>()) else {
+            return tokens.push(word);
+        };
         let chosen = if depth > 7 { alternatives[0] } else { random.pick(&alternatives) };
         chosen.split(' ').for_each(|word| expand(word, depth + 1, random, tokens));
     }

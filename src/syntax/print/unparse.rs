@@ -2,8 +2,7 @@
 
 use crate::logic::{Aggregate, Comparator, Comparison, Expression, Head, HeadTerm, Operator, SortKey, Term, Variable};
 use crate::syntax::ast::{
-    Arguments, Chain, Column, Formula, Item, Label, LabelKind, Link, Pattern, Shape, Statement,
-    StatementKind, Step,
+    Arguments, Chain, Column, Formula, Item, Label, LabelKind, Link, Pattern, Shape, Statement, StatementKind, Step,
 };
 use crate::syntax::keywords::may_be_keyword;
 use crate::value::{Name, Value, write_quoted};

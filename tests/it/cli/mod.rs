@@ -2,7 +2,9 @@
 
 mod commands;
 mod draw;
+mod fmt;
 mod formats;
+mod label;
 mod limits;
 mod output_files;
 mod shell;
