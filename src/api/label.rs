@@ -8,6 +8,7 @@ use crate::datalog::node_columns;
 use crate::engine::Evaluation;
 use crate::error::Result;
 use crate::logic::Signature;
+use crate::syntax::ast::{Item, Node, Pattern, Statement, StatementKind};
 use crate::value::{Name, Value};
 
 impl Program {
@@ -38,7 +39,8 @@ impl Program {
         for result in results {
             result.shown_as.clear();
             let columns = (0..result.output.columns.len()).map(|column| {
-                let holds_nodes = node_columns.contains(&(result.output.signature.clone(), column));
+                let holds_nodes = node_columns.contains(&(result.output.signature.clone(), column))
+                    || self.has_end(&result.output.columns[column]);
                 let mut shown_as = HashMap::default();
                 for id in result.values_in(column) {
                     let value = labelled(dictionary.value(id), holds_nodes, &names);
@@ -49,6 +51,14 @@ impl Program {
             result.shown_as = columns.collect();
         }
         Ok(())
+    }
+
+    /// Whether this variable is an end of an edge in a bare body. After `X = 3`, the rules have 3 there instead.
+    fn has_end(&self, variable: &str) -> bool {
+        let bare = self.written.statements.last().filter(|last| last.kind == StatementKind::Answer);
+        let mut patterns = bare.into_iter().flat_map(Statement::items).filter_map(Item::pattern);
+        let is_it = |node: &Node| node.term.as_variable().is_some_and(|own| *own.name == *variable);
+        patterns.any(|pattern| matches!(pattern, Pattern::Chain(chain) if chain.nodes.iter().any(is_it)))
     }
 }
 
