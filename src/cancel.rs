@@ -37,6 +37,8 @@ struct Shared {
 struct Position {
     source: Option<Arc<Source>>,
     span: Option<Span>,
+    /// The edges whose paths are listed.
+    listings: Vec<Span>,
 }
 
 impl Cancel {
@@ -59,7 +61,7 @@ impl Cancel {
     /// that. During an evaluation, it marks the part of the query that is being computed.
     pub fn error(&self) -> Error {
         match &*self.position() {
-            Position { source: Some(source), span: Some(span) } => stopped().at(*span).within(source),
+            position @ Position { source: Some(source), span: Some(span), .. } => position.advise(stopped().at(*span).within(source)),
             _ => stopped(),
         }
     }
@@ -69,11 +71,11 @@ impl Cancel {
     }
 
     /// Runs `work`, whose spans lie in `source`.
-    pub(crate) fn within<T>(&self, source: &Arc<Source>, work: impl FnOnce() -> T) -> T {
-        *self.position() = Position { source: Some(source.clone()), span: None };
+    pub(crate) fn within<T>(&self, source: &Arc<Source>, listings: Vec<Span>, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        *self.position() = Position { source: Some(source.clone()), span: None, listings };
         let result = work();
-        *self.position() = Position::default();
-        result
+        let last = std::mem::take(&mut *self.position());
+        result.map_err(|error| if error.kind() == ErrorKind::Cancelled { last.advise(error) } else { error })
     }
 
     pub(crate) fn working_on(&self, span: Option<Span>) {
@@ -82,6 +84,16 @@ impl Cancel {
 
     fn position(&self) -> MutexGuard<'_, Position> {
         self.0.position.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Position {
+    fn advise(&self, stopped: Error) -> Error {
+        let is_here = |listing: &Span| self.span.is_some_and(|span| (span.start, span.end) == (listing.start, listing.end));
+        match self.listings.iter().any(is_here) {
+            true => stopped.hint("there can be very many paths, so bound their length, as in @length(P) <= 6"),
+            false => stopped,
+        }
     }
 }
 

@@ -1,4 +1,8 @@
-//! The choices that a translation leaves to its caller. None of them changes the answers.
+//! The choices that a translation leaves to its caller. Only `select` and `parameters` change the answers.
+
+use std::collections::BTreeMap;
+
+use crate::value::Value;
 
 /// How to translate a query to Datalog.
 #[derive(Clone, Debug)]
@@ -16,6 +20,8 @@ pub struct TranslateOptions {
     pub optimize: bool,
     /// The defined relation to give as the result, instead of that of the last statement.
     pub select: Option<String>,
+    /// The value of each `$name` in the query, by its name without the `$`.
+    pub parameters: BTreeMap<String, Value>,
 }
 
 impl Default for TranslateOptions {
@@ -27,6 +33,7 @@ impl Default for TranslateOptions {
             constrain: Constrain::default(),
             optimize: true,
             select: None,
+            parameters: BTreeMap::new(),
         }
     }
 }

@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::source::Source;
 use crate::syntax;
 use crate::syntax::ast::{Statement, StatementKind};
+use crate::syntax::keywords::{END_OF_DEFINE, SoftKeywords};
 use crate::syntax::lexer::{Dialect, Lexer, Token};
 use crate::value::Name;
 
@@ -163,6 +164,11 @@ fn extent(statement: &Statement, start: usize, text: &str) -> Range<usize> {
         depth == 0 && *token == Token::Symbol("}")
     });
     match closing {
+        Some(_) if statement.shape.is_ranked() && statement.kind != StatementKind::Answer => {
+            let tokens = SoftKeywords::new(&text[start..], Dialect::GraphLog).flatten();
+            let last = tokens.take_while(|(_, token, _)| *token != END_OF_DEFINE).last();
+            start..start + last.map_or(0, |(_, _, end)| end)
+        }
         Some((_, _, end)) if statement.kind != StatementKind::Answer => start..start + end,
         _ => start..text.len(),
     }
@@ -209,6 +215,14 @@ mod tests {
         let mut definitions = after(&["define p(X) { q(X) }\ndefine r(X) { p(X) }", "define p(X) { s(X) }"]);
         assert_eq!(definitions.forget(&Name::text("p")), 2);
         assert_eq!(definitions.to_string(), "define r(X) { p(X) }\n");
+    }
+
+    #[test]
+    fn a_limit_stays_and_goes_with_its_define() {
+        let mut definitions = after(&["define p(X) { q(X) } order by X desc limit 2\np(Y) limit 1"]);
+        assert_eq!(definitions.to_string(), "define p(X) { q(X) } order by X desc limit 2\n");
+        definitions.forget(&Name::text("p"));
+        assert_eq!(definitions.to_string(), "");
     }
 
     #[test]

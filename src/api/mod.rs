@@ -7,6 +7,7 @@ mod emit;
 mod explain;
 mod format;
 mod label;
+mod parameters;
 mod program;
 mod query;
 mod translate;

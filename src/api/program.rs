@@ -57,7 +57,9 @@ impl Program {
     /// Runs the program on the built-in engine.
     pub fn evaluate(&self, data: &Database, options: &EvaluateOptions) -> Result<Answers> {
         data.provenance.check_not_skipped(self.reads.as_ref())?;
-        let evaluated = options.cancel.within(&self.source, || engine::evaluate(&self.datalog, data, &options.cancel));
+        let edges = self.report.iter().flat_map(|report| &report.edges);
+        let listings = edges.filter(|edge| edge.lists_paths).map(|edge| edge.span).collect();
+        let evaluated = options.cancel.within(&self.source, listings, || engine::evaluate(&self.datalog, data, &options.cancel));
         let mut evaluation = evaluated.map_err(|error| error.within(&self.source))?;
         evaluation.warnings = evaluation.warnings.into_iter().map(|warning| warning.within(&self.source)).collect();
         Ok(Answers { evaluation })

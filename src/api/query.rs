@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::error::{Result, Warning};
 use crate::load::read_text;
+use crate::logic::{Aggregate, Function};
 use crate::source::Source;
 use crate::syntax;
 use crate::syntax::ast::{Clause, Statement};
@@ -62,6 +63,11 @@ impl Query {
             warnings: Vec::new(),
             files: Vec::new(),
         })
+    }
+
+    /// The names that a query can call with `@`, such as `@lower`.
+    pub fn functions() -> impl Iterator<Item = &'static str> {
+        Function::all().map(Function::name).chain([Aggregate::Collect.name()])
     }
 
     /// Reads a query file, whose syntax goes by its extension.

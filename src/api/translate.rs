@@ -14,8 +14,9 @@ use crate::logic::{Builtin, Literal, Predicate};
 use crate::options::TranslateOptions;
 use crate::syntax::ast::{Clause, Statement};
 use crate::translate::Report;
+use crate::syntax::lexer::Dialect;
 use crate::value::Name;
-use crate::{datalog, query, translate};
+use crate::{datalog, query, syntax, translate};
 
 impl Query {
     /// Checks the query and translates it to Datalog.
@@ -23,11 +24,24 @@ impl Query {
     /// The data supplies arities, column names and statistics. The program is then meant for that
     /// data, or for data with the same relations.
     pub fn translate(&self, data: Option<&Database>, options: &TranslateOptions) -> Result<Program> {
+        self.with_values(&options.parameters)?.translate_as_it_is(data, options)
+    }
+
+    /// Slips that are legal, and so are only warned of.
+    fn slips(&self, data: Option<&Database>) -> Vec<Warning> {
+        let (in_tree, dialect) = match &self.tree {
+            Tree::GraphLog(statements) => (query::slips_in_query(statements, data), Dialect::GraphLog),
+            Tree::Datalog(clauses) => (query::slips_in_datalog(clauses, data), Dialect::Datalog),
+        };
+        [in_tree, syntax::comment_warnings(&self.source.text, dialect)].concat()
+    }
+
+    fn translate_as_it_is(&self, data: Option<&Database>, options: &TranslateOptions) -> Result<Program> {
         let reads = self.relations_read();
         if let Some(data) = data {
             data.provenance.check_not_skipped(reads.as_ref())?;
         }
-        let mut warnings = self.warnings.clone();
+        let mut warnings = [self.warnings.clone(), self.slips(data)].concat();
         let translated = match &self.tree {
             Tree::Datalog(clauses) => translate_datalog(clauses, data, options, &mut warnings),
             Tree::GraphLog(statements) => translate_statements(statements, data, options, &mut warnings),

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use clap::{Args, ValueEnum};
 use graphlog::{
-    Answers, AutomatonKind, Constrain, Database, Format, ImageFormat, LoadOptions, TranslateOptions, Translation,
+    Answers, AutomatonKind, Constrain, Database, Format, ImageFormat, LoadOptions, TranslateOptions, Translation, Value,
 };
 
 use super::destination::Destination;
@@ -48,6 +48,9 @@ pub struct TranslationFlags {
     /// Do not rewrite the query or order it by cost
     #[arg(long)]
     no_optimize: bool,
+    /// The value of $NAME: a number or a text, or with NAME:term=VALUE a term as in a fact
+    #[arg(long = "param", value_name = "NAME=VALUE", value_parser = parse_parameter, help_heading = "Parameters")]
+    parameters: Vec<(String, Value)>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -108,6 +111,16 @@ fn parse_decimal_mark(text: &str) -> Result<char, &'static str> {
     }
 }
 
+pub fn parse_parameter(text: &str) -> Result<(String, Value), String> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE or NAME:term=VALUE")?;
+    let name = name.trim().trim_start_matches('$');
+    match name.split_once(':') {
+        None => Ok((name.to_owned(), Value::from_cell(value))),
+        Some((name, "term")) => Ok((name.to_owned(), Value::parse(value).map_err(|error| error.to_string())?)),
+        Some(_) => Err("the only kind of parameter is :term".to_owned()),
+    }
+}
+
 impl TranslationFlags {
     pub fn options(&self) -> TranslateOptions {
         let mut options = TranslateOptions::default();
@@ -127,6 +140,7 @@ impl TranslationFlags {
         };
         options.factoring = !self.no_factoring;
         options.optimize = !self.no_optimize;
+        options.parameters = self.parameters.iter().cloned().collect();
         options
     }
 }

@@ -58,6 +58,8 @@ impl Failure {
     pub fn at(self, error: graphlog::Error) -> Failure {
         match self {
             Failure::Own { status, message, hint } => {
+                let hints: Vec<&str> = error.help().into_iter().chain(hint.as_deref()).collect();
+                let hint = (!hints.is_empty()).then(|| hints.join("; "));
                 Failure::Library(status, error.reworded(&message, hint.as_deref()))
             }
             other => other,

@@ -20,6 +20,7 @@ mod push_extrema;
 mod read;
 mod settle;
 mod strata;
+mod sums;
 mod tidy;
 
 pub use check::check;
@@ -29,6 +30,7 @@ pub use push_extrema::push_extrema;
 pub use read::read;
 pub use settle::settle;
 pub use strata::{Stratum, strata};
+pub use sums::{SummedColumns, split_body, summed_columns};
 pub use tidy::{drop_idle_rules, share_equal_relations};
 
 use crate::logic::{Dependencies, Head, HeadTerm, Literal, Order, Predicate, Signature, Term, Use};

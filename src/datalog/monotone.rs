@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::paired::without_path;
-use super::{Program, Rule, Stratum, strata};
+use super::{Program, Rule, Stratum, strata, summed_columns};
 use crate::error::{Error, Result};
 use crate::logic::{
     Aggregate, Builtin, Comparator, Comparison, Expression, HeadTerm, Literal, Operator, Predicate, Signature, Term,
@@ -31,6 +31,9 @@ pub fn check_monotone(program: &Program) -> Result<()> {
 /// The `min` and `max` columns of a recursive stratum, and the plain ones that they are passed on to.
 pub fn moving_columns(stratum: &Stratum<'_>) -> Result<MovingColumns> {
     let mut columns = MovingColumns::new();
+    if summed_columns(stratum)?.is_some() {
+        return Ok(columns);
+    }
     for rule in stratum.rules.iter().filter(|_| stratum.is_recursive) {
         for (column, aggregate) in rule.head.aggregates().into_iter().enumerate() {
             let trend =

@@ -11,7 +11,7 @@ use crate::engine::Evaluation;
 use crate::error::{Result, Warning};
 use crate::logic::{Builtin, Literal, Predicate, Term, Variable};
 use crate::query::{answer_columns, written_variables};
-use crate::syntax::ast::{Chain, Item, Pattern, Shortest, StatementKind};
+use crate::syntax::ast::{Chain, Item, Pattern, StatementKind};
 use crate::value::{Name, Value};
 
 /// A run, and what it was a run of.
@@ -67,7 +67,12 @@ impl Subject<'_> {
     fn bare_body(&self) -> Option<Body<'_>> {
         let last = self.written.statements.last().filter(|last| last.kind == StatementKind::Answer)?;
         let is_result = self.program.goals.iter().all(|goal| goal.head.span.start == last.span.start);
-        is_result.then(|| Body { source: &self.written.text, items: &last.body, columns: answer_columns(last) })
+        let returned = last.shape.columns.iter().map(|column| column.formula.as_plain()?.as_term()?.as_variable());
+        let columns = match last.shape.columns.is_empty() {
+            true => answer_columns(last).into_iter().map(Some).collect(),
+            false => returned.collect(),
+        };
+        is_result.then(|| Body { source: &self.written.text, items: last.items().collect(), columns })
     }
 
     /// Whether the program builds paths. If not, a value called `path` is only data.
@@ -117,19 +122,18 @@ fn add_path(canvas: &mut Canvas<'_>, path: &[Value]) -> Result<(), Full> {
 /// A body alone defines no edge, so each answer is drawn as the body with its variables filled in.
 struct Body<'a> {
     source: &'a str,
-    items: &'a [Item],
-    columns: Vec<&'a Variable>,
+    items: Vec<&'a Item>,
+    /// The variable in each column, unless that holds something computed.
+    columns: Vec<Option<&'a Variable>>,
 }
 
 impl Body<'_> {
     fn add_match(&self, canvas: &mut Canvas<'_>, row: &[Value], has_paths: bool) -> Result<(), Full> {
         let mut filled = Match { body: self, row, canvas, is_drawn: false };
-        let has_via = |item: &&Item| {
-            matches!(item, Item::Positive(Pattern::Chain(Chain { shortest: Some(Shortest { path: Some(_), .. }), .. })))
-        };
+        let has_via = |item: &&Item| matches!(item, Item::Positive(Pattern::Chain(chain)) if chain.path().is_some_and(|it| self.columns.contains(&Some(it))));
         // Where paths are asked for, the other items only choose their ends.
-        let wants_paths = self.items.iter().any(|item| has_via(&item));
-        for item in self.items.iter().filter(|item| !wants_paths || has_via(item)) {
+        let wants_paths = self.items.iter().any(has_via);
+        for item in self.items.iter().copied().filter(|item| !wants_paths || has_via(item)) {
             match item {
                 Item::Positive(Pattern::Chain(chain)) => filled.chain(item, chain)?,
                 Item::Positive(Pattern::Atom(atom)) => {
@@ -159,14 +163,14 @@ impl Match<'_, '_> {
             let value = self.value(&shortest.cost.term());
             format!("{} = {}", shortest.cost, self.canvas.format(&value))
         });
-        let via = chain.shortest.iter().find_map(|shortest| Some(self.value(&shortest.path.as_ref()?.term())));
+        let via = chain.path().map(|path| self.value(&path.term()));
         if let Some(path) = via.as_ref().and_then(as_path) {
             self.is_drawn = true;
             add_path(self.canvas, path)?;
             self.canvas.remark(&path[path.len() - 1], cost.unwrap_or_default());
             return Ok(());
         }
-        let named: HashSet<_> = self.body.columns.iter().collect();
+        let named: HashSet<_> = self.body.columns.iter().flatten().collect();
         let mut values = HashMap::new();
         for variable in written_variables(item, true).iter().filter(|variable| named.contains(variable)) {
             let value = self.value(&variable.term());
@@ -210,7 +214,8 @@ impl Match<'_, '_> {
     /// The unbound mark stands for a term that holds a `_`.
     fn value(&self, term: &Term) -> Value {
         let filled = term.replace_leaves(&mut |leaf| {
-            let column = self.body.columns.iter().position(|&column| Some(column) == leaf.as_variable())?;
+            let column =
+                self.body.columns.iter().position(|&column| column.is_some() && column == leaf.as_variable())?;
             Some(Term::Constant(self.row[column].clone()))
         });
         filled.as_constant().cloned().unwrap_or(Value::Unbound)

@@ -14,6 +14,7 @@ mod fixpoint;
 mod interner;
 mod join;
 mod min_max;
+mod recursive_sum;
 mod repeats;
 mod result;
 mod rules;

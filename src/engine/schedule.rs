@@ -10,7 +10,7 @@ use super::catalog::Catalog;
 use super::context::{Context, Failures};
 use super::rules::{self, Definition, RelationId, Stratum};
 use super::search::{self, ProductSearch};
-use super::{Derived, Evaluation, RENAMED, ResultRelation, aggregation, components, fixpoint, repeats, stored, top};
+use super::{Derived, Evaluation, RENAMED, ResultRelation, aggregation, components, fixpoint, recursive_sum, repeats, stored, top};
 use crate::cancel::Cancel;
 use crate::database::{Database, Tuples};
 use crate::datalog::Program;
@@ -132,6 +132,11 @@ impl Schedule<'_> {
                 let tuples = aggregation::compute(aggregation, context)?;
                 context.put(id, tuples);
                 Ok("aggregate")
+            }
+            Definition::RecursiveSum(cycle) => {
+                let tuples = recursive_sum::compute(cycle, context)?;
+                context.put(id, tuples);
+                Ok("sums in topological order")
             }
             Definition::Top(kept) => {
                 let tuples = top::compute(kept, context)?;

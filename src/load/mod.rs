@@ -28,6 +28,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 pub use memory::DatabaseBuilder;
+pub use table::exact_number;
 pub(crate) use table::{is_bare_cell, is_term_cell};
 
 use crate::cancel::Cancel;

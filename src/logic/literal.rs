@@ -298,6 +298,11 @@ impl Aggregate {
         matches!(self, Aggregate::Min | Aggregate::Max)
     }
 
+    /// `count`, `sum` and `@collect`, which have a value for a group without matches.
+    pub fn has_empty_value(self) -> bool {
+        matches!(self, Aggregate::Count | Aggregate::Sum | Aggregate::Collect)
+    }
+
     /// `sum` and `avg`, which take each match once where the others take each value once.
     pub fn counts_matches(self) -> bool {
         matches!(self, Aggregate::Sum | Aggregate::Avg)

@@ -1,7 +1,5 @@
 //! What queries and Datalog have in common: terms, atoms, comparisons, heads and recursion.
 
-#![allow(dead_code)]
-
 mod comparison;
 pub mod function;
 mod literal;

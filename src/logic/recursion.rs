@@ -32,7 +32,8 @@ impl Dependencies {
         let mut this = Dependencies::default();
         for (head, uses) in rules {
             let user = this.node(&head.signature());
-            let tally = head.aggregates().into_iter().flatten().find(|aggregate| !aggregate.is_extremum());
+            let may_recurse = |aggregate: &Aggregate| aggregate.is_extremum() || *aggregate == Aggregate::Sum;
+            let tally = head.aggregates().into_iter().flatten().find(|aggregate| !may_recurse(aggregate));
             for used in uses {
                 let node = this.node(&used.relation);
                 this.graph.add_edge(user, node, Use { barrier: used.barrier.or(tally.map(Aggregate::name)), ..used });
@@ -102,10 +103,15 @@ pub fn check_aggregates<'h>(
     is_loaded: impl Fn(&Signature) -> bool,
 ) -> Result<()> {
     let mut models: HashMap<Signature, &Head> = HashMap::new();
+    let mut widths: HashMap<(Signature, usize), usize> = HashMap::new();
     for (head, _) in heads.clone().filter(|(head, _)| head.has_aggregate(|_| true)) {
         models.entry(head.signature()).or_insert(head);
     }
-    let widths = |head: &Head| head.terms.iter().map(|term| term.terms().len()).collect::<Vec<_>>();
+    let mut has_usual_widths = |head: &Head| {
+        let mut columns = head.terms.iter().enumerate().filter(|(_, term)| !term.adds_no_value());
+        columns
+            .all(|(at, term)| *widths.entry((head.signature(), at)).or_insert(term.terms().len()) == term.terms().len())
+    };
     for (head, is_fact) in heads {
         let Some(model) = models.get(&head.signature()) else { continue };
         let name = quoted(&head.name.to_string());
@@ -114,7 +120,7 @@ pub fn check_aggregates<'h>(
             let message = format!("`{name}` has plain facts, which cannot join a `{}`", tally.name());
             return Err(Error::query(message, head.span).hint("give the aggregate another name"));
         }
-        if !is_fact && (head.aggregates() != model.aggregates() || widths(head) != widths(model)) {
+        if !is_fact && (head.aggregates() != model.aggregates() || !has_usual_widths(head)) {
             return Err(Error::query(format!("`{name}` is aggregated in two ways"), head.span)
                 .hint(format!("aggregate the same columns as `{}` does", quoted(&model.to_string()))));
         }

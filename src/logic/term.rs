@@ -56,7 +56,8 @@ impl Variable {
 
     /// Whether it is a `$name` that has not been given its value yet.
     pub fn is_parameter(&self) -> bool {
-        self.name.starts_with('$')
+        // The stand-in for an expression in a head is named like it, and so may start with `$` too.
+        self.name.starts_with('$') && !self.name.contains(' ')
     }
 
     pub fn term(&self) -> Term {

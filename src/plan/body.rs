@@ -168,7 +168,9 @@ impl<'q> Draft<'_, 'q> {
             }
         }
 
-        around.bound.extend(own.iter().cloned());
+        let (bound, _) = body.bindings();
+        join.sometimes_bound = &body.positive_variables() - &bound;
+        around.bound.extend(bound);
         bind_by_equations(&body.comparisons, &mut around.bound);
         let is_complete = around.rows.iter().all(|&row| !self.is_growing[row]);
         for negation in &body.negations {

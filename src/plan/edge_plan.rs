@@ -45,6 +45,8 @@ pub enum Method {
 pub struct Join {
     pub rows: Vec<usize>,
     pub comparisons: Vec<Comparison>,
+    /// The variables that some matches leave unbound, which the comparisons read only through `@default`.
+    pub sometimes_bound: Variables,
     pub negations: Vec<Join>,
     /// For a negation, the variables that it shares with the body around it.
     pub shared: Variables,

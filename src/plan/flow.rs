@@ -52,7 +52,7 @@ impl Planner<'_> {
     fn step_flow(&self, statistics: &Statistics<'_>, step: &Step) -> Option<Flow> {
         let nodes = statistics.nodes();
         let (edges, first, last) = match &step.reads {
-            Reads::Node | Reads::Shape(_) => return None,
+            Reads::Node | Reads::Shape(_) | Reads::Turn { .. } => return None,
             Reads::AnyEdge { .. } | Reads::NamedEdge { .. } => (statistics.all_rows(), None, None),
             Reads::Apart { .. } => (nodes * nodes, None, None),
             Reads::Relation { .. } => {

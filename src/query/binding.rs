@@ -1,23 +1,23 @@
 //! Checks that each variable has a value wherever one is needed.
 
-use super::{Body, Definition, Edge, Role};
+use super::{Body, Definition, with_defaults};
 use crate::error::{Error, Result};
-use crate::logic::{HeadTerm, Term, Variable, Variables, bind_by_equations};
+use crate::logic::{HeadTerm, Term, Variable, Variables};
 use crate::source::quoted;
 use crate::value::Value;
 
-/// Checks a definition, and returns the columns of its head that it may leave unbound.
-pub fn check_bindings(definition: &Definition, crossed_ends: &[Variable]) -> Result<Vec<usize>> {
-    let Definition { role, head, body } = definition;
+/// Checks a definition, and returns the columns of its head that it may leave unbound. The first `ends` must not be.
+pub fn check_bindings(definition: &Definition, ends: usize, crossed_ends: &[Variable]) -> Result<Vec<usize>> {
+    let Definition { head, body, .. } = definition;
     check_not_step(head.variables())?;
-    let possible = positive_variables(body);
-    let mut bound = body.always_bound();
-    let undecided = bind_by_equations(&body.comparisons, &mut bound);
+    let possible = body.positive_variables();
+    let (bound, undecided) = body.bindings();
     let require = |variable: &Variable, place: &str| match bound.contains(variable) {
         true => Ok(()),
         false => Err(unbound_error(variable, possible.contains(variable), place)),
     };
-    if let Some(comparison) = undecided.first() {
+    if let Some(&first) = undecided.first() {
+        let comparison = with_defaults(&body.comparisons[first], &(&possible - &bound));
         // In `X = Y + 1` the fault lies with Y, which an edge may well mention.
         let mut variables: Vec<&Variable> = comparison.variables().collect();
         variables.sort_by_key(|variable| {
@@ -31,7 +31,7 @@ pub fn check_bindings(definition: &Definition, crossed_ends: &[Variable]) -> Res
 
     let mut unbound_columns = Vec::new();
     for (column, term) in head.terms.iter().enumerate() {
-        let may_be_unbound = column >= 2 || *role == Role::Answer;
+        let may_be_unbound = column >= ends;
         match term {
             HeadTerm::Plain(Term::Constant(Value::Unbound)) if may_be_unbound => unbound_columns.push(column),
             HeadTerm::Plain(Term::Variable(variable)) if may_be_unbound && possible.contains(variable) => {
@@ -54,12 +54,12 @@ pub fn check_bindings(definition: &Definition, crossed_ends: &[Variable]) -> Res
 
 /// What a negation shares with anything else must be `bound`. So must the ends of a `~` edge.
 fn check_negations(body: &Body, elsewhere: &Variables, bound: &Variables, crossed_ends: &[Variable]) -> Result<()> {
-    let possible = positive_variables(body);
+    let possible = body.positive_variables();
     for (index, negation) in body.negations.iter().enumerate() {
         let others = body.negations.iter().enumerate().filter(|(other, _)| *other != index);
         let mut shared: Variables = others.flat_map(|(_, other)| other.variables()).collect();
         shared.extend(elsewhere.iter().chain(&possible).cloned());
-        let own = positive_variables(negation);
+        let own = negation.positive_variables();
         for variable in negation.mentions().into_iter().filter(|variable| !bound.contains(variable)) {
             let is_crossed_end = own.contains(variable) && crossed_ends.iter().any(|end| is_same_place(end, variable));
             if shared.contains(variable) || is_crossed_end {
@@ -73,11 +73,6 @@ fn check_negations(body: &Body, elsewhere: &Variables, bound: &Variables, crosse
 
 fn is_same_place(one: &Variable, other: &Variable) -> bool {
     one == other && one.span.start == other.span.start
-}
-
-fn positive_variables(body: &Body) -> Variables {
-    let in_atoms = body.lookups.iter().flat_map(|lookup| lookup.written().variables().cloned());
-    body.edges.iter().flat_map(Edge::variables).chain(in_atoms).collect()
 }
 
 fn holds_unbound_mark(leaf: &Term) -> bool {

@@ -2,36 +2,36 @@
 
 use super::binding::{check_not_step, unbound_error};
 use super::builder::Builder;
-use super::catalog::by_store;
-use super::{Body, Edge, Lookup, Reads, Role};
+use super::{Body, Edge, Lookup, Role};
 use crate::error::{Error, Result};
 use crate::logic::{Atom, Term, Variable, Variables, name_anonymous};
 use crate::source::{Span, quoted};
-use crate::syntax::ast::{Arguments, Chain, HeadedAtom, Item, Label, Pattern, Shortest, Statement};
+use crate::syntax::ast::{
+    Arguments, Chain, HeadedAtom, Item, Label, LabelKind, PathKind, Pattern, Shortest, Statement,
+};
 
 /// What the items of one statement share while they are read.
 pub struct Scope {
     role: Role,
     /// Whether an edge is shown even if it is not thick.
     shows_all: bool,
-    taken: Variables,
-    /// The named ends of `~` edges, which other items must bind.
-    pub crossed_ends: Vec<Variable>,
+    pub taken: Variables,
 }
 
 impl Scope {
     pub fn new(statement: &Statement, role: Role, taken: Variables) -> Scope {
-        let has_thick = statement.body.iter().any(|item| match item {
+        let has_thick = statement.items().any(|item| match item {
             Item::Positive(Pattern::Chain(chain)) => chain.links.iter().any(|link| link.thick),
             _ => false,
         });
-        Scope { role, shows_all: role == Role::Show && !has_thick, taken, crossed_ends: Vec::new() }
+        Scope { role, shows_all: role == Role::Show && !has_thick, taken }
     }
 }
 
 impl Builder<'_> {
-    pub(super) fn body(&mut self, items: &[Item], scope: &mut Scope) -> Result<Body> {
-        let mut body = Body::default();
+    /// The required items, and the optional parts.
+    pub(super) fn body(&mut self, items: &[Item], scope: &mut Scope) -> Result<(Body, Vec<(Body, Span)>)> {
+        let (mut body, mut optionals) = (Body::default(), Vec::new());
         for item in items {
             match item {
                 Item::Positive(pattern) => self.pattern(pattern, false, &mut body, scope)?,
@@ -45,10 +45,10 @@ impl Builder<'_> {
                     comparison.refuse_previous()?;
                     body.comparisons.push(comparison.clone());
                 }
-                Item::Optional(_, span) => return Err(Error::query("this form is not built yet", *span)),
+                Item::Optional(items, span) => optionals.push((self.body(items, scope)?.0, *span)),
             }
         }
-        Ok(body)
+        Ok((body, optionals))
     }
 
     fn pattern(&mut self, pattern: &Pattern, negated: bool, body: &mut Body, scope: &mut Scope) -> Result<()> {
@@ -74,17 +74,10 @@ impl Builder<'_> {
         let relation = atom.signature().ok_or_else(|| Error::query("built-ins belong in Datalog files", atom.span))?;
         self.warnings.extend(self.catalog.unknown(&relation.name, atom.span));
         self.catalog.resolve(&relation.name, 0, &Arguments::Positional(atom.terms.clone()), atom.span)?;
-        let stores = by_store(&self.variants, &relation, &atom.terms).into_iter();
-        Ok(Lookup {
-            relation,
-            alternatives: stores.map(|(store, terms)| Atom::named(store, terms, atom.span)).collect(),
-        })
+        Ok(self.read(&relation.name, atom.terms.clone(), atom.span))
     }
 
     fn chain(&mut self, chain: &Chain, negated: bool, body: &mut Body, scope: &mut Scope) -> Result<()> {
-        if let Some(listed) = &chain.listed {
-            return Err(Error::query("this form is not built yet", listed.span));
-        }
         let mut terms: Vec<Term> = chain.nodes.iter().map(|node| node.term.clone()).collect();
         check_not_step(terms.iter().flat_map(Term::variables))?;
         // A `_` between two edges is one node, so it needs a name.
@@ -102,17 +95,19 @@ impl Builder<'_> {
                 return Err(Error::query("only a positive edge of a `show` can be thick", span).hint("write -[...]->"));
             }
             edge.shown = link.thick || (scope.shows_all && is_positive);
-            edge.shortest.clone_from(&chain.shortest);
-            if let Some(shortest) = &chain.shortest {
+            edge.listed = chain.listed.as_ref().map(|listed| listed.kind);
+            edge.shortest = chain.shortest.clone().or_else(|| {
+                let (listed, cost) = (chain.listed.as_ref()?, Variable::fresh("Fewest", &mut scope.taken));
+                Some(Shortest { cost, weight: None, path: Some(listed.path.clone()), span: listed.span })
+            });
+            if let Some(shortest) = &edge.shortest {
                 check_shortest(shortest, &edge, chain.links.len() == 1 && !is_crossed, scope.role)?;
             }
-            if !edge.is_plain() {
-                check_has_paths(&edge)?;
+            if edge.has_paths() {
+                check_has_paths(label)?;
             }
             if is_crossed {
-                scope
-                    .crossed_ends
-                    .extend([from, to].iter().flat_map(|&end| chain.nodes[end].term.variables()).cloned());
+                self.crossed_ends.extend([from, to].iter().flat_map(|&end| chain.nodes[end].term.variables()).cloned());
                 body.negations.push(Body { edges: vec![edge], ..Body::default() });
             } else {
                 body.edges.push(edge);
@@ -123,18 +118,22 @@ impl Builder<'_> {
 }
 
 fn check_shortest(shortest: &Shortest, edge: &Edge, is_one_edge: bool, role: Role) -> Result<()> {
+    let keyword = edge.keyword().filter(|_| edge.listed != Some(PathKind::AllShortest)).unwrap_or("shortest");
     let refuse = |message: &str, hint: &str| Err(Error::query(message, shortest.span).hint(hint));
     if !is_one_edge {
-        return refuse("`shortest` needs a chain of one positive edge", "join the labels with `.`, or use two items");
+        return refuse(
+            &format!("`{keyword}` needs a chain of one positive edge"),
+            "join the labels with `.`, or use two items",
+        );
     }
     if role == Role::Show {
-        return refuse("`shortest` cannot stand in a `show`", "ask for the path itself: `shortest N via P`");
+        return refuse(&format!("`{keyword}` cannot stand in a `show`"), "ask for the path itself: `shortest N via P`");
     }
     check_not_step(edge.outputs())?;
     // The cost and the path are found for each binding, so they cannot supply a part of it.
     let bound = &edge.path.always_bound() | &edge.end_variables();
     if let Some(variable) = edge.path.variables().difference(&bound).next() {
-        return Err(unbound_error(variable, true, "the label of a `shortest` edge"));
+        return Err(unbound_error(variable, true, &format!("the label of a `{keyword}` edge")));
     }
     let Some(weight) = &shortest.weight else { return Ok(()) };
     let name = quoted(&weight.name);
@@ -145,21 +144,28 @@ fn check_shortest(shortest: &Shortest, edge: &Edge, is_one_edge: bool, role: Rol
         )
         .hint(format!("use the step variable `_{name}`")));
     }
-    if !edge.mentions().contains(&weight) {
+    if !edge.path.steps().iter().any(|step| step.names(weight)) {
         return Err(Error::query(format!("no step of the label names the weight `{name}`"), weight.span)
             .hint(format!("make it an argument of a step, as in road({name})+")));
     }
     Ok(())
 }
 
-/// A step under `~` follows no edge, so there is nothing to show or to measure.
-fn check_has_paths(edge: &Edge) -> Result<()> {
-    let apart: Option<Span> =
-        edge.path.steps().iter().find(|step| matches!(step.reads, Reads::Apart { .. })).map(|step| step.span);
-    apart.map_or(Ok(()), |span| {
-        Err(Error::query("an edge with `~` inside its label can be neither shown nor `shortest`", span)
-            .hint("move the `~` part to an edge of its own, and mark the others thick"))
-    })
+/// `~` follows no edge and `&` follows two paths, so there is no one path to show, to measure or to list.
+fn check_has_paths(label: &Label) -> Result<()> {
+    match label.kind {
+        LabelKind::Complement(_) => Err(Error::query(
+            "an edge with `~` inside its label can be neither shown nor `shortest` nor listed",
+            label.span,
+        )
+        .hint("move the `~` part to an edge of its own, and mark the others thick")),
+        LabelKind::Intersection(_) => Err(Error::query(
+            "an edge with `&` in its label can be neither shown nor `shortest` nor listed",
+            label.span,
+        )
+        .hint("define the `&` part as an edge of its own, and use that")),
+        _ => label.parts().iter().try_for_each(check_has_paths),
+    }
 }
 
 /// The columns of a body that stands alone: the named variables of its positive items, as first written.

@@ -3,15 +3,17 @@
 use std::collections::BTreeSet;
 
 use super::binding::check_bindings;
-use super::body::{Scope, answer_columns, written_variables};
+use super::body::{Scope, written_variables};
 use super::builder::{Builder, UnboundColumns};
 use super::catalog::Catalog;
 use super::constants::missing_constants;
-use super::{Definition, Query, Role};
+use super::head::ComputedHead;
+use super::optional::{Joined, Purpose};
+use super::{Body, Definition, Query, Role};
 use crate::database::Database;
 use crate::error::{Error, ErrorKind, Result};
-use crate::limits::{BODY_ITEMS, UNBOUND_COLUMNS};
-use crate::logic::{Head, Signature, Variable, check_aggregates};
+use crate::limits::BODY_ITEMS;
+use crate::logic::{Aggregate, Dependencies, Expression, Head, Signature, Variables, check_aggregates};
 use crate::source::{Span, nearest, quoted};
 use crate::syntax::ast::{Item, Pattern, Statement, StatementKind};
 use crate::value::Name;
@@ -22,66 +24,167 @@ pub fn check(statements: &[Statement], data: Option<&Database>, select: Option<&
     let catalog = Catalog::new(statements, data);
     let listed = listed_heads(statements, select)?;
     // A define that reads an unbound column may leave one of its own unbound, so repeat until no more do.
-    let mut assumed = UnboundColumns::new();
+    let (mut unbound, mut recursive) = (UnboundColumns::new(), BTreeSet::new());
     let builder = loop {
-        let mut builder = Builder::new(&catalog, &assumed);
+        let mut builder = Builder::new(&catalog, &unbound, &recursive);
         for (index, statement) in statements.iter().enumerate() {
-            builder.statement(statement, listed.is_empty() && index + 1 == statements.len())?;
+            builder.statement(statement, &listed, listed.is_empty() && index + 1 == statements.len())?;
         }
-        if builder.unbound_columns == assumed {
+        let in_cycles = builder.recursive_relations();
+        if builder.unbound_columns == unbound && in_cycles == recursive {
             break builder;
         }
-        assumed = builder.unbound_columns;
+        (unbound, recursive) = (builder.unbound_columns, in_cycles);
     };
-    let Builder { definitions, variants, names, mut warnings, .. } = builder;
+    let Builder { definitions, variants, names, mut warnings, orders, optional_parts, .. } = builder;
     warnings.extend(
         data.into_iter().filter(|data| !data.relations.is_empty()).flat_map(|data| missing_constants(statements, data)),
     );
     let mut said = BTreeSet::new();
     warnings.retain(|warning| said.insert(warning.message().to_owned()));
 
-    let query = Query { definitions, listed, variants, asserted: BTreeSet::new(), names, warnings };
+    let query = Query { definitions, listed, orders, optional_parts, variants, asserted: BTreeSet::new(), names, warnings };
     let is_loaded = |relation: &Signature| data.is_some_and(|data| data.is_loaded(relation));
+    let dependencies = query.dependencies();
+    check_ranked(statements, &dependencies, is_loaded)?;
     check_aggregates(query.defines().map(|definition| (&definition.head, false)), is_loaded)?;
-    query.dependencies().check_stratified(|relation| !query.names.is_generated(&relation.name))?;
+    dependencies.check_stratified(|relation| !query.names.is_generated(&relation.name))?;
     Ok(query)
 }
 
 impl Builder<'_> {
-    fn statement(&mut self, statement: &Statement, is_result: bool) -> Result<()> {
+    fn statement(&mut self, statement: &Statement, listed: &[Head], is_result: bool) -> Result<()> {
         check_size(statement)?;
-        if statement.shape != Default::default() {
-            return Err(Error::query("this form is not built yet", statement.span));
-        }
-        let (role, heads) = match &statement.kind {
-            StatementKind::Define(heads) => (Role::Define, heads.clone()),
-            StatementKind::Show => (Role::Show, vec![Head::plain(Name::text("show"), Vec::new(), statement.span)]),
-            StatementKind::Answer => {
-                let terms = answer_columns(statement).into_iter().map(Variable::term).collect();
-                (Role::Answer, vec![Head::plain(Name::text("answer"), terms, statement.span)])
-            }
+        self.crossed_ends.clear();
+        let role = match statement.kind {
+            StatementKind::Define(_) => Role::Define,
+            StatementKind::Show => Role::Show,
+            StatementKind::Answer => Role::Answer,
         };
-        let variables = statement.body.iter().flat_map(|item| written_variables(item, false));
-        let taken = variables.chain(heads.iter().flat_map(Head::variables)).cloned().collect();
-        let mut scope = Scope::new(statement, role, taken);
-        let body = self.body(&statement.body, &mut scope)?;
-        for head in heads {
-            let definition = Definition { role, head, body: body.clone() };
-            let unbound = check_bindings(&definition, &scope.crossed_ends)?;
-            if role == Role::Define && !unbound.is_empty() {
-                let columns = self.unbound_columns.entry(definition.head.signature()).or_default();
-                columns.extend(unbound);
-                if columns.len() > UNBOUND_COLUMNS {
-                    let message = format!("a relation may have at most {UNBOUND_COLUMNS} columns that can be unbound");
-                    return Err(Error::limit(message).at(definition.head.span));
-                }
-            }
-            if role == Role::Define || is_result {
-                self.definitions.push(definition);
+        let mut scope = Scope::new(statement, role, variables_of(statement));
+        let (body, optionals) = self.body(&statement.body, &mut scope)?;
+        let results = match role {
+            Role::Define => return self.defines(statement, body, optionals, listed),
+            Role::Show => self.show(statement, body, optionals)?,
+            Role::Answer => vec![self.answer(statement, body, optionals, &mut scope.taken, is_result)?],
+        };
+        for result in &results {
+            check_bindings(result, 0, &self.crossed_ends)?;
+        }
+        if is_result {
+            self.definitions.extend(results);
+        }
+        Ok(())
+    }
+
+    fn defines(
+        &mut self,
+        statement: &Statement,
+        body: Body,
+        optionals: Vec<(Body, Span)>,
+        listed: &[Head],
+    ) -> Result<()> {
+        let heads = computed_heads(statement);
+        let purpose = Purpose {
+            needed: heads.iter().flat_map(ComputedHead::reads).collect(),
+            counts_matches: heads.iter().any(|it| it.head.has_aggregate(Aggregate::counts_matches)),
+            is_recursive: heads.iter().any(|it| self.recursive.contains(&it.head.signature())),
+        };
+        let joined = self.join_optionals(body, optionals, &purpose, statement.span)?;
+        for head in &heads {
+            head.check_stored(&joined)?;
+            if statement.shape.is_ranked() {
+                let is_listed = listed.iter().any(|listed| listed.signature() == head.head.signature());
+                self.ranked_define(head, &joined, &statement.shape, is_listed)?;
+            } else {
+                head.rules(&joined)?.into_iter().try_for_each(|(head, body)| self.define(head, body, 2))?;
             }
         }
         Ok(())
     }
+
+    /// One definition for the thick edges of the required items, and one for those of each optional part.
+    fn show(&mut self, statement: &Statement, body: Body, optionals: Vec<(Body, Span)>) -> Result<Vec<Definition>> {
+        let head = Head::plain(Name::text("show"), Vec::new(), statement.span);
+        let show = |body| Definition { role: Role::Show, head: head.clone(), body };
+        if optionals.is_empty() {
+            return Ok(vec![show(body)]);
+        }
+
+        let parts: Vec<Body> = std::iter::once(&body).chain(optionals.iter().map(|(part, _)| part)).cloned().collect();
+        let hidden = |mut body: Body| {
+            body.for_each_edge(&mut |edge| edge.shown = false);
+            body
+        };
+        let optionals = optionals.into_iter().map(|(part, span)| (hidden(part), span)).collect();
+        let purpose = Purpose { needed: body.variables(), counts_matches: false, is_recursive: false };
+        let Joined { body: all, .. } = self.join_optionals(hidden(body), optionals, &purpose, statement.span)?;
+        let with_part = |(at, part): (usize, &Body)| {
+            let mut body = all.clone();
+            body.edges.extend(part.edges.iter().cloned());
+            if at > 0 {
+                body.lookups.extend(part.lookups.iter().cloned());
+                body.comparisons.extend(part.comparisons.iter().cloned());
+                body.negations.extend(part.negations.iter().cloned());
+            }
+            show(body)
+        };
+        let is_shown = |(_, part): &(usize, &Body)| part.edges.iter().any(|edge| edge.shown);
+        let shown: Vec<Definition> = parts.iter().enumerate().filter(is_shown).map(with_part).collect();
+        Ok(if shown.is_empty() { vec![show(all)] } else { shown })
+    }
+
+    /// Only optional parts are built differently in a cycle.
+    fn recursive_relations(&self) -> BTreeSet<Signature> {
+        if self.optional_parts.is_empty() {
+            return BTreeSet::new();
+        }
+        let defines = || self.definitions.iter().filter(|definition| definition.role == Role::Define);
+        let dependencies = Dependencies::new(defines().map(|define| (&define.head, define.body.uses())));
+        let written = defines().map(|define| define.head.signature()).filter(|it| !self.names.is_generated(&it.name));
+        written.filter(|relation| dependencies.is_recursive(relation)).collect()
+    }
+}
+
+fn heads(statement: &Statement) -> &[Head] {
+    if let StatementKind::Define(heads) = &statement.kind { heads } else { &[] }
+}
+
+fn variables_of(statement: &Statement) -> Variables {
+    let shape = &statement.shape;
+    let in_columns = shape.columns.iter().flat_map(|column| column.formula.expressions());
+    let expressions = in_columns.chain(shape.computed.iter().map(|(_, expression)| expression));
+    let in_body = statement.body.iter().flat_map(|item| written_variables(item, false));
+    let in_heads = heads(statement).iter().flat_map(Head::variables);
+    in_body.chain(in_heads).chain(expressions.flat_map(Expression::variables)).cloned().collect()
+}
+
+fn computed_heads(statement: &Statement) -> Vec<ComputedHead> {
+    let mut taken = variables_of(statement);
+    heads(statement).iter().map(|head| ComputedHead::written(head, &statement.shape.computed, &mut taken)).collect()
+}
+
+/// A define with `order by` or `limit` must be all there is to its relation.
+fn check_ranked(
+    statements: &[Statement],
+    dependencies: &Dependencies,
+    is_loaded: impl Fn(&Signature) -> bool,
+) -> Result<()> {
+    for head in statements.iter().filter(|statement| statement.shape.is_ranked()).flat_map(heads) {
+        let relation = head.signature();
+        let fault = if statements.iter().flat_map(heads).filter(|other| other.signature() == relation).count() > 1 {
+            "has another define"
+        } else if is_loaded(&relation) {
+            "has loaded facts"
+        } else if dependencies.is_recursive(&relation) {
+            "is recursive"
+        } else {
+            continue;
+        };
+        let message = format!("`{}` {fault}, so it cannot have `order by` or `limit`", quoted(&head.name.to_string()));
+        return Err(Error::query(message, head.span).hint("order and limit it in a define of another name"));
+    }
+    Ok(())
 }
 
 fn check_size(statement: &Statement) -> Result<()> {
@@ -99,15 +202,13 @@ fn check_size(statement: &Statement) -> Result<()> {
 
 /// One head for each defined relation of the result. There is none if a body or a `show` is the result.
 fn listed_heads(statements: &[Statement], select: Option<&str>) -> Result<Vec<Head>> {
-    fn heads(statement: &Statement) -> &[Head] {
-        if let StatementKind::Define(heads) = &statement.kind { heads } else { &[] }
-    }
+    let heads = |statement: &Statement| computed_heads(statement).into_iter().map(|computed| computed.head);
     let last = statements.last().ok_or_else(|| {
         Error::query("the query is empty", Span::default()).hint("write an edge, such as a -[knows+]-> X")
     })?;
     match select {
-        Some(name) => select_heads(statements.iter().flat_map(heads), name),
-        None => Ok(distinct(heads(last))),
+        Some(name) => select_heads(statements.iter().flat_map(heads).collect::<Vec<_>>().iter(), name),
+        None => Ok(distinct(&heads(last).collect::<Vec<_>>())),
     }
 }
 

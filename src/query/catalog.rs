@@ -6,7 +6,7 @@ use std::fmt::Display;
 use super::{Column, Names, Variants};
 use crate::database::Database;
 use crate::error::{Error, Result, Warning};
-use crate::logic::{Signature, Term};
+use crate::logic::{Function, Signature, Term};
 use crate::source::{Span, nearest, quoted};
 use crate::syntax::ast::{Arguments, Item, Label, LabelKind, Pattern, Statement, StatementKind};
 use crate::value::{Name, Separated};
@@ -167,6 +167,9 @@ pub fn unknown_relation(relation: &dyn Display, name: &Name, known: &[Name], spa
     let message =
         format!("`{}` is neither in the data nor defined, so it matches nothing", quoted(&relation.to_string()));
     let closest = nearest(name.as_str(), known.iter().map(Name::as_str));
+    if let Some(test) = Function::named(&format!("@{}", name.as_str())).filter(|function| function.is_test()) {
+        return Warning::new(message).at(span).hint(format!("the test is written {}", test.usage()));
+    }
     let hint = match known.iter().find(|known| Some(known.as_str()) == closest) {
         Some(closest) if closest == name => "it exists with another number of columns".to_owned(),
         Some(closest) => format!("the nearest name is `{}`", shown(closest)),

@@ -4,12 +4,14 @@ use std::fmt::{self, Display, Formatter};
 
 use super::{Body, Definition, Direction, Edge, Path, Reads, Role, Step};
 use crate::logic::Term;
+use crate::syntax::ast::PathKind;
 use crate::value::Separated;
 
 impl Display for Definition {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self.role {
-            Role::Define => write!(f, "define {} {{ {} }}", self.head, self.body),
+            Role::Define => write!(f, "define {} {{ {} }}", self.head, self.body)
+                .and_then(|()| f.write_str(&self.head.limit_clause())),
             Role::Show => write!(f, "show {{ {} }}", self.body),
             Role::Answer => self.body.fmt(f),
         }
@@ -31,9 +33,11 @@ impl Display for Edge {
         let line = if self.shown { '=' } else { '-' };
         write!(f, "{} {line}[{}]{line}> {}", self.from, self.path, self.to)?;
         let Some(shortest) = &self.shortest else { return Ok(()) };
-        write!(f, " shortest {}", shortest.cost)?;
+        if self.listed.is_none_or(|kind| kind == PathKind::AllShortest) {
+            write!(f, " shortest {}", shortest.cost)?;
+        }
         shortest.weight.iter().try_for_each(|weight| write!(f, " by {weight}"))?;
-        shortest.path.iter().try_for_each(|path| write!(f, " via {path}"))
+        shortest.path.iter().try_for_each(|path| write!(f, " {} {path}", self.listed.map_or("via", PathKind::keyword)))
     }
 }
 
@@ -85,6 +89,8 @@ impl Display for Step {
             },
             Reads::NamedEdge { .. } => format!("?{}", self.arguments[0]),
             Reads::Apart { written, .. } => format!("~({written})"),
+            Reads::Turn { opens: true } => "turn".to_owned(),
+            Reads::Turn { opens: false } => "turn back".to_owned(),
             Reads::Node => "@node".to_owned(),
             Reads::Shape(pattern) => format!("= {pattern}"),
         };

@@ -6,17 +6,24 @@ use super::names::Names;
 use super::path::{Direction, Path, Reads, Step, common, named};
 use crate::database::Database;
 use crate::error::Warning;
-use crate::logic::{Aggregate, Atom, Comparison, Dependencies, Head, Signature, Term, Use, Variable, Variables};
+use crate::logic::{
+    Aggregate, Atom, Comparison, Dependencies, Expression, Function, Head, HeadTerm, Order, Signature, Term, Use,
+    Variable, Variables, bind_by_equations,
+};
 use crate::source::Span;
-use crate::syntax::ast::Shortest;
-use crate::value::Name;
+use crate::syntax::ast::{PathKind, Shortest};
+use crate::value::{Name, Value};
 
 #[derive(Clone, Debug)]
 pub struct Query {
-    /// At most one is not a define, and it is the result.
+    /// Those that are no defines are the result: one bare body, or the parts of one `show`.
     pub definitions: Vec<Definition>,
     /// The heads of the defined relations that are the result.
     pub listed: Vec<Head>,
+    /// For the relations of the result that have an `order by`.
+    pub orders: Vec<Order>,
+    /// The helper relations that hold the matches of optional parts.
+    pub optional_parts: BTreeSet<Signature>,
     pub variants: Variants,
     /// The relations of which a Datalog file states facts. Those are not among the definitions.
     pub asserted: BTreeSet<Signature>,
@@ -25,8 +32,12 @@ pub struct Query {
 }
 
 /// A fact with unbound columns matches differently from one without, so it is stored apart. These
-/// are the names of those stores, by relation and by unbound columns.
+/// are the names of those stores, by relation and by unbound columns. A helper relation with no
+/// stores here holds the unbound mark as a value like any other.
 pub type Variants = BTreeMap<Signature, BTreeMap<Vec<usize>, Name>>;
+
+/// As a column of a helper's head: whatever tells one match from another, besides the other columns.
+pub const MATCH: HeadTerm = HeadTerm::Plain(Term::Anonymous);
 
 /// A statement with one head.
 #[derive(Clone, Debug, PartialEq)]
@@ -63,6 +74,9 @@ pub struct Edge {
     /// starts and ends at a node or in one of these.
     pub domain: Vec<Column>,
     pub shortest: Option<Shortest>,
+    /// The paths to give the path variable of `shortest`, if not just one. `trail` and its kin are
+    /// shortest edges too: the fewest edges to each place tell where a path can lead, and no one reads their cost.
+    pub listed: Option<PathKind>,
     /// The direction in which it must be searched, where the other could round a cost differently.
     pub pinned: Option<Direction>,
     pub shown: bool,
@@ -89,7 +103,13 @@ impl Query {
     }
 
     pub fn dependencies(&self) -> Dependencies {
-        Dependencies::new(self.defines().map(|definition| (&definition.head, definition.body.uses())))
+        let named = |used: Use| match self.optional_parts.contains(&used.relation) {
+            true => Use { barrier: Some("optional"), ..used },
+            false => used,
+        };
+        Dependencies::new(
+            self.defines().map(|define| (&define.head, define.body.uses().into_iter().map(named).collect())),
+        )
     }
 
     /// Whether the relation holds anything besides what its definitions derive.
@@ -114,7 +134,7 @@ impl Query {
 impl Definition {
     /// Whether two matches with the same head count twice, as they do for `sum` and `avg`.
     pub fn counts_matches(&self) -> bool {
-        self.head.has_aggregate(Aggregate::counts_matches)
+        self.head.has_aggregate(Aggregate::counts_matches) || self.head.terms.last() == Some(&MATCH)
     }
 
     /// All the variables written in it, step variables too.
@@ -147,6 +167,28 @@ impl Body {
             .collect()
     }
 
+    /// The variables that edges and atoms bind in some matches.
+    pub fn positive_variables(&self) -> Variables {
+        let in_atoms = self.lookups.iter().flat_map(|lookup| lookup.written().variables().cloned());
+        self.edges.iter().flat_map(Edge::variables).chain(in_atoms).collect()
+    }
+
+    /// The variables that every match binds, also through `=` and `in`, and the positions of the
+    /// comparisons that those do not decide.
+    pub fn bindings(&self) -> (Variables, Vec<usize>) {
+        let bind = |unbound: &Variables| {
+            let comparisons: Vec<Comparison> = self.comparisons.iter().map(|it| with_defaults(it, unbound)).collect();
+            let mut bound = self.always_bound();
+            let undecided = bind_by_equations(&comparisons, &mut bound);
+            let is_undecided = |&at: &usize| undecided.iter().any(|&other| std::ptr::eq(other, &comparisons[at]));
+            (bound, (0..comparisons.len()).filter(is_undecided).collect())
+        };
+        // `@default` must wait for a variable that an equation binds, and the first pass finds those.
+        let possible = self.positive_variables();
+        let (bound, _): (Variables, Vec<usize>) = bind(&(&possible - &self.always_bound()));
+        bind(&(&possible - &bound))
+    }
+
     /// The edges, those of negations included.
     pub fn all_edges(&self) -> Vec<&Edge> {
         self.edges.iter().chain(self.negations.iter().flat_map(Body::all_edges)).collect()
@@ -177,10 +219,19 @@ impl Body {
     }
 }
 
+/// The comparison with the unbound mark for each of `unbound` that `@default` reads.
+pub fn with_defaults(comparison: &Comparison, unbound: &Variables) -> Comparison {
+    comparison.replace_calls(Function::DEFAULT, &mut |arguments| {
+        let is_unbound = unbound.contains(arguments[0].as_term()?.as_variable()?);
+        let marked = vec![Term::Constant(Value::Unbound).into(), arguments[1].clone()];
+        is_unbound.then_some(Expression::Call(Function::DEFAULT, marked))
+    })
+}
+
 impl Edge {
     /// An edge that is neither shown nor shortest, and whose empty path exists only at nodes.
     pub fn new(from: Term, path: Path, to: Term, span: Span) -> Edge {
-        Edge { from, to, path, domain: Vec::new(), shortest: None, pinned: None, shown: false, span }
+        Edge { from, to, path, domain: Vec::new(), shortest: None, listed: None, pinned: None, shown: false, span }
     }
 
     /// The same edge, written from its other end.
@@ -188,9 +239,20 @@ impl Edge {
         Edge { from: self.to.clone(), to: self.from.clone(), path: self.path.reversed(), ..self.clone() }
     }
 
-    /// Whether only its ends and variables matter, and not the paths between them.
+    /// Whether its label can be taken apart and joined with others: only its ends and variables matter,
+    /// and no step reads an earlier one.
     pub fn is_plain(&self) -> bool {
-        self.shortest.is_none() && !self.shown
+        !self.has_paths() && !self.path.reads_previous()
+    }
+
+    /// Whether its paths are shown, measured or listed.
+    pub fn has_paths(&self) -> bool {
+        self.shortest.is_some() || self.shown
+    }
+
+    /// The word that asks for its cost or its paths.
+    pub fn keyword(&self) -> Option<&'static str> {
+        self.shortest.as_ref().map(|_| self.listed.map_or("shortest", PathKind::keyword))
     }
 
     /// The cost and the path of a shortest edge.
@@ -216,7 +278,7 @@ impl Edge {
     }
 
     pub fn uses(&self) -> Vec<Use> {
-        let barrier = self.shortest.as_ref().map(|_| "shortest");
+        let barrier = self.keyword();
         let steps = self.path.steps().into_iter().filter_map(|step| {
             let barrier = if matches!(step.reads, Reads::Apart { .. }) { Some("~") } else { barrier };
             Some(Use { relation: step.relation()?, barrier, span: step.span })

@@ -3,43 +3,58 @@
 use super::builder::Builder;
 use super::catalog::by_store;
 use super::path::common;
-use super::{Body, Column, Definition, Direction, Edge, Path, Reads, Role, Step};
+use super::{Body, Column, Definition, Direction, Edge, Path, Reads, Role, Step, previous};
 use crate::error::{Error, Result};
 use crate::limits::{AUTOMATON_STATES, LABEL_VARIABLES};
-use crate::logic::{Head, Signature, Term, Variable, Variables, bind_by_equations};
+use crate::logic::{Function, Head, Signature, Term, Variable, Variables, bind_by_equations};
 use crate::source::{Span, quoted};
 use crate::syntax::ast::{self, Arguments, Label, LabelKind};
 
 /// What the parts of one label share while they are read.
 #[derive(Default)]
-struct Reading {
+pub struct Reading {
     is_undirected: bool,
+    /// The variables that `@previous` reads anywhere in the label.
+    remembered: Variables,
+    /// The steps so far.
+    pub steps: Vec<Step>,
+    /// The positions of the definitions for `&`, whose edges share the domain of the whole label.
+    pub intersections: Vec<usize>,
     /// The end columns of the relations that the label names.
     ends: Vec<Column>,
 }
 
 impl Reading {
-    fn walk(&self, step: Step) -> Path {
-        let path = Path::Step(step);
-        if self.is_undirected { Path::choice([path.clone(), path.reversed()]) } else { path }
+    fn walk(&mut self, mut step: Step) -> Path {
+        let reads_previous = step.conditions.iter().any(|condition| !condition.previous_arguments().is_empty());
+        if reads_previous || self.remembered.iter().any(|variable| step.names(variable)) {
+            step.is_turned = Some(false);
+        }
+        self.steps.push(step.clone());
+        let opposite = self.is_undirected.then(|| Step { direction: step.direction.reversed(), ..step.clone() });
+        Path::choice(std::iter::once(step).chain(opposite).map(Path::Step))
     }
 }
 
 impl Builder<'_> {
     /// The edge with this label, with the domain of its empty path.
     pub(super) fn edge(&mut self, from: Term, label: &Label, to: Term, is_undirected: bool) -> Result<Edge> {
-        let mut reading = Reading { is_undirected, ..Reading::default() };
+        let mut reading = Reading { is_undirected, remembered: previous::remembered(label)?, ..Reading::default() };
         let path = self.path(label, &mut Variables::new(), &mut reading)?;
         let mut domain = reading.ends;
+        let path = previous::finish(path, &reading.remembered)?;
         check_size(&path).map_err(|error| error.at(label.span))?;
         domain.retain(|column| self.catalog.may_leave_nodes(column));
         domain.sort();
         domain.dedup();
+        for &definition in &reading.intersections {
+            self.definitions[definition].body.for_each_edge(&mut |side| side.domain.clone_from(&domain));
+        }
         Ok(Edge { domain, ..Edge::new(from, path, to, label.span) })
     }
 
     /// `bound` holds what the steps written so far always bind.
-    fn path(&mut self, label: &Label, bound: &mut Variables, reading: &mut Reading) -> Result<Path> {
+    pub(super) fn path(&mut self, label: &Label, bound: &mut Variables, reading: &mut Reading) -> Result<Path> {
         Ok(match &label.kind {
             LabelKind::Step(step) => self.step(step, Direction::Forward, label.span, bound, reading)?,
             LabelKind::Test(step) => self.step(step, Direction::Stay, label.span, bound, reading)?,
@@ -53,11 +68,11 @@ impl Builder<'_> {
                 bound.extend(step.binds());
                 reading.walk(step)
             }
-            LabelKind::Intersection(_) => return Err(Error::query("this form is not built yet", label.span)),
+            LabelKind::Intersection(sides) => self.intersection(sides, label.span, bound, reading)?,
             LabelKind::Empty => Path::EMPTY,
             LabelKind::Repeat { label, min: 0, max } => self.path(label, &mut bound.clone(), reading)?.repeat(0, *max),
             LabelKind::Repeat { label, min, max } => self.path(label, bound, reading)?.repeat(*min, *max),
-            LabelKind::Inverse(label) => self.path(label, bound, reading)?.reversed(),
+            LabelKind::Inverse(label) => previous::inverse(&self.path(label, bound, reading)?, label.span),
             LabelKind::Complement(inner) => self.complement(inner, label.span, reading)?,
             LabelKind::Sequence(parts) => {
                 Path::sequence(parts.iter().map(|part| self.path(part, bound, reading)).collect::<Result<Vec<_>>>()?)
@@ -88,7 +103,8 @@ impl Builder<'_> {
             reading.ends.extend((0..direction.ends()).map(|position| Column { relation: relation.clone(), position }));
             for (store, arguments) in by_store(&self.variants, &relation, &arguments) {
                 let reads = Reads::Relation { name: name.clone(), store };
-                let step = Step { reads, direction, arguments, conditions: written.conditions.clone(), span };
+                let step =
+                    Step { arguments, conditions: written.conditions.clone(), ..Step::new(reads, direction, span) };
                 check_conditions(&step, bound)?;
                 steps.push(reading.walk(step));
             }
@@ -128,7 +144,7 @@ fn named_edge(written: &ast::Step<Term>, span: Span) -> Result<Step> {
     Ok(Step { arguments, conditions: written.conditions.clone(), ..Step::new(reads, Direction::Forward, span) })
 }
 
-fn check_size(path: &Path) -> Result<()> {
+pub fn check_size(path: &Path) -> Result<()> {
     if path.size() > AUTOMATON_STATES {
         return Err(Error::limit(format!(
             "with its repetitions written out, a label may have {AUTOMATON_STATES} steps"
@@ -152,7 +168,20 @@ fn check_conditions(step: &Step, earlier: &Variables) -> Result<()> {
     if let Some(variable) = step.mentions().find(|variable| !variable.is_step() && !bound.contains(variable)) {
         return Err(unbound(variable));
     }
-    match bind_by_equations(&step.conditions, &mut bound).first() {
+    // Where there is no earlier value, a condition that reads one holds without binding anything.
+    let (current, earlier): (Vec<_>, Vec<_>) =
+        step.conditions.iter().partition(|it| it.previous_arguments().is_empty());
+    let undecided = bind_by_equations(current, &mut bound);
+    for condition in earlier {
+        let condition = condition.replace_calls(Function::PREVIOUS, &mut |_| Some(Term::Constant(0.into()).into()));
+        if let Some(variable) = condition.variables().find(|variable| !bound.contains(variable)) {
+            return Err(unbound(variable).hint("a condition that reads `@previous` binds nothing"));
+        }
+        if !condition.is_ready(&bound) {
+            return Err(Error::query("`_` has no value to compare", condition.span));
+        }
+    }
+    match undecided.first() {
         Some(condition) => Err(match condition.variables().find(|variable| !bound.contains(variable)) {
             Some(variable) => unbound(variable),
             None => Error::query("`_` has no value to compare", condition.span),

@@ -29,6 +29,9 @@ pub struct Step {
     /// One for each column after the ends.
     pub arguments: Vec<Term>,
     pub conditions: Vec<Comparison>,
+    /// For a step that `@previous` concerns: whether the part of the label that holds it is walked
+    /// against the order in which it was written.
+    pub is_turned: Option<bool>,
     pub span: Span,
 }
 
@@ -47,6 +50,9 @@ pub enum Reads {
     Node,
     /// A test of a node against a pattern. It stands only where the path is known to be at a node.
     Shape(Term),
+    /// A test that always holds. A pair of them encloses a part of the label that `-` has turned round
+    /// within the rest, where that matters to `@previous`.
+    Turn { opens: bool },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -122,7 +128,7 @@ impl Path {
 
     pub fn reversed(&self) -> Path {
         match self {
-            Path::Step(step) => Path::Step(Step { direction: step.direction.reversed(), ..step.clone() }),
+            Path::Step(step) => Path::Step(step.reversed()),
             Path::Sequence(parts) => Path::Sequence(parts.iter().rev().map(Path::reversed).collect()),
             _ => self.map_parts(Path::reversed),
         }
@@ -140,6 +146,13 @@ impl Path {
 
     pub fn has_closure(&self) -> bool {
         matches!(self, Path::Repeat { max: None, .. }) || self.parts().iter().any(Path::has_closure)
+    }
+
+    pub fn reads_previous(&self) -> bool {
+        match self {
+            Path::Step(step) => step.is_turned.is_some(),
+            _ => self.parts().iter().any(Path::reads_previous),
+        }
     }
 
     /// The named variables.
@@ -191,12 +204,26 @@ impl Path {
 
 impl Step {
     pub fn new(reads: Reads, direction: Direction, span: Span) -> Step {
-        Step { reads, direction, arguments: Vec::new(), conditions: Vec::new(), span }
+        Step { reads, direction, arguments: Vec::new(), conditions: Vec::new(), is_turned: None, span }
     }
 
     /// A step over a relation that has no variants.
     pub fn over(name: &Name, direction: Direction, arguments: Vec<Term>, span: Span) -> Step {
         Step { arguments, ..Step::new(Reads::Relation { name: name.clone(), store: name.clone() }, direction, span) }
+    }
+
+    fn reversed(&self) -> Step {
+        let reads =
+            if let Reads::Turn { opens } = self.reads { Reads::Turn { opens: !opens } } else { self.reads.clone() };
+        let is_turned = self.is_turned.map(|is_turned| !is_turned);
+        Step { reads, direction: self.direction.reversed(), is_turned, ..self.clone() }
+    }
+
+    /// Whether it gives the step variable a value, as opposed to only reading its earlier one.
+    pub fn names(&self, variable: &Variable) -> bool {
+        let mut current = self.conditions.iter().filter(|condition| condition.previous_arguments().is_empty());
+        self.arguments.iter().flat_map(Term::variables).any(|own| own == variable)
+            || current.any(|condition| condition.variables().any(|own| own == variable))
     }
 
     /// The named relation that it reads.

@@ -182,6 +182,13 @@ impl Item {
     }
 }
 
+impl Chain {
+    /// The variable that takes its paths.
+    pub fn path(&self) -> Option<&Variable> {
+        self.listed.as_ref().map(|listed| &listed.path).or_else(|| self.shortest.as_ref()?.path.as_ref())
+    }
+}
+
 impl PathKind {
     pub fn keyword(self) -> &'static str {
         match self {
@@ -215,6 +222,14 @@ impl Label {
             LabelKind::Step(step) | LabelKind::Test(step) => step.arguments.terms(),
             LabelKind::Variable(step) => [vec![&step.name], step.arguments.terms()].concat(),
             _ => Vec::new(),
+        }
+    }
+
+    pub fn conditions(&self) -> &[Comparison] {
+        match &self.kind {
+            LabelKind::Step(step) | LabelKind::Test(step) => &step.conditions,
+            LabelKind::Variable(step) => &step.conditions,
+            _ => &[],
         }
     }
 

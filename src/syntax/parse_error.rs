@@ -52,6 +52,16 @@ fn known_slip(found: Option<Token<'_>>, before: &str, expected: &[&str], dialect
         }
         (Some(Token::Symbol("-[" | "<-[")), Dialect::Datalog) => "this looks like a query, which goes in a .gl file",
         (Some(Token::Symbol("!" | "~")), _) if expects("not") => "negation is written `not`",
+        (Some(Token::Keyword("not") | Token::Word("not")), _) if expects("in") => {
+            "this negation is written `not X in L`"
+        }
+        (Some(Token::Word("where" | "and") | Token::Variable("WHERE" | "AND")), _) if expects(",") => {
+            "a condition is one more item, after a comma"
+        }
+        (Some(Token::Variable(word)), _) if expects(&word.to_lowercase()) => "keywords are written in lower case",
+        (Some(Token::Symbol("*")), _) if before.trim_end().ends_with("count(") => {
+            "name what is counted: count(X), or count(X, Y) for pairs"
+        }
         (Some(Token::Symbol("=")), _) if before.ends_with('=') => "equality is written with one `=`",
         (Some(Token::Symbol(">")), _) if before.ends_with('<') => "inequality is written `!=`",
         (Some(Token::Symbol("<")), _) if before.ends_with('=') => "at most is written `<=`",

@@ -67,6 +67,34 @@ impl Formula {
         if let Formula::Plain(expression) = self { Some(expression) } else { None }
     }
 
+    pub fn has_aggregate(&self, wanted: &impl Fn(Aggregate) -> bool) -> bool {
+        match self {
+            Formula::Plain(_) => false,
+            Formula::Aggregate(aggregate, _) => wanted(*aggregate),
+            Formula::Arithmetic(left, _, right) => left.has_aggregate(wanted) || right.has_aggregate(wanted),
+            Formula::Call(_, arguments) => arguments.iter().any(|argument| argument.has_aggregate(wanted)),
+        }
+    }
+
+    /// The same operator or function over what `map` gives for its operands. It must be neither a term
+    /// nor an aggregate.
+    pub fn map_operands(&self, mut map: impl FnMut(&Formula) -> Result<Expression>) -> Result<Expression> {
+        let plain = |part: &Expression| Formula::Plain(part.clone());
+        Ok(match self {
+            Formula::Arithmetic(left, operator, right) => Expression::arithmetic(map(left)?, *operator, map(right)?),
+            Formula::Call(function, arguments) => {
+                Expression::Call(*function, arguments.iter().map(map).collect::<Result<_>>()?)
+            }
+            Formula::Plain(Expression::Arithmetic(left, operator, right)) => {
+                Expression::arithmetic(map(&plain(left))?, *operator, map(&plain(right))?)
+            }
+            Formula::Plain(Expression::Call(function, arguments)) => {
+                Expression::Call(*function, arguments.iter().map(|part| map(&plain(part))).collect::<Result<_>>()?)
+            }
+            Formula::Plain(Expression::Term(_)) | Formula::Aggregate(..) => unreachable!("`{self}` has no operands"),
+        })
+    }
+
     /// The expressions that hold no aggregate, both beside aggregates and inside them.
     pub fn expressions(&self) -> Vec<&Expression> {
         match self {

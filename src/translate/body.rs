@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::edge::EdgeWriter;
+use super::listing::{self, Listing};
 use super::mnfa::{self, Extras, Search};
 use super::report::EdgeReport;
 use super::step::{capturing, conditions, equation, follow, label, renamed_apart, stored_ends};
@@ -10,9 +11,10 @@ use super::{Output, re, via};
 use crate::automaton::Automaton;
 use crate::datalog::{Block, Rule};
 use crate::error::Result;
-use crate::logic::{Atom, Head, Literal, Term, Variable, Variables, name_anonymous};
+use crate::logic::{Atom, Comparison, Head, Literal, Term, Variable, Variables, name_anonymous};
 use crate::plan::{EdgePlan, Item, Method};
 use crate::query::{Definition, Edge, Path};
+use crate::syntax::ast::PathKind;
 use crate::value::Name;
 
 /// Literals whose solutions are matches that bind the same variables.
@@ -41,6 +43,8 @@ pub struct BodyTranslation<'r, 'o> {
     pub done: Vec<Translated>,
     pub taken: Variables,
     counts_matches: bool,
+    /// Those of the definition, which may bound the length of a listed path.
+    comparisons: Vec<Comparison>,
     projections: HashMap<(Variable, usize), Literal>,
 }
 
@@ -49,8 +53,8 @@ impl<'r, 'o> BodyTranslation<'r, 'o> {
         // Step variables are left out: each step has its own, whatever their names.
         let taken = definition.variables().into_iter().filter(|variable| !variable.is_step()).collect();
         let counts_matches = definition.counts_matches();
-        let mut rows =
-            BodyTranslation { output, plan, done: Vec::new(), taken, counts_matches, projections: HashMap::new() };
+        let (comparisons, done, projections) = (definition.body.comparisons.clone(), Vec::new(), HashMap::new());
+        let mut rows = BodyTranslation { output, plan, done, taken, counts_matches, comparisons, projections };
         for (index, row) in plan.iter().enumerate() {
             let (block, report) = (rows.output.program.blocks.len(), rows.output.edges.len());
             rows.output.edges.push(EdgeReport::new(report + 1, row));
@@ -113,7 +117,7 @@ impl<'r, 'o> BodyTranslation<'r, 'o> {
             let variable = filter.variables().take(1).cloned();
             variable.for_each(|variable| guards.entry(variable).or_default().push(Literal::Comparison(filter.clone())));
         }
-        let is_counted = self.counts_matches && !row.negated && written.is_plain() && written.path.is_one_edge();
+        let is_counted = self.counts_matches && !row.negated && !written.has_paths() && written.path.is_one_edge();
         let fact = is_counted.then(|| Variable::fresh("Fact", &mut self.taken));
         let mut kept: Vec<Variable> = Vec::new();
         let in_label = written.path.variables();
@@ -127,25 +131,36 @@ impl<'r, 'o> BodyTranslation<'r, 'o> {
         let mut edge = if row.reversed { written.reversed() } else { written.clone() };
         let mut taken: Variables = edge.variables().into_iter().chain(fact.clone()).collect();
         edge.from = edge.from.replace_leaves(&mut name_anonymous("Source", &mut taken));
-        if !edge.is_plain() {
+        if edge.has_paths() {
             edge.to = edge.to.replace_leaves(&mut name_anonymous("Sink", &mut taken));
+        }
+        let most_edges = written.outputs().nth(1).filter(|_| !row.negated).and_then(|path| listing::most_edges(path, &self.comparisons));
+        let listing = written.listed.map(|kind| Listing { kind, most_edges, reversed: row.reversed, columns: kept.len() });
+        let cost_bounds = [row.cost_bounds.clone(), listing.iter().flat_map(|it| it.cost_bound(written)).collect()].concat();
+        if listing.as_ref().is_some_and(|listing| listing.kind != PathKind::AllShortest) {
+            // What may be repeated depends on the source, also where the query calls that `_`.
+            kept.extend(edge.from.variables().filter(|variable| !written.variables().contains(variable)).cloned());
         }
         let (options, number) = (self.output.options, self.number(index));
         let mut writer = EdgeWriter { guards, kept, ..self.output.edge_writer(number, edge, taken) };
         let (mut automaton, mut search) = (None, Search::default());
         if row.method == Method::Automaton {
-            let (cost_bounds, reversed) = (row.cost_bounds.clone(), row.reversed);
-            let extras = Extras { factoring: options.factoring, fact, cost_bounds, reversed };
+            let extras = Extras { factoring: options.factoring, fact, cost_bounds, reversed: row.reversed };
             let automaton = automaton.insert(Automaton::of(&writer.edge.path, options.automaton)?);
             search = mnfa::translate(&mut writer, automaton, extras)?;
         } else {
             re::translate(&mut writer)?;
         }
+        let routes = listing.map(|listing| listing::list_paths(&mut writer, &search, listing)).transpose()?;
         let EdgeWriter { rules, edge, ties, .. } = writer;
         self.output.write(self.done[index].block, rules)?;
         let report = &mut self.output.edges[self.done[index].report];
         (report.automaton, report.states) = (automaton, search.relations.clone());
         self.done[index].shown = edge.shown.then_some((edge, search));
+        if let Some(routes) = routes {
+            let matches = |route: Atom| Matches { bound: route.variables().cloned().collect(), literals: vec![Literal::Positive(route)], facts: Vec::new() };
+            return Ok(routes.into_iter().map(matches).collect());
+        }
         Ok(ties.into_iter().map(|tie| self.matches_in(tie, written)).collect())
     }
 

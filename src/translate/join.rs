@@ -9,9 +9,9 @@ use super::edge::too_many_rules;
 use super::step::equation;
 use crate::datalog::Rule;
 use crate::error::Result;
-use crate::logic::{Atom, Head, HeadTerm, Literal, Term, Variable, Variables};
+use crate::logic::{Aggregate, Atom, Head, HeadTerm, Literal, Term, Variable, Variables};
 use crate::plan::Join;
-use crate::query::{Definition, Role};
+use crate::query::{Definition, MATCH, Role, with_defaults};
 use crate::source::Span;
 use crate::value::{Name, Value};
 
@@ -35,8 +35,11 @@ impl BodyTranslation<'_, '_> {
             all = all.iter().flat_map(|before| own.iter().map(|next| before.and(next))).collect();
         }
         for matches in &mut all {
-            matches.literals.extend(join.comparisons.iter().cloned().map(Literal::Comparison));
-            matches.bound.extend(join.comparisons.iter().flat_map(|comparison| comparison.variables()).cloned());
+            let unbound = &join.sometimes_bound - &matches.bound;
+            for comparison in join.comparisons.iter().map(|comparison| with_defaults(comparison, &unbound)) {
+                matches.bound.extend(comparison.variables().cloned());
+                matches.literals.push(Literal::Comparison(comparison));
+            }
         }
         let mut negated = Vec::new();
         for negation in &join.negations {
@@ -76,11 +79,15 @@ impl BodyTranslation<'_, '_> {
     /// Rules for the definition's head. For a bare body they are goals.
     pub fn distinguished(&mut self, definition: &Definition, all: Vec<Matches>, helpers: &mut Vec<Rule>) -> Vec<Rule> {
         let span = definition.head.span;
-        let all = if definition.counts_matches() { self.once_each(all, span, helpers) } else { all };
+        let all = if definition.head.has_aggregate(Aggregate::counts_matches) {
+            self.once_each(all, span, helpers)
+        } else {
+            all
+        };
         let is_aggregated = definition.head.has_aggregate(|_| true);
         let variants =
             self.output.query.variants.get(&definition.head.signature()).filter(|_| definition.role == Role::Define);
-        let rule = |Matches { literals: mut body, bound, .. }| {
+        let rule = |Matches { literals: mut body, bound, facts }: Matches| {
             let is_unbound = |leaf: &Term| leaf.as_variable().is_some_and(|variable| !bound.contains(variable));
             let marked = definition.head.replace_leaves(&mut |leaf| is_unbound(leaf).then_some(UNBOUND));
             let columns = marked.terms.iter().enumerate().filter(|(_, term)| **term == HeadTerm::Plain(UNBOUND));
@@ -93,6 +100,9 @@ impl BodyTranslation<'_, '_> {
                 let unbound: Variables =
                     head.variables().filter(|variable| !bound.contains(variable)).cloned().collect();
                 body.extend(unbound.iter().map(|variable| equation(variable.term(), UNBOUND, span)));
+            }
+            if let Some(last) = head.terms.last_mut().filter(|last| **last == MATCH) {
+                *last = HeadTerm::Plain(identity(definition, &bound, facts));
             }
             Rule { head: Head { name: store.unwrap_or(&head.name).clone(), ..head }, body, span }
         };
@@ -132,6 +142,15 @@ impl Matches {
             facts: [&self.facts[..], &other.facts].concat(),
         }
     }
+}
+
+/// What tells a match from the others with the same head. Each variable that the head lacks has a place in
+/// it, so matches that bind different variables differ.
+fn identity(definition: &Definition, bound: &Variables, facts: Vec<Term>) -> Term {
+    let in_head: Variables = definition.head.variables().cloned().collect();
+    let others = &(bound | &definition.body.positive_variables()) - &in_head;
+    let values = others.iter().map(|variable| if bound.contains(variable) { variable.term() } else { UNBOUND });
+    Term::compound(Name::text("match"), values.chain(facts).collect())
 }
 
 /// The one atom of `literals` with `_` for each variable that is not shared, unless it repeats one.

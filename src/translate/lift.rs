@@ -40,8 +40,8 @@ impl Lifted {
         }
 
         let asserted: BTreeSet<Signature> = facts.iter().map(|fact| fact.head.signature()).collect();
-        let (variants, warnings) = Default::default();
-        let query = Query { definitions, listed, variants, asserted, names, warnings };
+        let (orders, optional_parts, variants, warnings) = Default::default();
+        let query = Query { definitions, listed, orders, optional_parts, variants, asserted, names, warnings };
         Some(Lifted { query, facts: facts.into_iter().cloned().collect(), goals, orders: program.orders.clone() })
     }
 

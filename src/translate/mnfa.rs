@@ -1,12 +1,13 @@
 //! The M-NFA translation of one edge (the thesis, section 4.4): a relation for each state of its
 //! automaton and each set of variables bound on the way there, and a rule for each transition.
 //!
-//! A state's columns are the source's variables, the node reached, the label's variables, and for a
-//! shortest edge the cost. A variable is carried only while something ahead needs it.
+//! A state's columns are the source's variables, the node reached, the label's variables, what `@previous`
+//! needs, and for a shortest edge the cost. A variable is carried only while something ahead needs it.
 
 use std::collections::HashMap;
 
 use super::edge::EdgeWriter;
+use super::previous::{self, Memory, Recalled, Recorder};
 use super::step::{capturing, equation, follow, label, stored_ends};
 use super::via::{self, Via};
 use crate::automaton::Automaton;
@@ -14,7 +15,7 @@ use crate::error::Result;
 use crate::logic::{
     Aggregate, Atom, Builtin, Comparison, Expression, Head, HeadTerm, Literal, Operator, Term, Variable, Variables,
 };
-use crate::query::{Direction, Step};
+use crate::query::{Direction, Reads, Step};
 use crate::value::Name;
 
 /// What an edge asks of its search, besides its label.
@@ -60,12 +61,13 @@ pub struct Exit {
 }
 
 /// A state, as reached with certain variables bound.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 struct Place {
     state: usize,
     bound: Variables,
     /// Conditions that wait for a variable, because the label is read backwards.
     deferred: Vec<Comparison>,
+    memory: Memory,
 }
 
 struct Translation<'t, 'w> {
@@ -82,6 +84,7 @@ struct Translation<'t, 'w> {
     /// For a shortest edge, the cost before a step and after it.
     costs: Option<[Term; 2]>,
     via: Option<Via>,
+    recorder: Recorder,
 }
 
 pub fn translate(writer: &mut EdgeWriter<'_>, automaton: &Automaton, extras: Extras) -> Result<Search> {
@@ -94,10 +97,11 @@ pub fn translate(writer: &mut EdgeWriter<'_>, automaton: &Automaton, extras: Ext
     let carried = writer.edge.from.variables().cloned().chain(writer.edge.path.variables()).collect();
     let [here, there] = writer.node_variables(["T", "Y"], carried);
     let costs = writer.edge.shortest.is_some().then(|| ["D0", "D"].map(|stem| writer.variable(stem)));
-    let via = (writer.edge.outputs().count() > 1).then(|| Via::new(writer, extras.reversed));
+    let recorder = Recorder::new(&automaton.steps);
+    let via = (writer.edge.outputs().count() > 1 && writer.edge.listed.is_none()).then(|| Via::new(writer, extras.reversed));
     let (names, places, search) = Default::default();
     let mut translation =
-        Translation { writer, automaton, extras, live, names, places, search, here, there, costs, via };
+        Translation { writer, automaton, extras, live, names, places, search, here, there, costs, via, recorder };
     translation.start()?;
     let mut visited = 0;
     while let Some(place) = translation.places.get(visited).cloned() {
@@ -116,8 +120,10 @@ impl Translation<'_, '_> {
     /// A source that nothing lists has no relation, unless paths begin there: the first transitions find its values.
     fn start(&mut self) -> Result<()> {
         let source = self.writer.edge.from.clone();
-        let mut place = Place { state: 0, bound: source.variables().cloned().collect(), deferred: Vec::new() };
-        let is_nullable = self.automaton.states[0].accepts;
+        let mut place = Place { state: 0, bound: source.variables().cloned().collect(), ..Place::default() };
+        // The marks of a turned part are steps that need no fact, so a path of them alone is empty too.
+        let has_turns = self.automaton.steps.iter().any(|step| matches!(step.reads, Reads::Turn { .. }));
+        let is_nullable = self.automaton.states[0].accepts || has_turns;
         let sources: Vec<Vec<Literal>> = if is_nullable {
             vec![vec![self.writer.source_in_domain()?]]
         } else if self.writer.has_listed_source() {
@@ -158,12 +164,14 @@ impl Translation<'_, '_> {
             let mut taken = self.writer.taken.clone();
             let mut step = self.automaton.steps[next.step].clone();
             let edge = &self.writer.edge;
-            let mut target = Place { state: next.target, bound: &place.bound | &step.binds(), deferred: Vec::new() };
-            if edge.shown || self.via.is_some() || self.extras.fact.is_some() {
+            let mut target = Place { state: next.target, bound: &place.bound | &step.binds(), ..Place::default() };
+            let reading = previous::take_conditions(&mut step);
+            if edge.shown || edge.listed.is_some() || self.via.is_some() || self.extras.fact.is_some() {
                 step = capturing(&step, &mut taken);
             }
             let to = if step.direction == Direction::Stay { from.clone() } else { self.there.clone() };
             let mut literals = follow(&step, &from, &to, is_stored, &mut taken);
+            self.guess(reading.iter(), &mut target, &mut literals)?;
             self.check(place.deferred.iter().chain(&step.conditions), &mut target, &mut literals)?;
             literals
                 .extend(self.writer.guards_of(target.bound.iter().filter(|v| !is_stored || !place.bound.contains(v))));
@@ -178,10 +186,16 @@ impl Translation<'_, '_> {
             }
             let awaited: Variables = target.deferred.iter().flat_map(Comparison::variables).cloned().collect();
             target.bound.retain(|variable| self.live[next.target].contains(variable) || awaited.contains(variable));
-            let after = self.at(&target, &to, cost);
-            let body = before.iter().cloned().map(Literal::Positive).chain(literals.iter().cloned()).collect();
-            self.writer.write(self.head(&after), body)?;
-            self.search.hops.push(Hop { before: before.clone(), literals, after, step, from: from.clone(), to });
+            for Recalled { memory, literals: recalled, sources } in self.recorder.take(&place.memory, &step, reading, self.writer)? {
+                target.memory = memory;
+                let after = self.at(&target, &to, cost.clone());
+                let after = after.replace_leaves(&mut |leaf| sources.get(leaf.as_variable()?).map(Variable::term));
+                let literals = [literals.clone(), recalled].concat();
+                let body = before.iter().cloned().map(Literal::Positive).chain(literals.iter().cloned()).collect();
+                self.writer.write(self.head(&after), body)?;
+                let (step, from, to) = (step.clone(), from.clone(), to.clone());
+                self.search.hops.push(Hop { before: before.clone(), literals, after, step, from, to });
+            }
         }
         Ok(())
     }
@@ -195,11 +209,7 @@ impl Translation<'_, '_> {
         literals: &mut Vec<Literal>,
     ) -> Result<()> {
         let urgent = conditions.clone().filter(|condition| condition.variables().any(Variable::is_step));
-        for variable in urgent.flat_map(Comparison::variables).filter(|variable| !variable.is_step()) {
-            if target.bound.insert(variable.clone()) {
-                literals.push(self.writer.guess(variable)?);
-            }
-        }
+        self.guess(urgent, target, literals)?;
         for condition in conditions {
             if condition.variables().all(|variable| variable.is_step() || target.bound.contains(variable)) {
                 literals.push(Literal::Comparison(condition.clone()));
@@ -208,6 +218,16 @@ impl Translation<'_, '_> {
             }
         }
         target.deferred.sort_by_cached_key(ToString::to_string);
+        Ok(())
+    }
+
+    /// Gives a value to each named variable of the conditions that has none yet.
+    fn guess<'c>(&mut self, conditions: impl Iterator<Item = &'c Comparison>, target: &mut Place, literals: &mut Vec<Literal>) -> Result<()> {
+        for variable in conditions.flat_map(Comparison::variables).filter(|variable| !variable.is_step()) {
+            if target.bound.insert(variable.clone()) {
+                literals.push(self.writer.guess(variable)?);
+            }
+        }
         Ok(())
     }
 
@@ -263,7 +283,9 @@ impl Translation<'_, '_> {
         }
         let unfactored = source.as_constant().filter(|_| !self.extras.factoring).map(|_| source.clone());
         let terms = unfactored.into_iter().chain(carried.into_iter().map(Variable::term)).chain([node.clone()]);
-        self.writer.atom(&self.names[place], terms.chain(found.into_iter().map(Variable::term)).chain(cost).collect())
+        let remembered = place.memory.columns();
+        let terms = terms.chain(found.into_iter().chain(&remembered).map(Variable::term));
+        self.writer.atom(&self.names[place], terms.chain(cost).collect())
     }
 
     fn head(&self, atom: &Atom) -> Head {
@@ -272,7 +294,7 @@ impl Translation<'_, '_> {
 }
 
 /// The head that keeps the least value of the atom's last column.
-fn least_last(atom: &Atom) -> Head {
+pub fn least_last(atom: &Atom) -> Head {
     let mut head = Head::of(atom);
     if let Some(last) = head.terms.last_mut() {
         *last = HeadTerm::Aggregate(Aggregate::Min, last.terms().to_vec());

@@ -6,8 +6,10 @@ mod demand;
 mod edge;
 mod join;
 mod lift;
+mod listing;
 mod mnfa;
 mod output;
+mod previous;
 mod re;
 mod report;
 mod show;
@@ -22,7 +24,7 @@ pub use report::{EdgeReport, Report};
 use crate::database::Database;
 use crate::datalog::{self, Program, Rule};
 use crate::error::Result;
-use crate::logic::{Head, Signature, Term, name_anonymous};
+use crate::logic::{Head, Signature, Term, Variable, name_anonymous};
 use crate::options::{Constrain, TranslateOptions, Translation};
 use crate::plan::{self, Planner, Rewrite};
 use crate::query::{Definition, Names, Query, Role};
@@ -68,6 +70,7 @@ pub fn translate(mut query: Query, data: Option<&Database>, options: &TranslateO
             states.filter(|(_, name)| *name == dropped).for_each(|(_, name)| name.clone_from(&kept));
         }
     }
+    program.orders.clone_from(&query.orders);
     program.blocks.retain(|block| !block.rules.is_empty());
     Ok((program, Report { rewrites, statements, edges, automaton: options.automaton }))
 }
@@ -143,7 +146,7 @@ impl<'a> Translator<'a> {
     fn output(&self, eligible: &Eligible, adornments: &[Adornment]) -> Result<(Output<'a>, Vec<Adornment>)> {
         let mut planner = Planner::new(self.query, self.data, self.options);
         let mut output = Output::new(self.query, self.data, self.options, Demand::new(eligible.clone()));
-        let mut result = self.query.definitions.iter().find(|definition| definition.role != Role::Define);
+        let mut results = self.query.definitions.iter().filter(|definition| definition.role != Role::Define);
         let mut waiting: Vec<Adornment> = adornments.to_vec();
         let mut read: BTreeSet<Signature> = self.query.listed.iter().map(Head::signature).collect();
         let (mut seen, mut done): (BTreeSet<Adornment>, usize) = (adornments.iter().cloned().collect(), 0);
@@ -164,7 +167,7 @@ impl<'a> Translator<'a> {
                     )?);
                 }
                 done += 1;
-            } else if let Some(result) = result.take() {
+            } else if let Some(result) = results.next() {
                 read = output.definition(result, None, &mut planner)?;
             } else {
                 break;
@@ -205,12 +208,17 @@ fn check_improving_values(query: &Query, data: Option<&Database>) -> Result<()> 
     datalog::check_monotone(&Translator::new(query, data, &options).everything()?.0.program)
 }
 
-/// Under a sum, two matches differ if an edge's ends do, so each `_` there needs a name.
+/// Under a sum, two matches differ if an edge's ends do, so each `_` there needs a name. So does the
+/// position of an item that `in` picks.
 fn name_counted_ends(definition: &mut Definition) {
     let (mut taken, counts_matches) = (definition.variables(), definition.counts_matches());
     let mut name = name_anonymous("Node", &mut taken);
-    for edge in definition.body.edges.iter_mut().filter(|edge| counts_matches && edge.is_plain()) {
+    for edge in definition.body.edges.iter_mut().filter(|edge| counts_matches && !edge.has_paths()) {
         (edge.from, edge.to) = (edge.from.replace_leaves(&mut name), edge.to.replace_leaves(&mut name));
+    }
+    drop(name);
+    for comparison in definition.body.comparisons.iter_mut().filter(|_| counts_matches) {
+        comparison.number_items(|| Variable::fresh("Position", &mut taken));
     }
 }
 

@@ -39,6 +39,7 @@ pub struct EdgeReport {
     pub span: Span,
     pub method: Method,
     pub reversed: bool,
+    pub lists_paths: bool,
     /// Each variable that another edge restricts, with that edge's number.
     pub constrained: Vec<(Variable, usize)>,
     pub passed: Vec<Variable>,
@@ -61,6 +62,7 @@ impl EdgeReport {
             span: row.item.span(),
             method: row.method,
             reversed: row.reversed,
+            lists_paths: row.item.edge().is_some_and(|edge| edge.listed.is_some()),
             constrained: Vec::new(),
             passed: Vec::new(),
             reasons: row.reasons.clone(),

@@ -47,6 +47,7 @@ pub fn follow(step: &Step, from: &Term, to: &Term, is_bound: bool, taken: &mut V
             let joined = Atom::named(joined.clone(), stored_ends(step, &from, &to), span);
             vec![node(&from), node(&to), Literal::Negative(joined)]
         }
+        Reads::Turn { .. } => Vec::new(),
         Reads::Node => vec![node(from)],
         Reads::Shape(pattern) => {
             (!is_bound).then(|| node(from)).into_iter().chain([equation(from.clone(), pattern.clone(), span)]).collect()

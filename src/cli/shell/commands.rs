@@ -6,7 +6,7 @@ use clap::ValueEnum;
 
 use super::draw::Request;
 use super::session::Session;
-use crate::cli::flags::FormatName;
+use crate::cli::flags::{FormatName, parse_parameter};
 use crate::cli::report::{Failure, Outcome};
 
 pub enum Next {
@@ -26,6 +26,7 @@ pub enum Argument {
     File,
     Format,
     Limit,
+    Parameter,
 }
 
 pub struct Command {
@@ -66,6 +67,7 @@ pub const COMMANDS: &[Command] = &[
     }),
     command(":format", Argument::Format, "show answers as table, facts, csv, tsv, json or jsonl", set_format),
     command(":limit", Argument::Limit, "show only the first N answers", set_limit),
+    command(":param", Argument::Parameter, "give $NAME a value, as --param does", set_parameter),
     command(":help", Argument::None, "show this", |session, _| session.print(&help())),
     command(QUIT, Argument::None, "leave, as Ctrl-D does", |_, _| Ok(())),
 ];
@@ -75,7 +77,7 @@ const QUIT: &str = ":quit";
 const INTRODUCTION: &str = "\
 Enter a query, such as  A -[label+]-> B  or  define A -[near]-> B { A -[label{1,2}]-> B }
 It goes on over several lines while it is unfinished or ends in a comma. Defines and prefixes stay.
-Tab completes labels. Ctrl-C stops a query and keeps the data. Without QUERY, the last one is meant.
+Tab completes labels and functions. Ctrl-C stops a query and keeps the data. Without QUERY, the last one is meant.
 ";
 
 impl Argument {
@@ -88,6 +90,7 @@ impl Argument {
             Argument::File => "FILE",
             Argument::Format => "FORMAT",
             Argument::Limit => "N|all",
+            Argument::Parameter => "NAME=VALUE",
         }
     }
 }
@@ -145,6 +148,12 @@ fn path(argument: &str) -> &Path {
 fn set_format(session: &mut Session<'_>, name: &str) -> Outcome {
     let unknown = |_| Failure::usage("there is no such format").hint("use table, facts, csv, tsv, json or jsonl");
     session.format = Some(FormatName::from_str(name, true).map_err(unknown)?.into());
+    Ok(())
+}
+
+fn set_parameter(session: &mut Session<'_>, text: &str) -> Outcome {
+    let (name, value) = parse_parameter(text).map_err(Failure::usage)?;
+    session.options.parameters.insert(name, value);
     Ok(())
 }
 

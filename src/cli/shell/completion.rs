@@ -1,7 +1,7 @@
-//! What Tab offers: commands, formats and labels.
+//! What Tab offers: commands, formats, functions and labels.
 
 use clap::ValueEnum;
-use graphlog::Name;
+use graphlog::{Name, Query};
 
 use super::commands::{self, Argument, COMMANDS};
 use super::draw::SUBJECTS;
@@ -44,6 +44,10 @@ pub fn complete(typed: &str, labels: &[Word]) -> (usize, Vec<String>) {
         .is_some_and(|(command, rest)| command.argument == Argument::Picture && rest.is_empty())
     {
         return (word_start, matching(&typed[word_start..], &SUBJECTS.map(|(name, _)| Word::plain(name))));
+    }
+    if typed[..word_start].ends_with('@') {
+        let functions: Vec<Word> = Query::functions().map(|name| Word::plain(&format!("{name}("))).collect();
+        return (word_start - 1, matching(&typed[word_start - 1..], &functions));
     }
     let open_quote = typed.rfind('"').filter(|_| typed.matches('"').count() % 2 == 1);
     let starts = [open_quote, typed.rfind('<'), Some(word_start)].into_iter().flatten();
@@ -88,6 +92,7 @@ mod tests {
 
     #[test]
     fn commands_and_formats_are_offered() {
+        assert_eq!(offered("p(X), @sta"), ["p(X), @starts_with("]);
         assert_eq!(offered(":sc"), [":schema"]);
         assert_eq!(offered(":draw a"), [":draw answers"]);
         assert_eq!(offered(":format js"), [":format json", ":format jsonl"]);

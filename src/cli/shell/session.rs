@@ -21,7 +21,7 @@ pub struct Session<'a> {
     data: &'a Database,
     /// The files behind `data` and the queries so far, which `:save` must not replace.
     inputs: Vec<PathBuf>,
-    options: TranslateOptions,
+    pub options: TranslateOptions,
     is_interactive: bool,
     definitions: Definitions,
     /// How many texts have been read. Messages call each by its number.
@@ -180,6 +180,9 @@ impl<'a> Session<'a> {
     /// Makes `query` the last one.
     fn prepare(&mut self, query: &Query, select: Option<&str>) -> Outcome {
         let mut options = self.options.clone();
+        // Values stay for later queries, so one that this query does not use is no slip.
+        let used = self.run(|_| Ok(query.parameters()))?;
+        options.parameters.retain(|name, _| used.contains(name));
         options.select = select.map(str::to_owned);
         self.last_program = Some(self.run(|job| translate(job, query, Some(self.data), &options))?);
         Ok(())

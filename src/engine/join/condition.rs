@@ -201,7 +201,7 @@ impl Evaluator<'_> {
     }
 
     #[inline]
-    fn id(&self, arg: Arg) -> Id {
+    pub fn id(&self, arg: Arg) -> Id {
         match arg {
             Arg::Var(var) => self.registers[var],
             Arg::Constant(id) => id,

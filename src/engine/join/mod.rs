@@ -18,6 +18,7 @@ mod run;
 mod scan_filter;
 mod sink;
 
+pub use condition::{Evaluator, Test};
 pub use executor::{Executor, Job};
 pub use plan::Plan;
 pub use planner::{Target, plan};

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::{Definition, Expr, Relation, RelationId, Rule, Stored};
 use crate::logic::Signature;
-use crate::value::{Dictionary, Id, Value};
+use crate::value::{Dictionary, Id, Name, Value};
 
 pub(super) struct Lowering<'a> {
     pub dictionary: &'a mut Dictionary,
@@ -13,6 +13,15 @@ pub(super) struct Lowering<'a> {
     stored: HashMap<(Stored, usize), RelationId>,
     /// The helper that applies each pattern to each relation.
     pub patterns: HashMap<(RelationId, Vec<Expr>), RelationId>,
+}
+
+/// The name of a relation that the lowering adds. No IRI holds such a character.
+pub(super) fn hidden(kind: &str, of: &dyn std::fmt::Display) -> Name {
+    Name::iri(format!("\0{kind} {of}"))
+}
+
+pub(super) fn is_hidden(name: &Name) -> bool {
+    name.is_iri() && name.as_str().starts_with('\0')
 }
 
 impl<'a> Lowering<'a> {

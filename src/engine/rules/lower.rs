@@ -3,22 +3,26 @@
 use std::collections::BTreeMap;
 
 use super::body::Body;
-use super::builder::Lowering;
+use super::builder::{Lowering, hidden, is_hidden};
 use super::independent::independent_parts;
+use super::matches::with_named_blanks;
+use super::sums::without_recursive_sums;
 use super::{AggregatedColumn, Aggregation, Arg, Atom, Definition, Renamed, Rule, Rules, Stored, Top};
 use crate::database::Database;
 use crate::datalog::{self, Program};
 use crate::error::{Error, Result};
 use crate::logic::{
     self, Aggregate, Comparator, Comparison, Expression, Function, HeadTerm, Literal, Order, Signature, SortKey, Term,
-    Variable, Variables,
+    Variable,
 };
 use crate::source::Span;
-use crate::value::{Dictionary, Id, Name};
+use crate::value::{Dictionary, Id};
 
 pub fn lower(program: &Program, database: &Database, dictionary: &mut Dictionary) -> Result<Rules> {
     let mut lowering = Lowering::new(dictionary);
-    let by_relation = by_signature(program.rules());
+    let (ordinary, cycles) = without_recursive_sums(program, database)?;
+    let solved: Vec<_> = cycles.iter().map(|cycle| cycle.declare(&mut lowering)).collect();
+    let by_relation = by_signature(ordinary.iter());
     let mut defined = Vec::new();
     for signature in by_relation.keys() {
         let relation = lowering.add_rules(signature.arity, Vec::new(), true);
@@ -29,6 +33,10 @@ pub fn lower(program: &Program, database: &Database, dictionary: &mut Dictionary
         let has_facts = database.rows_in(signature) > 0;
         lowering.relations[*relation].definition = lowering.definition(signature, rules, has_facts)?;
     }
+    for (cycle, relation) in cycles.into_iter().zip(solved) {
+        lowering.relations[relation].definition = cycle.lower(&mut lowering);
+    }
+    defined.retain(|(signature, _)| !is_hidden(&signature.name));
     let (mut outputs, mut orders) = (Vec::new(), Vec::new());
     for (signature, goals) in by_signature(program.goals.iter()) {
         let rules = goals.iter().map(|goal| lowering.rule(&flat_head(goal), &goal.body, goal.span)).collect();
@@ -69,8 +77,7 @@ impl Lowering<'_> {
     /// The columns of `output` to sort by. It gets one more for each key that is computed.
     fn sort_keys(&mut self, order: &Order, output: &mut Renamed) -> Vec<SortKey<usize>> {
         let (mut columns, span) = (order.columns.terms.clone(), order.columns.span);
-        // No text can spell these names.
-        let unsorted = logic::Atom::named(Name::iri(format!("\0{}", output.relation)), columns.clone(), span);
+        let unsorted = logic::Atom::named(hidden("unsorted", &output.relation), columns.clone(), span);
         self.named.extend(unsorted.signature().map(|signature| (signature, output.relation)));
         let mut body = vec![Literal::Positive(unsorted)];
         let mut keys = Vec::new();
@@ -142,11 +149,7 @@ impl Lowering<'_> {
 
     fn aggregation(&mut self, rules: &[&datalog::Rule], aggregates: &[Option<Aggregate>], span: Span) -> Aggregation {
         let mut constant_groups = Vec::new();
-        if aggregates
-            .iter()
-            .flatten()
-            .all(|aggregate| matches!(aggregate, Aggregate::Count | Aggregate::Sum | Aggregate::Collect))
-        {
+        if aggregates.iter().flatten().all(|aggregate| aggregate.has_empty_value()) {
             let mut intern = |term: &Term| Some(self.dictionary.intern(term.as_constant()?));
             constant_groups.extend(
                 rules.iter().filter_map(|rule| group_of(rule).iter().map(&mut intern).collect::<Option<Vec<Id>>>()),
@@ -198,28 +201,4 @@ impl Lowering<'_> {
 
 fn group_of(rule: &datalog::Rule) -> Vec<Term> {
     rule.head.terms.iter().filter(|term| term.aggregate().is_none()).flat_map(HeadTerm::terms).cloned().collect()
-}
-
-/// The body with a variable for each `_` of a positive atom, and for the position of each
-/// item that `in` picks. With it come all the variables that tell two matches apart.
-fn with_named_blanks(body: &[Literal]) -> (Vec<Literal>, Variables) {
-    let mut blanks = 0;
-    let mut name = |leaf: &Term| {
-        blanks += 1;
-        // No text can spell this name.
-        (*leaf == Term::Anonymous).then(|| Variable::new(format!("#{blanks}")).term())
-    };
-    let mut variables = Variables::new();
-    let mut body = body.to_vec();
-    for (at, literal) in body.iter_mut().enumerate() {
-        match literal {
-            Literal::Positive(atom) => *atom = atom.replace_leaves(&mut name),
-            Literal::Comparison(comparison) if comparison.comparator == Comparator::In => {
-                comparison.number_items(|| Variable::new(format!("#item{at}")));
-            }
-            _ => continue,
-        }
-        variables.extend(literal.variables().into_iter().cloned());
-    }
-    (body, variables)
 }

@@ -9,8 +9,10 @@ mod builder;
 mod components;
 mod independent;
 mod lower;
+mod matches;
 mod rename;
 mod strata;
+mod sums;
 
 pub use lower::lower;
 pub use strata::{Stratum, strata};
@@ -69,6 +71,7 @@ pub enum Definition {
     Aggregation(Aggregation),
     Top(Top),
     Components(Components),
+    RecursiveSum(RecursiveSum),
     /// Nothing reads such a relation: its readers read the other one.
     Renamed(Renamed),
 }
@@ -101,6 +104,43 @@ pub struct Components {
     pub nodes: Vec<Rule>,
     /// Whether each node that lies on a cycle is listed too.
     pub lists_cycles: bool,
+}
+
+/// The tuples of all the relations in one cycle through `sum` that hold sums, or values computed from them.
+#[derive(Debug)]
+pub struct RecursiveSum {
+    pub relations: Vec<Summed>,
+    pub rules: Vec<SumRule>,
+    /// A row has the position of its relation, the key, the values, and padding up to this.
+    pub arity: usize,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Summed {
+    pub signature: Signature,
+    /// The other columns are its key.
+    pub value_columns: Vec<usize>,
+    /// Whether it adds its values up, and does not just pass them on.
+    pub is_sum: bool,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct SumRule {
+    /// A row has the key of the head, the key of each read, and the other variables.
+    pub matches: Renamed,
+    /// Positions among the cycle's relations.
+    pub head: usize,
+    pub reads: Vec<usize>,
+    /// Computes the head's values. Its atoms only say where the variables go: the other variables, then each read's values.
+    pub values: Rule,
+}
+
+impl Summed {
+    pub fn key_width(&self) -> usize {
+        self.signature.arity - self.value_columns.len()
+    }
 }
 
 /// The first rows of each group of another relation.
@@ -230,6 +270,7 @@ impl Relation {
                 inputs.chain(&aggregation.kept_groups).map(|input| input.relation).collect()
             }
             Definition::Top(top) => vec![top.input.relation],
+            Definition::RecursiveSum(cycle) => cycle.rules.iter().map(|rule| rule.matches.relation).collect(),
             Definition::Components(components) => [read_by(&components.edges), read_by(&components.nodes)].concat(),
             _ => read_by(self.rules()),
         };
@@ -247,6 +288,7 @@ impl Relation {
             Definition::Aggregation(aggregation) => Some(aggregation.span),
             Definition::Top(top) => Some(top.span),
             Definition::Components(components) => components.edges.last().map(|rule| rule.span),
+            Definition::RecursiveSum(cycle) => Some(cycle.span),
             _ => self.rules().last().map(|rule| rule.span),
         }
     }

@@ -24,6 +24,7 @@ pub fn remove_copies(rules: &mut Rules) {
                 aggregation.columns.iter_mut().flatten().flat_map(|column| &mut column.inputs).for_each(redirect);
                 aggregation.kept_groups.iter_mut().for_each(redirect);
             }
+            Definition::RecursiveSum(cycle) => cycle.rules.iter_mut().for_each(|rule| redirect(&mut rule.matches)),
             Definition::Top(top) => redirect(&mut top.input),
             Definition::Rules { rules, .. } => {
                 for atom in rules.iter_mut().flat_map(|rule| rule.atoms.iter_mut().chain(&mut rule.negated)) {

@@ -9,4 +9,5 @@ mod rows;
 pub use cell::{Cell, Field, Kind, is_bare_cell, is_term_cell};
 pub use heading::Heading;
 pub use layout::Layout;
+pub use numbers::exact as exact_number;
 pub use rows::RowWriter;

@@ -38,6 +38,7 @@ enum Kind {
 }
 
 impl Function {
+    pub const CONCAT: Function = Function(&table::CONCAT);
     pub const DEFAULT: Function = Function(&table::DEFAULT);
     pub const ERROR: Function = Function(&table::ERROR);
     pub const ITEM: Function = Function(&table::ITEM);

@@ -14,6 +14,7 @@ const fn row(
     Row { name, parameters, kind, summary, meaning }
 }
 
+pub const CONCAT: Row = row("@concat", "V, ...", Value, "the `@text` of each value, joined", text::concat);
 pub const LENGTH: Row =
     row("@length", "V", Value, "the code points of a text, the items of a list, or the edges of a path", lists::length);
 pub const NODES: Row = row("@nodes", "P", Value, "the list of a path's nodes", lists::nodes);
@@ -51,7 +52,7 @@ pub static ROWS: &[Row] = &[
     row("@upper", "T", Value, "T in upper case", |call| Ok(Output::Text(call.text(0)?.to_uppercase()))),
     row("@trim", "T", Value, "T without white space at its ends", |call| Ok(Output::Text(call.text(0)?.trim().to_owned()))),
     LENGTH,
-    row("@concat", "V, ...", Value, "the `@text` of each value, joined", text::concat),
+    CONCAT,
     row("@replace", "T, Old, New", Value, "T with New in place of each Old", text::replace),
     row("@substring", "T, From[, Count]", Value, "the code points from position From, which counts from 1", text::substring),
     row("@extract", "T, Regex", Value, "the first group of the first match, or else the whole match", text::extract),

@@ -60,7 +60,9 @@ pub fn rewrite(
     for mut group in groups.into_values() {
         group.iter_mut().for_each(|definition| rewriter.simplify(definition));
         rewriter.find_label(&mut group);
-        group.iter_mut().for_each(|definition| rewriter.split_recursive_steps(definition));
+        for definition in group.iter_mut().filter(|definition| !definition.counts_matches()) {
+            rewriter.split_recursive_steps(definition);
+        }
         query.definitions.extend(group);
     }
     drop_unused(query);
