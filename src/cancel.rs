@@ -61,7 +61,9 @@ impl Cancel {
     /// that. During an evaluation, it marks the part of the query that is being computed.
     pub fn error(&self) -> Error {
         match &*self.position() {
-            position @ Position { source: Some(source), span: Some(span), .. } => position.advise(stopped().at(*span).within(source)),
+            position @ Position { source: Some(source), span: Some(span), .. } => {
+                position.advise(stopped().at(*span).within(source))
+            }
             _ => stopped(),
         }
     }
@@ -71,7 +73,12 @@ impl Cancel {
     }
 
     /// Runs `work`, whose spans lie in `source`.
-    pub(crate) fn within<T>(&self, source: &Arc<Source>, listings: Vec<Span>, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    pub(crate) fn within<T>(
+        &self,
+        source: &Arc<Source>,
+        listings: Vec<Span>,
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
         *self.position() = Position { source: Some(source.clone()), span: None, listings };
         let result = work();
         let last = std::mem::take(&mut *self.position());
@@ -89,7 +96,8 @@ impl Cancel {
 
 impl Position {
     fn advise(&self, stopped: Error) -> Error {
-        let is_here = |listing: &Span| self.span.is_some_and(|span| (span.start, span.end) == (listing.start, listing.end));
+        let is_here =
+            |listing: &Span| self.span.is_some_and(|span| (span.start, span.end) == (listing.start, listing.end));
         match self.listings.iter().any(is_here) {
             true => stopped.hint("there can be very many paths, so bound their length, as in @length(P) <= 6"),
             false => stopped,

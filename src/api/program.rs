@@ -59,7 +59,8 @@ impl Program {
         data.provenance.check_not_skipped(self.reads.as_ref())?;
         let edges = self.report.iter().flat_map(|report| &report.edges);
         let listings = edges.filter(|edge| edge.lists_paths).map(|edge| edge.span).collect();
-        let evaluated = options.cancel.within(&self.source, listings, || engine::evaluate(&self.datalog, data, &options.cancel));
+        let evaluated =
+            options.cancel.within(&self.source, listings, || engine::evaluate(&self.datalog, data, &options.cancel));
         let mut evaluation = evaluated.map_err(|error| error.within(&self.source))?;
         evaluation.warnings = evaluation.warnings.into_iter().map(|warning| warning.within(&self.source)).collect();
         Ok(Answers { evaluation })

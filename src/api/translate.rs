@@ -13,8 +13,8 @@ use crate::load::LoadOptions;
 use crate::logic::{Builtin, Literal, Predicate};
 use crate::options::TranslateOptions;
 use crate::syntax::ast::{Clause, Statement};
-use crate::translate::Report;
 use crate::syntax::lexer::Dialect;
+use crate::translate::Report;
 use crate::value::Name;
 use crate::{datalog, query, syntax, translate};
 

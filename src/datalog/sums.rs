@@ -96,13 +96,18 @@ pub fn split_body<'r>(rule: &'r Rule, columns: &SummedColumns) -> Result<SplitBo
 /// The first equation that gives a new variable a value, with its position and that variable.
 fn next_equation<'r>(waiting: &[&'r Literal], bound: &Variables) -> Option<(usize, &'r Comparison, &'r Variable)> {
     waiting.iter().enumerate().find_map(|(at, literal)| {
-        let Literal::Comparison(equation @ Comparison { comparator: Comparator::Equal, .. }) = literal else { return None };
+        let Literal::Comparison(equation @ Comparison { comparator: Comparator::Equal, .. }) = literal else {
+            return None;
+        };
         let variable = equation.pattern_and_value(bound)?.0.as_variable()?;
         (!bound.contains(variable)).then_some((at, equation, variable))
     })
 }
 
 fn misused(what: &str, how: &str, span: Span) -> Error {
-    Error::query(format!("`{}` comes from a recursive `sum`, so it cannot be {how} within that cycle", quoted(what)), span)
-        .hint("within its cycle, only compute with it; do the rest in a later statement")
+    Error::query(
+        format!("`{}` comes from a recursive `sum`, so it cannot be {how} within that cycle", quoted(what)),
+        span,
+    )
+    .hint("within its cycle, only compute with it; do the rest in a later statement")
 }

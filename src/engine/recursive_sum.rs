@@ -155,11 +155,19 @@ impl Graph {
     }
 
     /// The error that names the least of these groups.
-    fn depends_on_itself(&self, sums: impl Iterator<Item = usize>, cycle: &RecursiveSum, dictionary: &Dictionary) -> Error {
+    fn depends_on_itself(
+        &self,
+        sums: impl Iterator<Item = usize>,
+        cycle: &RecursiveSum,
+        dictionary: &Dictionary,
+    ) -> Error {
         let group = |node: usize| {
             let node = &self.nodes[node];
             let mut columns: Vec<Value> = self.key(node).iter().map(|&id| dictionary.value(id)).collect();
-            cycle.relations[node.relation].value_columns.iter().for_each(|&column| columns.insert(column, Value::Unbound));
+            cycle.relations[node.relation]
+                .value_columns
+                .iter()
+                .for_each(|&column| columns.insert(column, Value::Unbound));
             (node.relation, columns)
         };
         let (relation, columns) = sums.map(group).min().unwrap_or_default();

@@ -10,7 +10,10 @@ use super::catalog::Catalog;
 use super::context::{Context, Failures};
 use super::rules::{self, Definition, RelationId, Stratum};
 use super::search::{self, ProductSearch};
-use super::{Derived, Evaluation, RENAMED, ResultRelation, aggregation, components, fixpoint, recursive_sum, repeats, stored, top};
+use super::{
+    Derived, Evaluation, RENAMED, ResultRelation, aggregation, components, fixpoint, recursive_sum, repeats, stored,
+    top,
+};
 use crate::cancel::Cancel;
 use crate::database::{Database, Tuples};
 use crate::datalog::Program;

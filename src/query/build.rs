@@ -43,7 +43,8 @@ pub fn check(statements: &[Statement], data: Option<&Database>, select: Option<&
     let mut said = BTreeSet::new();
     warnings.retain(|warning| said.insert(warning.message().to_owned()));
 
-    let query = Query { definitions, listed, orders, optional_parts, variants, asserted: BTreeSet::new(), names, warnings };
+    let query =
+        Query { definitions, listed, orders, optional_parts, variants, asserted: BTreeSet::new(), names, warnings };
     let is_loaded = |relation: &Signature| data.is_some_and(|data| data.is_loaded(relation));
     let dependencies = query.dependencies();
     check_ranked(statements, &dependencies, is_loaded)?;

@@ -134,9 +134,15 @@ impl<'r, 'o> BodyTranslation<'r, 'o> {
         if edge.has_paths() {
             edge.to = edge.to.replace_leaves(&mut name_anonymous("Sink", &mut taken));
         }
-        let most_edges = written.outputs().nth(1).filter(|_| !row.negated).and_then(|path| listing::most_edges(path, &self.comparisons));
-        let listing = written.listed.map(|kind| Listing { kind, most_edges, reversed: row.reversed, columns: kept.len() });
-        let cost_bounds = [row.cost_bounds.clone(), listing.iter().flat_map(|it| it.cost_bound(written)).collect()].concat();
+        let most_edges = written
+            .outputs()
+            .nth(1)
+            .filter(|_| !row.negated)
+            .and_then(|path| listing::most_edges(path, &self.comparisons));
+        let listing =
+            written.listed.map(|kind| Listing { kind, most_edges, reversed: row.reversed, columns: kept.len() });
+        let cost_bounds =
+            [row.cost_bounds.clone(), listing.iter().flat_map(|it| it.cost_bound(written)).collect()].concat();
         if listing.as_ref().is_some_and(|listing| listing.kind != PathKind::AllShortest) {
             // What may be repeated depends on the source, also where the query calls that `_`.
             kept.extend(edge.from.variables().filter(|variable| !written.variables().contains(variable)).cloned());
@@ -158,7 +164,11 @@ impl<'r, 'o> BodyTranslation<'r, 'o> {
         (report.automaton, report.states) = (automaton, search.relations.clone());
         self.done[index].shown = edge.shown.then_some((edge, search));
         if let Some(routes) = routes {
-            let matches = |route: Atom| Matches { bound: route.variables().cloned().collect(), literals: vec![Literal::Positive(route)], facts: Vec::new() };
+            let matches = |route: Atom| Matches {
+                bound: route.variables().cloned().collect(),
+                literals: vec![Literal::Positive(route)],
+                facts: Vec::new(),
+            };
             return Ok(routes.into_iter().map(matches).collect());
         }
         Ok(ties.into_iter().map(|tie| self.matches_in(tie, written)).collect())

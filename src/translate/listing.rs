@@ -15,7 +15,10 @@ use super::edge::EdgeWriter;
 use super::mnfa::{Hop, Search, least_last};
 use super::step::{equation, label, stored_ends};
 use crate::error::Result;
-use crate::logic::{Atom, Builtin, Comparator, Comparison, Expression, Function, Head, Literal, Operator, Predicate, Term, Variable, Variables};
+use crate::logic::{
+    Atom, Builtin, Comparator, Comparison, Expression, Function, Head, Literal, Operator, Predicate, Term, Variable,
+    Variables,
+};
 use crate::query::{Direction, Edge};
 use crate::syntax::ast::PathKind;
 use crate::value::{Name, Value};
@@ -77,8 +80,18 @@ pub fn most_edges(path: &Variable, comparisons: &[Comparison]) -> Option<i64> {
 
 /// Writes the rules, and returns the atom that holds the edge's matches. Its last column is the path.
 pub fn list_paths(writer: &mut EdgeWriter<'_>, search: &Search, listing: Listing) -> Result<Vec<Atom>> {
-    let [shorter, path, after, before, shown, stored] = ["P0", "P", "Left0", "Left", "Step", "Fact"].map(|stem| writer.variable(stem));
-    let mut lister = Lister { writer, search, listing, names: HashMap::new(), shorter, path, left: [after, before], labels: [shown, stored] };
+    let [shorter, path, after, before, shown, stored] =
+        ["P0", "P", "Left0", "Left", "Step", "Fact"].map(|stem| writer.variable(stem));
+    let mut lister = Lister {
+        writer,
+        search,
+        listing,
+        names: HashMap::new(),
+        shorter,
+        path,
+        left: [after, before],
+        labels: [shown, stored],
+    };
     lister.mark_back()?;
     let checked = lister.refuse_free_cycles()?;
 
@@ -105,7 +118,11 @@ impl Lister<'_, '_> {
             let (mut body, [after, mut left]) = (self.taking(hop), self.left.clone());
             match self.length_bound() {
                 Some(most) if is_edge(hop) => {
-                    body.push(equation(left.clone(), Expression::arithmetic(after, Operator::Add, constant(1)), hop.step.span));
+                    body.push(equation(
+                        left.clone(),
+                        Expression::arithmetic(after, Operator::Add, constant(1)),
+                        hop.step.span,
+                    ));
                     let total = Expression::arithmetic(cost(before), Operator::Add, left.clone());
                     body.push(self.compare(total, Comparator::LessOrEqual, constant(most)));
                 }
@@ -126,7 +143,9 @@ impl Lister<'_, '_> {
         // No acyclic path returns to its source, or goes on from its sink.
         let (source, sink) = (&self.writer.edge.from, &self.writer.edge.to);
         let are_apart = source.as_constant().is_some() && sink.as_constant().is_some() && source != sink;
-        if is_edge(hop) && (self.listing.kind == PathKind::Acyclic || (self.listing.kind == PathKind::Simple && are_apart)) {
+        if is_edge(hop)
+            && (self.listing.kind == PathKind::Acyclic || (self.listing.kind == PathKind::Simple && are_apart))
+        {
             body.push(self.compare(hop.to.clone(), Comparator::NotEqual, source.clone()));
             if sink.is_bound_by(&source.variables().cloned().collect()) {
                 body.push(self.compare(hop.from.clone(), Comparator::NotEqual, sink.clone()));
@@ -145,7 +164,8 @@ impl Lister<'_, '_> {
         };
         if !is_edge(hop) {
             if let (PathKind::Simple, Some(before)) = (self.listing.kind, &hop.before) {
-                let [before, after] = [before, &hop.after].map(|state| with(self.stage("rings", state), shorter.clone()));
+                let [before, after] =
+                    [before, &hop.after].map(|state| with(self.stage("rings", state), shorter.clone()));
                 self.writer.derive(&after, vec![Literal::Positive(before), arc])?;
             }
             let tested = with(self.stage("paths", &hop.after), shorter);
@@ -161,7 +181,11 @@ impl Lister<'_, '_> {
             body.push(self.compare(length, Comparator::Less, constant(most)));
         }
         let grow = if self.listing.reversed { Builtin::Prepend } else { Builtin::Append };
-        let grown = Literal::Positive(Atom::builtin(grow, vec![shorter, self.labels[0].clone(), hop.to.clone(), path.clone()], span));
+        let grown = Literal::Positive(Atom::builtin(
+            grow,
+            vec![shorter, self.labels[0].clone(), hop.to.clone(), path.clone()],
+            span,
+        ));
         if self.listing.kind == PathKind::Simple {
             // A path that has come back to its source takes no more edges, so it is kept apart.
             let ring = with(self.stage("rings", &hop.after), path.clone());
@@ -180,7 +204,8 @@ impl Lister<'_, '_> {
         let mut terms: Vec<&Term> = ends.chain([&hop.from, &hop.to]).collect();
         if let Some(stored) = label(&hop.step) {
             let is_inverse = (hop.step.direction == Direction::Backward) != self.listing.reversed;
-            let shown = if is_inverse { Term::compound(Name::text("inverse"), vec![stored.clone()]) } else { stored.clone() };
+            let shown =
+                if is_inverse { Term::compound(Name::text("inverse"), vec![stored.clone()]) } else { stored.clone() };
             let wanted = if self.listing.kind == PathKind::Trail { 2 } else { 1 };
             for (variable, value) in self.labels.iter().zip([shown, stored]).take(wanted) {
                 body.push(equation(variable.clone(), value, hop.step.span));
@@ -235,7 +260,8 @@ impl Lister<'_, '_> {
         }
 
         // Every path binds the same variables, so there is one tie, or none if nothing can match.
-        let outputs: Vec<Term> = self.writer.edge.outputs().skip(usize::from(!is_shortest)).map(Variable::term).collect();
+        let outputs: Vec<Term> =
+            self.writer.edge.outputs().skip(usize::from(!is_shortest)).map(Variable::term).collect();
         let route = |tie: &Atom| self.writer.atom(&name, [&tie.terms[..self.listing.columns], &outputs].concat());
         Ok(self.writer.ties.iter().map(route).collect())
     }
@@ -250,7 +276,8 @@ impl Lister<'_, '_> {
             ["free", "free_edge", "free_path", "free_cycle", "endless"].map(|kind| self.writer.name(kind, [""; 0]));
         let [one, other, third, node] = ["State", "Next", "Last", "Node"].map(|stem| self.writer.variable(stem));
         let span = self.writer.edge.span;
-        let atom = |name: &Name, terms: &[&Term]| Atom::named(name.clone(), terms.iter().copied().cloned().collect(), span);
+        let atom =
+            |name: &Name, terms: &[&Term]| Atom::named(name.clone(), terms.iter().copied().cloned().collect(), span);
         let holds = |name: &Name, terms: &[&Term]| Literal::Positive(atom(name, terms));
 
         for hop in &self.search.hops {
@@ -264,12 +291,16 @@ impl Lister<'_, '_> {
             }
         }
         self.writer.derive(&atom(&reaches, &[&one, &other]), vec![holds(&free, &[&one, &other])])?;
-        self.writer.derive(&atom(&reaches, &[&one, &third]), vec![holds(&reaches, &[&one, &other]), holds(&free, &[&other, &third])])?;
+        self.writer.derive(
+            &atom(&reaches, &[&one, &third]),
+            vec![holds(&reaches, &[&one, &other]), holds(&free, &[&other, &third])],
+        )?;
         let first_node = Head::limited(&atom(&looped, &[&node]), &[], 1, &[]);
         self.writer.write(first_node, vec![holds(&moves, &[&one, &other, &node]), holds(&reaches, &[&other, &one])])?;
 
         let text = |text: &str| Term::Constant(text.into());
-        let words = [text("a cycle through `"), node.clone(), text("` costs nothing, so the cheapest paths have no end")];
+        let words =
+            [text("a cycle through `"), node.clone(), text("` costs nothing, so the cheapest paths have no end")];
         let message = Expression::Call(Function::CONCAT, words.map(Expression::from).into());
         let stop = Comparison::test(Expression::Call(Function::ERROR, vec![message]), true, span);
         self.writer.derive(&atom(&endless, &[]), vec![holds(&looped, &[&node]), Literal::Comparison(stop)])?;

@@ -98,7 +98,8 @@ pub fn translate(writer: &mut EdgeWriter<'_>, automaton: &Automaton, extras: Ext
     let [here, there] = writer.node_variables(["T", "Y"], carried);
     let costs = writer.edge.shortest.is_some().then(|| ["D0", "D"].map(|stem| writer.variable(stem)));
     let recorder = Recorder::new(&automaton.steps);
-    let via = (writer.edge.outputs().count() > 1 && writer.edge.listed.is_none()).then(|| Via::new(writer, extras.reversed));
+    let via =
+        (writer.edge.outputs().count() > 1 && writer.edge.listed.is_none()).then(|| Via::new(writer, extras.reversed));
     let (names, places, search) = Default::default();
     let mut translation =
         Translation { writer, automaton, extras, live, names, places, search, here, there, costs, via, recorder };
@@ -186,7 +187,9 @@ impl Translation<'_, '_> {
             }
             let awaited: Variables = target.deferred.iter().flat_map(Comparison::variables).cloned().collect();
             target.bound.retain(|variable| self.live[next.target].contains(variable) || awaited.contains(variable));
-            for Recalled { memory, literals: recalled, sources } in self.recorder.take(&place.memory, &step, reading, self.writer)? {
+            for Recalled { memory, literals: recalled, sources } in
+                self.recorder.take(&place.memory, &step, reading, self.writer)?
+            {
                 target.memory = memory;
                 let after = self.at(&target, &to, cost.clone());
                 let after = after.replace_leaves(&mut |leaf| sources.get(leaf.as_variable()?).map(Variable::term));
@@ -222,7 +225,12 @@ impl Translation<'_, '_> {
     }
 
     /// Gives a value to each named variable of the conditions that has none yet.
-    fn guess<'c>(&mut self, conditions: impl Iterator<Item = &'c Comparison>, target: &mut Place, literals: &mut Vec<Literal>) -> Result<()> {
+    fn guess<'c>(
+        &mut self,
+        conditions: impl Iterator<Item = &'c Comparison>,
+        target: &mut Place,
+        literals: &mut Vec<Literal>,
+    ) -> Result<()> {
         for variable in conditions.flat_map(Comparison::variables).filter(|variable| !variable.is_step()) {
             if target.bound.insert(variable.clone()) {
                 literals.push(self.writer.guess(variable)?);

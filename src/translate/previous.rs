@@ -47,7 +47,8 @@ pub struct Recorder {
 /// Takes the conditions that read `@previous` out of the step, and puts a stand-in for each call.
 pub fn take_conditions(step: &mut Step) -> Vec<Comparison> {
     let reading = step.conditions.extract_if(.., |condition| !condition.previous_arguments().is_empty());
-    let mut replace = |arguments: &[_]| Some(stand_in(Expression::as_term(&arguments[0])?.as_variable()?).term().into());
+    let mut replace =
+        |arguments: &[_]| Some(stand_in(Expression::as_term(&arguments[0])?.as_variable()?).term().into());
     reading.map(|condition| condition.replace_calls(Function::PREVIOUS, &mut replace)).collect()
 }
 
@@ -67,7 +68,13 @@ impl Recorder {
     }
 
     /// The ways to take `step`, whose conditions on earlier values are `reading`.
-    pub fn take(&mut self, memory: &Memory, step: &Step, reading: Vec<Comparison>, writer: &mut EdgeWriter<'_>) -> Result<Vec<Recalled>> {
+    pub fn take(
+        &mut self,
+        memory: &Memory,
+        step: &Step,
+        reading: Vec<Comparison>,
+        writer: &mut EdgeWriter<'_>,
+    ) -> Result<Vec<Recalled>> {
         let mut memory = memory.clone();
         let unchanged = |memory| Ok(vec![Recalled { memory, literals: Vec::new(), sources: BTreeMap::new() }]);
         let Some(is_turned) = step.is_turned else { return unchanged(memory) };
@@ -103,9 +110,18 @@ impl Recorder {
     ///
     /// A step that reads a variable without naming it could add a waiting condition each time that it is
     /// repeated. From its second time on it guesses the earlier value instead, or else that there is none.
-    fn frames_of(&self, step: &Step, reading: Vec<Comparison>, memory: &Memory, writer: &mut EdgeWriter<'_>) -> Result<Vec<(Frame, Vec<Literal>)>> {
-        let is_waiting = |condition: &Comparison| memory.frames().flat_map(|frame| &frame.waiting).any(|it| it.span.start == condition.span.start);
-        let repeated: Variables = reading.iter().filter(|it| is_waiting(it)).flat_map(Comparison::variables).cloned().collect();
+    fn frames_of(
+        &self,
+        step: &Step,
+        reading: Vec<Comparison>,
+        memory: &Memory,
+        writer: &mut EdgeWriter<'_>,
+    ) -> Result<Vec<(Frame, Vec<Literal>)>> {
+        let is_waiting = |condition: &Comparison| {
+            memory.frames().flat_map(|frame| &frame.waiting).any(|it| it.span.start == condition.span.start)
+        };
+        let repeated: Variables =
+            reading.iter().filter(|it| is_waiting(it)).flat_map(Comparison::variables).cloned().collect();
         let (named, others): (Vec<&Variable>, _) = self.remembered.iter().partition(|variable| step.names(variable));
         let latest = named.into_iter().map(|variable| (stand_in(variable), variable.clone())).collect();
 
@@ -152,7 +168,9 @@ impl Memory {
     /// The variables that a state must keep, each once.
     pub fn columns(&self) -> Vec<Variable> {
         let mut seen = Variables::new();
-        let held = self.frames().flat_map(|frame| frame.latest.values().chain(frame.waiting.iter().flat_map(Comparison::variables)));
+        let held = self
+            .frames()
+            .flat_map(|frame| frame.latest.values().chain(frame.waiting.iter().flat_map(Comparison::variables)));
         held.filter(|variable| !is_stand_in(variable) && seen.insert((*variable).clone())).cloned().collect()
     }
 }

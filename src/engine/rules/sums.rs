@@ -42,12 +42,16 @@ pub fn without_recursive_sums(program: &Program, database: &Database) -> Result<
         };
         let arity = 1 + columns.keys().map(|relation| relation.arity).max().unwrap_or(0);
         let solved = Signature { name: hidden("solved", &cycles.len()), arity };
-        let mut cycle = Cycle { columns, relations: Vec::new(), rules: Vec::new(), solved, span: stratum.rules[0].span };
+        let mut cycle =
+            Cycle { columns, relations: Vec::new(), rules: Vec::new(), solved, span: stratum.rules[0].span };
         for relation in cycle.columns.clone().keys() {
             let heads = stratum.rules.iter().map(|rule| &rule.head).filter(|head| head.signature() == *relation);
             let heads: Vec<&Head> = heads.collect();
             if database.is_loaded(relation) {
-                let message = format!("`{}` has loaded facts, and passes on a recursive `sum`", quoted(&relation.name.to_string()));
+                let message = format!(
+                    "`{}` has loaded facts, and passes on a recursive `sum`",
+                    quoted(&relation.name.to_string())
+                );
                 return Err(Error::query(message, heads[0].span).hint("give the defined relation another name"));
             }
             rules.push(cycle.add_relation(&heads));
@@ -82,11 +86,15 @@ impl Cycle {
         let mut named = rule.clone();
         named.body = with_named_blanks(&rule.body).0;
         let split = split_body(&named, &self.columns)?;
-        let used: Variables = rule.head.variables().chain(split.equations.iter().flat_map(|it| it.variables())).cloned().collect();
+        let used: Variables =
+            rule.head.variables().chain(split.equations.iter().flat_map(|it| it.variables())).cloned().collect();
 
         let (mut body, mut reads, mut read_keys, mut value_atoms) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for &literal in &split.others {
-            let summed = literal.atom().and_then(|atom| Some((atom, atom.signature()?))).filter(|(_, it)| self.columns.contains_key(it));
+            let summed = literal
+                .atom()
+                .and_then(|atom| Some((atom, atom.signature()?)))
+                .filter(|(_, it)| self.columns.contains_key(it));
             let Some((atom, read)) = summed else {
                 body.push(literal.clone());
                 continue;
@@ -110,11 +118,13 @@ impl Cycle {
         let head: Vec<Term> = rule.head.terms.iter().map(|column| term(&column.terms()[0])).collect();
         let (key, values) = self.split(&relation, &head);
         let positive = body.iter().filter(|literal| !matches!(literal, Literal::Negative(_)));
-        let variables: Variables = positive.flat_map(Literal::variables).filter(|it| is_sum || used.contains(it)).cloned().collect();
+        let variables: Variables =
+            positive.flat_map(Literal::variables).filter(|it| is_sum || used.contains(it)).cloned().collect();
         let variables: Vec<Term> = variables.iter().map(Variable::term).collect();
 
         let columns = [key.clone(), read_keys, variables.clone()].concat();
-        let matches = Head::plain(hidden("matches", &format!("{} {}", self.solved.name, self.rules.len())), columns, span);
+        let matches =
+            Head::plain(hidden("matches", &format!("{} {}", self.solved.name, self.rules.len())), columns, span);
         let keys = Head::plain(hidden("keys", &relation), key, span);
         let row = Literal::Positive(Atom::named(hidden("row", &""), variables, span));
         let equations = split.equations.into_iter().cloned().map(Literal::Comparison);
@@ -139,7 +149,8 @@ impl Cycle {
     /// The key and the values among the terms of an atom.
     fn split(&self, relation: &Signature, terms: &[Term]) -> (Vec<Term>, Vec<Term>) {
         let part = |is_value| {
-            let own = terms.iter().enumerate().filter(|(column, _)| self.columns[relation].contains(column) == is_value);
+            let own =
+                terms.iter().enumerate().filter(|(column, _)| self.columns[relation].contains(column) == is_value);
             own.map(|(_, term)| term.clone()).collect()
         };
         (part(false), part(true))
@@ -160,7 +171,12 @@ impl Cycle {
             values: Body::lower(lowering, &values, &body, self.span),
         };
         let rules = self.rules.into_iter().map(rule).collect();
-        Definition::RecursiveSum(RecursiveSum { relations: self.relations, rules, arity: self.solved.arity, span: self.span })
+        Definition::RecursiveSum(RecursiveSum {
+            relations: self.relations,
+            rules,
+            arity: self.solved.arity,
+            span: self.span,
+        })
     }
 }
 
