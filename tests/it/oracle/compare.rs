@@ -135,6 +135,29 @@ fn evaluate(program: &Program, data: &Database, threads: usize) -> graphlog::Res
 }
 
 fn check_answers(found: &[Fact], expected: &Expected) -> Result<(), Fault> {
+    if expected.answers.iter().all(|row| without(PATH_CHOICE, row) == *row) {
+        let found: BTreeSet<Fact> = found.iter().cloned().collect();
+        if found != expected.answers {
+            let (missing, extra) =
+                (listed(expected.answers.difference(&found)), listed(found.difference(&expected.answers)));
+            return Err(("wrong answers", format!("missing: {missing}\nextra: {extra}")));
+        }
+    } else {
+        check_choices(found, expected)?;
+    }
+    if found.len() > expected.answers.len() {
+        return Err(("an answer twice, or with two paths", listed(found)));
+    }
+    if let Some(ordered) = &expected.ordered {
+        return if found == ordered { Ok(()) } else { Err(("answers out of order", listed(found))) };
+    }
+    let is_sorted =
+        |pair: &[Fact]| pair[0] < pair[1] || pair[0].name == pair[1].name && pair[0].values < pair[1].values;
+    found.windows(2).find(|pair| !is_sorted(pair)).map_or(Ok(()), |pair| Err(("answers out of order", listed(pair))))
+}
+
+/// For answers in which `via` leaves a choice of paths.
+fn check_choices(found: &[Fact], expected: &Expected) -> Result<(), Fault> {
     // Rows that differ only in their paths are candidates for each other.
     let mut candidates = BTreeMap::<_, Vec<&Fact>>::new();
     expected.answers.iter().for_each(|row| candidates.entry(without(PATH_CHOICE, row)).or_default().push(row));
@@ -150,12 +173,7 @@ fn check_answers(found: &[Fact], expected: &Expected) -> Result<(), Fault> {
     if !missing.is_empty() || !extra.is_empty() {
         return Err(("wrong answers", format!("missing: {}\nextra: {}", listed(missing), listed(extra))));
     }
-    if found.len() > expected.answers.len() {
-        return Err(("an answer twice, or with two paths", listed(found)));
-    }
-    let is_sorted =
-        |pair: &[Fact]| pair[0] < pair[1] || pair[0].name == pair[1].name && pair[0].values < pair[1].values;
-    found.windows(2).find(|pair| !is_sorted(pair)).map_or(Ok(()), |pair| Err(("answers out of order", listed(pair))))
+    Ok(())
 }
 
 /// The row with the compounds of this name blanked.

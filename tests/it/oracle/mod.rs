@@ -119,6 +119,31 @@ fn long_repetitions() {
 }
 
 #[test]
+fn label_variables_intersections_and_undirected_edges() {
+    agrees(Generator::label_forms, &[" both", "?L"]);
+}
+
+#[test]
+fn previous_values() {
+    agrees(Generator::previous_values, &["@previous", "[turn]"]);
+}
+
+#[test]
+fn listed_paths() {
+    agrees(Generator::listed_paths, &["trail P", "acyclic P", "simple P", "via all P"]);
+}
+
+#[test]
+fn functions_optional_parts_and_shaped_results() {
+    agrees(Generator::shaped_results, &["define extended", "top rows", "@none"]);
+}
+
+#[test]
+fn recursion_through_sum() {
+    agrees(Generator::recursive_sums, &[]);
+}
+
+#[test]
 fn every_combination_of_switches() {
     let series = Series { cases: 2, ways: usize::MAX, ..SMALL };
     assert_covers(&series.run(|generator, _| generator.any_theme(), &[]));

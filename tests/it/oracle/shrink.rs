@@ -73,6 +73,7 @@ fn items(item: &Item) -> Vec<Item> {
     match item {
         Item::Is(Pattern::Chain(chain)) => chains(chain).into_iter().map(Pattern::Chain).map(Item::Is).collect(),
         Item::Not(Pattern::Chain(chain)) => chains(chain).into_iter().map(Pattern::Chain).map(Item::Not).collect(),
+        Item::Optional(inner) => lists(inner, 1, items).into_iter().map(Item::Optional).collect(),
         _ => Vec::new(),
     }
 }
@@ -88,7 +89,7 @@ fn chains(chain: &Chain) -> Vec<Chain> {
             smaller.push(shorter);
         }
     }
-    if let Some(shortest) = chain.shortest {
+    if let Some(shortest) = chain.shortest.filter(|_| chain.listed.is_none()) {
         let plainer = [
             shortest.by.map(|_| Shortest { by: None, ..shortest }),
             shortest.via.map(|_| Shortest { via: None, ..shortest }),
@@ -103,16 +104,7 @@ fn chains(chain: &Chain) -> Vec<Chain> {
 
 fn labels(label: &Label) -> Vec<Label> {
     let parts: Vec<Label> = label.parts().into_iter().cloned().collect();
-    let rebuilt = lists(&parts, parts.len(), labels).into_iter().map(|parts| {
-        let part = |index: usize| Box::new(parts[index].clone());
-        match label {
-            Label::Repeat(_, least, most) => Label::Repeat(part(0), *least, *most),
-            Label::Inverse(_) => Label::Inverse(part(0)),
-            Label::Complement(_) => Label::Complement(part(0)),
-            Label::Sequence(..) => Label::Sequence(part(0), part(1)),
-            _ => Label::Choice(part(0), part(1)),
-        }
-    });
+    let rebuilt = lists(&parts, parts.len(), labels).into_iter().map(|parts| label.with_parts(&parts));
     let steps = |step: &Step| {
         let step = step.clone();
         lists(&step.conditions, 0, |_| Vec::new())

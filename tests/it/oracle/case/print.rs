@@ -31,6 +31,18 @@ impl Display for Statement {
             Kind::Define(heads) => write!(f, "define {} {{ {body} }}", list(heads, ", ")),
             Kind::Show => write!(f, "show {{ {body} }}"),
             Kind::Answer => f.write_str(&body),
+            Kind::Return(Shape { head, order, limit, per }) => {
+                write!(f, "{body} return {}", list(&head.columns, ", "))?;
+                let key = |&(column, descends): &(usize, bool)| {
+                    format!("{} {}", head.columns[column], if descends { "desc" } else { "asc" })
+                };
+                if !order.is_empty() {
+                    write!(f, " order by {}", list(order.iter().map(key), ", "))?;
+                }
+                let Some(limit) = limit else { return Ok(()) };
+                let groups = list(per.iter().map(|&column| &head.columns[column]), ", ");
+                write!(f, " limit {limit}{}{groups}", if per.is_empty() { "" } else { " per " })
+            }
         }
     }
 }
@@ -49,6 +61,7 @@ impl Display for Column {
     fn fmt(&self, f: &mut Formatter) -> Result {
         match self {
             Column::Term(term) => term.fmt(f),
+            Column::Aggregate(Aggregate::Collect, variables) => write!(f, "@collect({})", variables[0]),
             Column::Aggregate(aggregate, variables) => {
                 write!(f, "{}({})", format!("{aggregate:?}").to_lowercase(), list(variables, ", "))
             }
@@ -62,6 +75,7 @@ impl Display for Item {
             Item::Is(pattern) => pattern.fmt(f),
             Item::Not(pattern) => write!(f, "not {pattern}"),
             Item::Compare(comparison) => comparison.fmt(f),
+            Item::Optional(items) => write!(f, "optional {{ {} }}", list(items, ", ")),
         }
     }
 }
@@ -78,15 +92,27 @@ impl Display for Pattern {
 impl Display for Chain {
     fn fmt(&self, f: &mut Formatter) -> Result {
         self.nodes[0].fmt(f)?;
-        for (Link { label, leftward, thick }, node) in self.links.iter().zip(&self.nodes[1..]) {
+        for (Link { label, leftward, thick, undirected }, node) in self.links.iter().zip(&self.nodes[1..]) {
             let shaft = if *thick { '=' } else { '-' };
-            let (before, after) = if *leftward { ("<", "") } else { ("", ">") };
+            let (before, after) = if *undirected {
+                ("", "")
+            } else if *leftward {
+                ("<", "")
+            } else {
+                ("", ">")
+            };
             write!(f, " {before}{shaft}[{label}]{shaft}{after} {node}")?;
         }
-        let Some(Shortest { cost, by, via }) = self.shortest else { return Ok(()) };
-        write!(f, " shortest {cost}")?;
-        by.map_or(Ok(()), |weight| write!(f, " by {weight}"))?;
-        via.map_or(Ok(()), |path| write!(f, " via {path}"))
+        if let Some(Shortest { cost, by, via }) = self.shortest {
+            write!(f, " shortest {cost}")?;
+            by.map_or(Ok(()), |weight| write!(f, " by {weight}"))?;
+            via.map_or(Ok(()), |path| write!(f, " via {path}"))?;
+        }
+        match self.listed {
+            Some((PathKind::AllShortest, path)) => write!(f, " via all {path}"),
+            Some((kind, path)) => write!(f, " {} {path}", format!("{kind:?}").to_lowercase()),
+            None => Ok(()),
+        }
     }
 }
 
@@ -94,7 +120,7 @@ impl Label {
     /// The label as an operand that must bind at least this tightly.
     fn operand(&self, needed: u8) -> String {
         let tightness = match self {
-            Label::Choice(..) => 0,
+            Label::Choice(..) | Label::Both(..) => 0,
             Label::Sequence(..) => 1,
             Label::Inverse(_) | Label::Complement(_) => 2,
             _ => 3,
@@ -113,6 +139,8 @@ impl Display for Label {
                 [name] => write!(f, "!{name}"),
                 _ => write!(f, "!({})", list(names, " | ")),
             },
+            Label::Named(name, step) => write!(f, "?{name}{step}"),
+            Label::Both(first, second) => write!(f, "{} & {}", first.operand(1), second.operand(1)),
             Label::Empty => f.write_str("()"),
             Label::Repeat(inner, least, most) => {
                 f.write_str(&inner.operand(3))?;
@@ -148,7 +176,12 @@ impl Display for Step {
 
 impl Display for Comparison {
     fn fmt(&self, f: &mut Formatter) -> Result {
-        write!(f, "{} {} {}", self.left, self.sign, self.right)
+        match self.sign {
+            "not in" => write!(f, "not {} in {}", self.left, self.right),
+            "holds" => self.left.fmt(f),
+            "fails" => write!(f, "not {}", self.left),
+            sign => write!(f, "{} {sign} {}", self.left, self.right),
+        }
     }
 }
 
@@ -157,6 +190,9 @@ impl Display for Expression {
         match self {
             Expression::Term(term) => term.fmt(f),
             Expression::Arithmetic(left, operator, right) => write!(f, "({left} {operator} {right})"),
+            Expression::Call(function, arguments) => write!(f, "@{function}({})", list(arguments, ", ")),
+            Expression::Default(variable, otherwise) => write!(f, "@default({variable}, {otherwise})"),
+            Expression::Previous(variable) => write!(f, "@previous({variable})"),
         }
     }
 }
@@ -176,7 +212,7 @@ impl Display for Variable {
     fn fmt(&self, f: &mut Formatter) -> Result {
         match self {
             Variable::Named(name) | Variable::Step(name) => f.write_str(name),
-            Variable::Hidden(_) => f.write_str("_"),
+            Variable::Hidden(_) | Variable::Earlier(_) => f.write_str("_"),
         }
     }
 }

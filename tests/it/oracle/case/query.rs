@@ -19,6 +19,18 @@ pub enum Kind {
     Define(Vec<Head>),
     Show,
     Answer,
+    /// A body with `return`.
+    Return(Shape),
+}
+
+/// The columns of a result. Keys are their positions.
+#[derive(Clone, Debug)]
+pub struct Shape {
+    pub head: Head,
+    /// Each with whether it descends.
+    pub order: Vec<(usize, bool)>,
+    pub limit: Option<usize>,
+    pub per: Vec<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -40,6 +52,7 @@ pub enum Aggregate {
     Avg,
     Min,
     Max,
+    Collect,
 }
 
 #[derive(Clone, Debug)]
@@ -47,6 +60,7 @@ pub enum Item {
     Is(Pattern),
     Not(Pattern),
     Compare(Comparison),
+    Optional(Vec<Item>),
 }
 
 #[derive(Clone, Debug)]
@@ -61,6 +75,16 @@ pub struct Chain {
     pub nodes: Vec<Term>,
     pub links: Vec<Link>,
     pub shortest: Option<Shortest>,
+    pub listed: Option<(PathKind, Variable)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PathKind {
+    Trail,
+    Acyclic,
+    Simple,
+    /// It follows a `shortest` that has no `via` of its own.
+    AllShortest,
 }
 
 #[derive(Clone, Debug)]
@@ -68,6 +92,7 @@ pub struct Link {
     pub label: Label,
     pub leftward: bool,
     pub thick: bool,
+    pub undirected: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -82,12 +107,15 @@ pub enum Label {
     Step(Step),
     Test(Step),
     AnyBut(Vec<Name>),
+    /// `?L`. The step has no name of its own.
+    Named(Variable, Step),
     Empty,
     Repeat(Box<Label>, usize, Option<usize>),
     Inverse(Box<Label>),
     Complement(Box<Label>),
     Sequence(Box<Label>, Box<Label>),
     Choice(Box<Label>, Box<Label>),
+    Both(Box<Label>, Box<Label>),
 }
 
 #[derive(Clone, Debug)]
@@ -103,6 +131,7 @@ pub struct Step {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Comparison {
     pub left: Expression,
+    /// Also `in` and `not in`, and `holds` and `fails` for the test on the left.
     pub sign: &'static str,
     pub right: Expression,
 }
@@ -111,6 +140,10 @@ pub struct Comparison {
 pub enum Expression {
     Term(Term),
     Arithmetic(Box<Expression>, char, Box<Expression>),
+    Call(Name, Vec<Expression>),
+    /// `@default(V, Else)`, which can do without a value of its variable.
+    Default(Variable, Value),
+    Previous(Variable),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -127,6 +160,8 @@ pub enum Variable {
     Step(Name),
     /// Never written. The reference keeps in it the value of a `_`, or the fact that an item picked.
     Hidden(usize),
+    /// Never written. The value that this step variable had at an earlier step.
+    Earlier(Name),
 }
 
 impl Statement {
@@ -172,7 +207,9 @@ impl Label {
     pub fn parts(&self) -> Vec<&Label> {
         match self {
             Label::Repeat(inner, ..) | Label::Inverse(inner) | Label::Complement(inner) => vec![inner],
-            Label::Sequence(first, second) | Label::Choice(first, second) => vec![first, second],
+            Label::Sequence(first, second) | Label::Choice(first, second) | Label::Both(first, second) => {
+                vec![first, second]
+            }
             _ => Vec::new(),
         }
     }
@@ -194,7 +231,39 @@ impl Label {
 
     /// The variables in the arguments of the steps, as written.
     pub fn variables(&self) -> Vec<Variable> {
-        self.steps().into_iter().flat_map(|(step, _)| step.variables()).collect()
+        let own = |label: &Label| match label {
+            Label::Step(step) | Label::Test(step) => step.variables(),
+            Label::Named(name, step) => [vec![*name], step.variables()].concat(),
+            _ => Vec::new(),
+        };
+        self.all().into_iter().flat_map(own).collect()
+    }
+
+    /// The variables that `@previous` reads.
+    pub fn remembered(&self) -> Vec<Variable> {
+        let conditions = self.all().into_iter().flat_map(|label| match label {
+            Label::Step(step) | Label::Test(step) | Label::Named(_, step) => &step.conditions[..],
+            _ => &[],
+        });
+        conditions.flat_map(Comparison::remembered).collect()
+    }
+
+    /// The same operator over other parts.
+    pub fn with_parts(&self, parts: &[Label]) -> Label {
+        let part = |index: usize| Box::new(parts[index].clone());
+        match self {
+            Label::Repeat(_, least, most) => Label::Repeat(part(0), *least, *most),
+            Label::Inverse(_) => Label::Inverse(part(0)),
+            Label::Complement(_) => Label::Complement(part(0)),
+            Label::Sequence(..) => Label::Sequence(part(0), part(1)),
+            Label::Choice(..) => Label::Choice(part(0), part(1)),
+            Label::Both(..) => Label::Both(part(0), part(1)),
+            _ => self.clone(),
+        }
+    }
+
+    pub fn has_intersection(&self) -> bool {
+        self.all().iter().any(|label| matches!(label, Label::Both(..)))
     }
 
     pub fn has_complement(&self) -> bool {
@@ -222,13 +291,34 @@ impl Comparison {
     pub fn variables(&self) -> Vec<Variable> {
         [self.left.variables(), self.right.variables()].concat()
     }
+
+    pub fn remembered(&self) -> Vec<Variable> {
+        let all = [self.left.all(), self.right.all()].concat().into_iter();
+        all.filter_map(|part| if let Expression::Previous(variable) = part { Some(*variable) } else { None }).collect()
+    }
+
+    pub fn has_default(&self) -> bool {
+        [self.left.all(), self.right.all()].concat().iter().any(|part| matches!(part, Expression::Default(..)))
+    }
 }
 
 impl Expression {
+    fn all(&self) -> Vec<&Expression> {
+        let parts = match self {
+            Expression::Arithmetic(left, _, right) => vec![&**left, right],
+            Expression::Call(_, arguments) => arguments.iter().collect(),
+            _ => Vec::new(),
+        };
+        [self].into_iter().chain(parts.into_iter().flat_map(Expression::all)).collect()
+    }
+
+    /// Those that must have a value.
     pub fn variables(&self) -> Vec<Variable> {
         match self {
             Expression::Term(term) => term.variables(),
             Expression::Arithmetic(left, _, right) => [left.variables(), right.variables()].concat(),
+            Expression::Call(_, arguments) => arguments.iter().flat_map(Expression::variables).collect(),
+            Expression::Default(..) | Expression::Previous(_) => Vec::new(),
         }
     }
 
@@ -236,6 +326,7 @@ impl Expression {
         match self {
             Expression::Term(term) => term.has_anonymous(),
             Expression::Arithmetic(left, _, right) => left.has_anonymous() || right.has_anonymous(),
+            _ => false,
         }
     }
 }

@@ -97,12 +97,12 @@ impl Generator {
     }
 
     fn chain(&mut self, used: &mut Vec<Name>) -> Chain {
-        let mut chain = Chain { nodes: vec![self.node(used, true)], links: Vec::new(), shortest: None };
+        let mut chain = Chain { nodes: vec![self.node(used, true)], links: Vec::new(), shortest: None, listed: None };
         for _ in 0..self.random.pick(&[1, 1, 1, 2]) {
             let label = self.label();
             // A whole label under `~` is a negation, which `negated` gives the ends that it needs.
             let label = if matches!(label, Label::Complement(_)) { label.then(Label::Empty) } else { label };
-            chain.links.push(Link { label, leftward: self.random.chance(25), thick: false });
+            chain.links.push(Link { label, leftward: self.random.chance(25), thick: false, undirected: false });
             chain.nodes.push(self.node(used, false));
         }
         chain

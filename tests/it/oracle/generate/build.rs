@@ -53,7 +53,12 @@ impl Label {
 }
 
 pub fn chain(from: Term, label: Label, to: Term) -> Chain {
-    Chain { nodes: vec![from, to], links: vec![Link { label, leftward: false, thick: false }], shortest: None }
+    Chain {
+        nodes: vec![from, to],
+        links: vec![Link { label, leftward: false, thick: false, undirected: false }],
+        shortest: None,
+        listed: None,
+    }
 }
 
 pub fn edge(from: Name, label: Label, to: Name) -> Item {

@@ -28,7 +28,10 @@ impl Generator {
                 self.forget(earlier, known);
                 let choice = first.or(self.label_of(steps - split, earlier));
                 self.forget(earlier, known);
-                choice
+                match choice {
+                    Label::Choice(first, second) if self.now_and_then(self.intersections) => Label::Both(first, second),
+                    choice => choice,
+                }
             }
         };
         while self.random.chance(35) {
@@ -38,6 +41,48 @@ impl Generator {
             }
         }
         label
+    }
+
+    /// Draws nothing at a weight of zero, so that a new weight leaves the cases of other themes as they are.
+    fn now_and_then(&mut self, percent: usize) -> bool {
+        percent > 0 && self.random.chance(percent)
+    }
+
+    fn named_step(&mut self) -> Label {
+        let name = variable(self.random.pick(&["L", "L", "K", "_L", "_L"]));
+        let arguments = self.random.pick(&[None, None, Some(&[][..]), Some(&["U"]), Some(&["_", "_S"])]).map(terms);
+        let (left, labels) = (Expression::Term(Term::Variable(name)), Term::Compound("list", terms(&["p", "f", "g"])));
+        let conditions = match self.random.below(5) {
+            0 => vec![Comparison { left, sign: "!=", right: Expression::Term(term("p")) }],
+            1 => vec![Comparison { left, sign: self.random.pick(&["in", "not in"]), right: Expression::Term(labels) }],
+            _ => Vec::new(),
+        };
+        Label::Named(name, Step { name: "", arguments, by_column: false, conditions })
+    }
+
+    /// It may name `_A` and `_B`, and read the earlier values of either, or of both at once.
+    fn step_with_previous(&mut self, earlier: &[Variable]) -> Label {
+        let (name, own): (Name, &[Name]) = self.random.pick(&[
+            ("f", &["_A"][..]),
+            ("f", &["_A"]),
+            ("m", &["_A"]),
+            ("f", &["_S"]),
+            ("g", &["_A"]),
+            ("h", &["_A", "_B"]),
+            ("h", &["_S", "_A"]),
+        ]);
+        let mut right = Expression::Previous(variable(self.random.pick(&["_A", "_A", "_A", "_A", "_B"])));
+        let added = match self.random.below(8) {
+            0 => Some(Expression::Previous(variable("_A"))),
+            1 => Some(Expression::Term(term("1"))),
+            2 | 3 if !earlier.is_empty() => Some(Expression::Term(Term::Variable(self.random.pick(earlier)))),
+            _ => None,
+        };
+        if let Some(added) = added {
+            right = Expression::Arithmetic(Box::new(right), self.random.pick(&['+', '-']), Box::new(added));
+        }
+        let condition = Comparison { left: Expression::Term(term(own[0])), sign: self.random.pick(&SIGNS), right };
+        step(name, own, &Vec::from_iter(self.random.chance(75).then_some(condition)))
     }
 
     fn forget(&mut self, earlier: &mut Vec<Variable>, known: usize) {
@@ -61,6 +106,12 @@ impl Generator {
     }
 
     fn single(&mut self, earlier: &mut Vec<Variable>) -> Label {
+        if self.now_and_then(self.named_steps) {
+            return self.named_step();
+        }
+        if self.now_and_then(self.previous_steps) {
+            return self.step_with_previous(earlier);
+        }
         let has_variables = self.random.chance(self.variable_steps) || self.weight.is_some() && self.random.chance(60);
         let (name, arity) = if !self.defined.is_empty() && self.random.chance(self.defined_steps) {
             self.random.pick(&self.defined)

@@ -7,6 +7,7 @@ mod labels;
 mod large;
 mod random;
 mod recursion;
+mod shaped;
 mod spellings;
 mod themes;
 
@@ -34,6 +35,11 @@ pub struct Generator {
     more_nodes: usize,
     /// Whether labels may hold `~`.
     complements: bool,
+    /// Of each hundred steps, how many have a variable for their name, or read `@previous`.
+    named_steps: usize,
+    previous_steps: usize,
+    /// Of each hundred choices between labels, how many are `&` instead.
+    intersections: usize,
     /// The step variable that steps over numbers should name.
     weight: Option<Name>,
 }
@@ -51,6 +57,9 @@ impl Generator {
             shortest_edges: 4,
             constants: random.pick(&[5, 15, 30]),
             complements: random.chance(20),
+            named_steps: 0,
+            previous_steps: 0,
+            intersections: 0,
             weight: None,
             more_nodes: 0,
             random,

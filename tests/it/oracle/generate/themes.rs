@@ -26,6 +26,10 @@ impl Generator {
             Generator::bound_ends,
             Generator::extremes,
             Generator::long_repetitions,
+            Generator::label_forms,
+            Generator::previous_values,
+            Generator::listed_paths,
+            Generator::shaped_results,
         ];
         self.random.pick(&themes)(self)
     }

@@ -28,7 +28,9 @@ impl Pool {
         matches.iter().for_each(|bindings| self.add(cells(head, bindings)));
         let has_zeros = head.columns.iter().all(|column| match column {
             Column::Term(term) => term.variables().is_empty(),
-            Column::Aggregate(aggregate, _) => matches!(aggregate, Aggregate::Count | Aggregate::Sum),
+            Column::Aggregate(aggregate, _) => {
+                matches!(aggregate, Aggregate::Count | Aggregate::Sum | Aggregate::Collect)
+            }
         });
         if has_zeros && self.aggregates.iter().any(Option::is_some) {
             self.groups.entry(self.key(&cells(head, &Bindings::default()))).or_default();
@@ -68,11 +70,19 @@ fn cells(head: &Head, bindings: &Bindings) -> Cells {
 }
 
 fn apply<'a>(aggregate: Aggregate, cells: impl Iterator<Item = &'a Vec<Value>>) -> Result<Option<Value>, Stop> {
-    let cells: Vec<_> = cells.collect();
+    // An optional part that has no match adds nothing, but its group has a row.
+    let (skipped, cells): (Vec<_>, Vec<_>) = cells.partition(|cell| cell.contains(&Value::Unbound));
+    if cells.is_empty() && !skipped.is_empty() && matches!(aggregate, Aggregate::Min | Aggregate::Max | Aggregate::Avg)
+    {
+        return Ok(Some(Value::Unbound));
+    }
     let missing = Value::text("");
     let values: Vec<&Value> = cells.iter().map(|cell| &cell[0]).filter(|value| **value != missing).collect();
     Ok(match aggregate {
         Aggregate::Count => Some(Value::number(BTreeSet::from_iter(cells).len() as f64)),
+        Aggregate::Collect => {
+            Some(Value::compound("list", BTreeSet::from_iter(cells).into_iter().flatten().cloned().collect()))
+        }
         Aggregate::Min => values.into_iter().min().cloned(),
         Aggregate::Max => values.into_iter().max().cloned(),
         Aggregate::Sum => Some(Value::number(divided_sum(&values, 1)?)),

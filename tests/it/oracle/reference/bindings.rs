@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use super::functions;
 use crate::oracle::case::{Comparison, Expression, Term, Value, Variable};
 
 /// Sorted by variable. An unbound variable is absent.
@@ -71,8 +72,25 @@ impl Bindings {
         is_decidable(comparison, |variable| self.get(variable).is_some())
     }
 
+    /// The ways in which `PATTERN in LIST` holds, each with the position of its item.
+    pub fn items(&self, Comparison { left, right, .. }: &Comparison) -> Option<Vec<(usize, Bindings)>> {
+        let Expression::Term(pattern) = left else { panic!("a pattern stands before `in`") };
+        let matched = |(position, item)| {
+            let mut bindings = self.clone();
+            bindings.unify(pattern, item).then_some((position, bindings))
+        };
+        Some(self.compute(right)?.arguments_of("list")?.iter().enumerate().filter_map(matched).collect())
+    }
+
     /// Decides a comparison. An `=` may bind variables.
-    pub fn satisfy(&mut self, Comparison { left, sign, right }: &Comparison) -> bool {
+    pub fn satisfy(&mut self, comparison: &Comparison) -> bool {
+        let Comparison { left, sign, right } = comparison;
+        match *sign {
+            "in" | "not in" => return self.items(comparison).is_some_and(|items| items.is_empty() == (*sign != "in")),
+            "holds" => return self.compute(left) == Some(Value::text("true")),
+            "fails" => return self.compute(left) == Some(Value::text("false")),
+            _ => {}
+        }
         let sides = (self.compute(left), self.compute(right));
         match (*sign, sides, left, right) {
             (_, (Some(left), Some(right)), ..) => compare(&left, sign, &right),
@@ -88,6 +106,16 @@ impl Bindings {
         let (left, operator, right) = match expression {
             Expression::Term(term) => return self.value(term),
             Expression::Arithmetic(left, operator, right) => (left, operator, right),
+            Expression::Call(function, arguments) => {
+                let arguments: Option<Vec<Value>> = arguments.iter().map(|argument| self.compute(argument)).collect();
+                return functions::call(function, &arguments?);
+            }
+            Expression::Default(variable, otherwise) => {
+                return Some(
+                    self.get(*variable).filter(|value| **value != Value::text("")).unwrap_or(otherwise).clone(),
+                );
+            }
+            Expression::Previous(variable) => return self.get(earlier(*variable)).cloned(),
         };
         let (left, right) = (self.compute(left)?.as_number()?, self.compute(right)?.as_number()?);
         match operator {
@@ -99,17 +127,22 @@ impl Bindings {
     }
 }
 
+/// The variable that holds the value of `@previous(variable)`.
+pub fn earlier(variable: Variable) -> Variable {
+    if let Variable::Step(name) = variable { Variable::Earlier(name) } else { variable }
+}
+
 /// Whether a comparison can be decided once these variables are bound.
 pub fn is_decidable(comparison: &Comparison, is_bound: impl Fn(Variable) -> bool) -> bool {
     let has_values = |side: &Expression| side.variables().into_iter().all(&is_bound);
     let is_known = |side: &Expression| has_values(side) && !side.has_anonymous();
     let can_match = |side: &Expression| match (comparison.sign, side) {
-        ("=", Expression::Term(_)) => true,
-        ("!=", Expression::Term(_)) => has_values(side),
+        ("=" | "in", Expression::Term(_)) => true,
+        ("!=" | "not in", Expression::Term(_)) => has_values(side),
         _ => is_known(side),
     };
     let Comparison { left, right, .. } = comparison;
-    is_known(left) && can_match(right) || is_known(right) && can_match(left)
+    !comparison.sign.ends_with("in") && is_known(left) && can_match(right) || is_known(right) && can_match(left)
 }
 
 fn compare(left: &Value, sign: &str, right: &Value) -> bool {

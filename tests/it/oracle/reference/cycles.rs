@@ -43,11 +43,15 @@ pub fn check(bodies: &[Body]) -> Result<(), Stop> {
     for Component { relations, .. } in components(bodies).iter().filter(|component| component.is_recursive) {
         let cycle: Vec<_> = relations.iter().flat_map(|relation| defines(bodies, *relation)).collect();
         let mut ranked = Ranked::new();
+        if cycle.iter().any(|(head, _)| head.aggregates().contains(&Some(Aggregate::Sum))) {
+            let is_plain = relations.len() == 1 && cycle.iter().all(|(head, body)| is_bill_of_materials(head, body));
+            return if is_plain { Ok(()) } else { Err(Stop::Unspecified) };
+        }
         for (head, body) in &cycle {
             let is_through = |goal| relations.iter().any(|relation| needs_all_of(goal, *relation));
             require(!body.goals.iter().any(is_through), "recursion through not, ~ or shortest")?;
             for (column, aggregate) in head.aggregates().into_iter().enumerate() {
-                require(aggregate.is_none_or(Aggregate::keeps_best), "recursion through count, sum or avg")?;
+                require(aggregate.is_none_or(Aggregate::keeps_best), "recursion through count or avg")?;
                 ranked.extend(aggregate.map(|aggregate| ((head.relation(), column), aggregate)));
             }
         }
@@ -60,6 +64,27 @@ pub fn check(bodies: &[Body]) -> Result<(), Stop> {
         }
     }
     Ok(())
+}
+
+/// Whether the define has the one form of a recursive sum that the reference vouches for: it reads a
+/// smaller key's sum, and only computes the summed value from that.
+fn is_bill_of_materials(head: &Head, body: &Body) -> bool {
+    let [Column::Term(key), Column::Aggregate(Aggregate::Sum, summed)] = &head.columns[..] else { return false };
+    let mentions =
+        |variable: &Variable| body.goals.iter().flat_map(Goal::variables).filter(|it| it == variable).count();
+    let comparisons = || body.goals.iter().filter_map(Goal::as_comparison);
+    let result = Expression::Term(Term::Variable(summed[0]));
+    body.goals.iter().filter(|goal| goal.reads(head.relation())).all(|goal| {
+        let Goal::Atom(atom) = goal else { return false };
+        let [smaller, Term::Variable(value)] = &atom.terms[..] else { return false };
+        let descends =
+            Comparison { left: Expression::Term(smaller.clone()), sign: "<", right: Expression::Term(key.clone()) };
+        let computes = |it: &Comparison| it.left == result && it.sign == "=" && it.right.variables().contains(value);
+        comparisons().any(|it| *it == descends)
+            && comparisons().any(computes)
+            && mentions(value) == 2
+            && mentions(&summed[0]) == 1
+    })
 }
 
 fn needs_all_of(goal: &Goal, relation: Relation) -> bool {
@@ -147,6 +172,7 @@ fn patterns_with(body: &Body, variable: Variable) -> usize {
 fn rank(expression: &Expression, variables: &BTreeMap<Variable, Aggregate>) -> Result<Option<Aggregate>, Stop> {
     match expression {
         _ if !expression.variables().iter().any(|variable| variables.contains_key(variable)) => Ok(None),
+        Expression::Call(..) => Err(Stop::Unspecified),
         Expression::Term(Term::Variable(variable)) => Ok(Some(variables[variable])),
         Expression::Arithmetic(left, '+', right) => match (rank(left, variables)?, rank(right, variables)?) {
             (Some(left), Some(right)) if left != right => Err(UNDONE),

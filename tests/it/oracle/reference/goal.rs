@@ -16,6 +16,7 @@ pub enum Goal {
     /// An edge whose whole label is under `~`, without that mark. It is the only goal in the list.
     Crossed(Vec<Goal>),
     Compare(Comparison),
+    Optional(Vec<Goal>),
 }
 
 pub struct Atom {
@@ -32,6 +33,7 @@ pub struct Edge {
     pub sink: Term,
     pub link: Link,
     pub shortest: Option<Shortest>,
+    pub listed: Option<(PathKind, Variable)>,
 }
 
 pub fn bodies(statements: &[Statement]) -> Vec<Body> {
@@ -59,6 +61,7 @@ impl Ids {
             Item::Is(pattern) => self.pattern(pattern),
             Item::Not(pattern) => vec![Goal::Not(self.pattern(pattern))],
             Item::Compare(comparison) => vec![Goal::Compare(comparison.clone())],
+            Item::Optional(items) => vec![Goal::Optional(self.goals(items))],
         });
         goals.collect()
     }
@@ -72,8 +75,19 @@ impl Ids {
         };
         let nodes: Vec<Term> = chain.nodes.iter().map(|node| self.without_anonymous(node)).collect();
         let edges = chain.links.iter().zip(nodes.windows(2)).map(|(link, ends)| {
+            let link = &match link.undirected {
+                true => Link { label: both_ways(&link.label), leftward: false, ..*link },
+                false => link.clone(),
+            };
             let (source, sink) = (ends[usize::from(link.leftward)].clone(), ends[usize::from(!link.leftward)].clone());
-            let mut edge = Edge { id: self.fresh(), source, sink, link: link.clone(), shortest: chain.shortest };
+            let mut edge = Edge {
+                id: self.fresh(),
+                source,
+                sink,
+                link: link.clone(),
+                shortest: chain.shortest,
+                listed: chain.listed,
+            };
             let Label::Complement(inner) = &link.label else { return Goal::Edge(edge) };
             edge.link.label = (**inner).clone();
             Goal::Crossed(vec![Goal::Edge(edge)])
@@ -89,6 +103,14 @@ impl Ids {
             }
             other => other.clone(),
         }
+    }
+}
+
+/// The label with each step taken in either direction.
+fn both_ways(label: &Label) -> Label {
+    match label {
+        Label::Step(_) | Label::AnyBut(_) | Label::Named(..) => label.clone().or(label.clone().inverse()),
+        _ => label.with_parts(&label.parts().into_iter().map(both_ways).collect::<Vec<_>>()),
     }
 }
 
@@ -135,8 +157,12 @@ impl Goal {
         }
     }
 
+    pub fn optional(&self) -> Option<&[Goal]> {
+        if let Goal::Optional(goals) = self { Some(goals) } else { None }
+    }
+
     pub fn all(&self) -> Vec<&Goal> {
-        [self].into_iter().chain(self.negated().into_iter().flatten().flat_map(Goal::all)).collect()
+        [self].into_iter().chain(self.negated().or(self.optional()).into_iter().flatten().flat_map(Goal::all)).collect()
     }
 
     /// The named and hidden variables that the goal binds or reads, as written and with repeats.
@@ -145,9 +171,11 @@ impl Goal {
             Goal::Atom(atom) => atom.terms.iter().flat_map(Term::variables).collect(),
             Goal::Edge(edge) => {
                 let results = edge.shortest.into_iter().flat_map(|shortest| [Some(shortest.cost), shortest.via]);
-                edge.variables().into_iter().chain(results.flatten()).collect()
+                edge.variables().into_iter().chain(results.flatten()).chain(edge.listed.map(|(_, path)| path)).collect()
             }
-            Goal::Not(goals) | Goal::Crossed(goals) => goals.iter().flat_map(Goal::variables).collect(),
+            Goal::Not(goals) | Goal::Crossed(goals) | Goal::Optional(goals) => {
+                goals.iter().flat_map(Goal::variables).collect()
+            }
             Goal::Compare(comparison) => comparison.variables(),
         }
     }
@@ -176,5 +204,7 @@ pub fn label_reads(label: &Label, relation: Relation) -> bool {
 }
 
 pub fn positive_variables(goals: &[Goal]) -> BTreeSet<Variable> {
-    goals.iter().filter(|goal| goal.negated().is_none()).flat_map(Goal::variables).collect()
+    let positive =
+        |goal: &Goal| goal.optional().map_or_else(|| BTreeSet::from_iter(goal.variables()), positive_variables);
+    goals.iter().filter(|goal| goal.negated().is_none()).flat_map(positive).collect()
 }

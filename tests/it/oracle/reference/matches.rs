@@ -8,7 +8,7 @@ use super::bindings::Bindings;
 use super::goal::{Atom, Body, Edge, Goal};
 use super::store::Store;
 use super::walk::{Cost, Purpose, Walk, Walker, keep_cheaper};
-use crate::oracle::case::{Fact, Label, Value, Variable};
+use crate::oracle::case::{Comparison, Fact, Label, PathKind, Value, Variable};
 
 /// Names the compound that stands for any cheapest path. Its arguments are the edge's id, the cost,
 /// and the values of the edge's named variables.
@@ -53,8 +53,19 @@ impl Matcher<'_> {
             }
             rows = joined;
         }
+        // The comparisons come before the optional parts, but for those that read `@default` and what that binds.
+        let mut open: Vec<(usize, &Comparison)> = goals.iter().filter_map(Goal::as_comparison).enumerate().collect();
+        let mut rows = self.compared(rows, &mut open, false);
+        for optional in goals.iter().filter_map(Goal::optional) {
+            let mut extended = BTreeSet::new();
+            for row in rows {
+                let found = self.extend(optional, row.clone())?;
+                extended.extend(if found.is_empty() { BTreeSet::from([row]) } else { found });
+            }
+            rows = extended;
+        }
         let mut kept = BTreeSet::new();
-        'rows: for row in rows.into_iter().filter_map(|row| compared(goals, row)) {
+        'rows: for row in self.compared(rows, &mut open, true) {
             for negated in goals.iter().filter_map(Goal::negated) {
                 if !self.extend(negated, row.clone())?.is_empty() {
                     continue 'rows;
@@ -63,6 +74,36 @@ impl Matcher<'_> {
             kept.insert(row);
         }
         Ok(kept)
+    }
+
+    /// The rows that pass the comparisons which all of them can decide, with what those bind.
+    fn compared(
+        &self,
+        mut rows: BTreeSet<Bindings>,
+        open: &mut Vec<(usize, &Comparison)>,
+        is_last: bool,
+    ) -> BTreeSet<Bindings> {
+        let is_ready = |comparison: &Comparison, rows: &BTreeSet<Bindings>| {
+            (is_last || !comparison.has_default()) && rows.iter().all(|row| row.can_decide(comparison))
+        };
+        while let Some(next) = open.iter().position(|(_, comparison)| is_ready(comparison, &rows)) {
+            let (number, comparison) = open.remove(next);
+            let decide = |mut row: Bindings| match comparison.sign {
+                "in" => {
+                    let placed = |(position, mut row): (usize, Bindings)| {
+                        // Ids count up from one, so these are free. No case has `in` inside an optional part.
+                        row.bind(Variable::Hidden(usize::MAX - number), &Value::number(position as f64));
+                        row
+                    };
+                    let items = row.items(comparison).into_iter().flatten();
+                    items.map(|item| if self.picking == Picking::SingleFacts { placed(item) } else { item.1 }).collect()
+                }
+                _ => Vec::from_iter(row.satisfy(comparison).then_some(row)),
+            };
+            rows = rows.into_iter().flat_map(decide).collect();
+        }
+        assert!(!is_last || open.is_empty(), "a checked body decides every comparison");
+        rows
     }
 
     fn atom(&self, atom: &Atom, row: &Bindings) -> Rc<[Bindings]> {
@@ -82,7 +123,8 @@ impl Matcher<'_> {
     /// The edge's own matches. The row only saves the walks from other ends than those it has.
     fn edge(&mut self, edge: &Edge, row: &Bindings) -> Result<Rc<[Bindings]>, Stop> {
         let source = row.value(&edge.source).map(|source| (source, false));
-        let key = (edge.id, source.or_else(|| row.value(&edge.sink).map(|sink| (sink, true))));
+        let sink = row.value(&edge.sink).map(|sink| (sink, true)).filter(|_| !goes_forwards(edge));
+        let key = (edge.id, source.or(sink));
         if !self.walked.contains_key(&key) {
             let found = self.walk(edge, &key.1)?;
             self.walked.insert(key.clone(), found);
@@ -93,14 +135,20 @@ impl Matcher<'_> {
     fn walk(&self, edge: &Edge, start: &Start) -> Result<Rc<[Bindings]>, Stop> {
         let label = &edge.link.label;
         let picks = self.picking == Picking::Edge(edge.id)
-            || self.picking == Picking::SingleFacts && edge.shortest.is_none() && lengths(label) == (1, 1);
+            || self.picking == Picking::SingleFacts
+                && edge.shortest.is_none()
+                && edge.listed.is_none()
+                && lengths(label) == (1, 1);
         let purpose = if picks { Purpose::PickEdge } else { Purpose::Reach };
-        let walker = Walker { store: self.store, purpose, cost: cost_of(edge) };
+        let walker = Walker { store: self.store, purpose, cost: cost_of(edge), goes_forwards: goes_forwards(edge) };
         let (starts, backwards) = match start {
             Some((value, backwards)) if self.store.nodes.contains(value) => (vec![value.clone()], *backwards),
             Some((value, backwards)) => (Vec::from_iter(self.store.domain(label).take(value)), *backwards),
             None => (Vec::from_iter(self.store.domain(label)), false),
         };
+        if let Some((kind @ (PathKind::Trail | PathKind::Acyclic | PathKind::Simple), _)) = edge.listed {
+            return self.list(edge, &starts, Purpose::List(kind, f64::INFINITY), |_, _| true);
+        }
         let mut cheapest = BTreeMap::new();
         for start in &starts {
             for (walk, cost) in walker.paths(label, start, backwards)? {
@@ -111,6 +159,10 @@ impl Matcher<'_> {
                 }
             }
         }
+        if edge.listed.is_some() {
+            let purpose = Purpose::List(PathKind::AllShortest, cheapest.values().copied().fold(0.0, f64::max));
+            return self.list(edge, &starts, purpose, |bindings, cost| cheapest.get(bindings) == Some(&cost));
+        }
         let found = cheapest.into_iter().filter_map(|(mut bindings, cost)| {
             let Some(shortest) = edge.shortest else { return Some(bindings) };
             let choice = path_choice(edge, cost, &bindings);
@@ -119,16 +171,36 @@ impl Matcher<'_> {
         });
         Ok(found.collect())
     }
+
+    /// The matches of a listed edge whose bindings and cost are `wanted`.
+    fn list(
+        &self,
+        edge: &Edge,
+        starts: &[Value],
+        purpose: Purpose,
+        wanted: impl Fn(&Bindings, f64) -> bool,
+    ) -> Result<Rc<[Bindings]>, Stop> {
+        let walker = Walker { store: self.store, purpose, cost: cost_of(edge), goes_forwards: true };
+        let mut found = Vec::new();
+        for start in starts {
+            for (walk, cost) in walker.paths(&edge.link.label, start, false)? {
+                let path = Value::compound("path", walk.path.clone());
+                let Some(mut bindings) = with_ends(edge, start, walk, false).filter(|it| wanted(it, cost)) else {
+                    continue;
+                };
+                if edge.listed.is_some_and(|(_, variable)| bindings.bind(variable, &path))
+                    && edge.shortest.is_none_or(|shortest| bindings.bind(shortest.cost, &Value::number(cost)))
+                {
+                    found.push(bindings);
+                }
+            }
+        }
+        Ok(found.into())
+    }
 }
 
-/// The row, if it passes the comparisons, with what they bind.
-fn compared(goals: &[Goal], mut row: Bindings) -> Option<Bindings> {
-    let mut open: Vec<_> = goals.iter().filter_map(Goal::as_comparison).collect();
-    while !open.is_empty() {
-        let next = open.iter().position(|comparison| row.can_decide(comparison)).expect("a checked body");
-        row.satisfy(open.swap_remove(next)).then_some(())?;
-    }
-    Some(row)
+fn goes_forwards(edge: &Edge) -> bool {
+    edge.listed.is_some() || !edge.link.label.remembered().is_empty()
 }
 
 /// What a path binds, if its ends match the edge's.
@@ -139,7 +211,7 @@ fn with_ends(edge: &Edge, start: &Value, walk: Walk, backwards: bool) -> Option<
     if let Some(fact) = picked {
         bindings.bind(Variable::Hidden(edge.id), &Value::Compound(fact));
     }
-    if edge.shortest.is_some() {
+    if edge.shortest.is_some() || edge.listed.is_some() {
         bindings.keep(Variable::is_named);
     }
     Some(bindings)
@@ -158,7 +230,7 @@ pub fn is_among(path: &Value, choice: &[Value], bodies: &[Body], store: &Store) 
     let mut edges = bodies.iter().flat_map(Body::all).filter_map(Goal::as_edge);
     let edge = edges.find(|edge| Value::number(edge.id as f64) == choice[0]).expect("the edge that made the choice");
     let Some(path @ [start, ..]) = path.arguments_of("path") else { return false };
-    let walker = Walker { store, purpose: Purpose::Retrace(path), cost: cost_of(edge) };
+    let walker = Walker { store, purpose: Purpose::Retrace(path), cost: cost_of(edge), goes_forwards: false };
     let mut walks = walker.paths(&edge.link.label, start, false).into_iter().flatten();
     store.domain(&edge.link.label).contains(start)
         && walks.any(|(walk, cost)| {
@@ -170,9 +242,9 @@ pub fn is_among(path: &Value, choice: &[Value], bodies: &[Body], store: &Store) 
 /// The fewest and the most edges on the label's paths, where 2 stands for any number above 1.
 fn lengths(label: &Label) -> (usize, usize) {
     let (fewest, most) = match label {
-        Label::Step(_) | Label::AnyBut(_) => (1, 1),
+        Label::Step(_) | Label::AnyBut(_) | Label::Named(..) => (1, 1),
         Label::Test(_) | Label::Empty => (0, 0),
-        Label::Complement(_) => (0, 2),
+        Label::Complement(_) | Label::Both(..) => (0, 2),
         Label::Inverse(inner) => lengths(inner),
         Label::Repeat(inner, least, most) => (lengths(inner).0 * least, lengths(inner).1 * most.unwrap_or(2)),
         Label::Sequence(a, b) => (lengths(a).0 + lengths(b).0, lengths(a).1 + lengths(b).1),

@@ -5,9 +5,11 @@
 mod aggregate;
 mod bindings;
 mod cycles;
+mod functions;
 mod goal;
 mod matches;
 mod rules;
+mod shape;
 mod statements;
 mod store;
 mod walk;
@@ -17,7 +19,7 @@ use std::collections::BTreeSet;
 pub use matches::PATH_CHOICE;
 pub use rules::{Scope, WRONG_ARITY, can_do_without_data};
 
-use super::case::{Case, Fact, Value};
+use super::case::{Case, Fact, Kind, Value};
 use goal::Body;
 use store::Store;
 
@@ -38,6 +40,8 @@ pub enum Stop {
 pub struct Expected {
     /// Where `via` leaves a choice of paths, the cell is a compound named [`PATH_CHOICE`].
     pub answers: BTreeSet<Fact>,
+    /// The same answers in their order, if the query has a `return`.
+    pub ordered: Option<Vec<Fact>>,
     bodies: Vec<Body>,
     store: Store,
 }
@@ -48,9 +52,13 @@ pub fn evaluate(case: &Case, work: usize) -> Result<Expected, Stop> {
     rules::check(case, &bodies)?;
     let mut store = Store::new(&case.graph, work);
     statements::define_all(&bodies, &mut store)?;
-    let answers = statements::result(&bodies, case.query.select, &store)?;
+    let mut answers = statements::result(&bodies, case.query.select, &store)?;
+    let mut ordered = None;
+    if let (Some(Body { kind: Kind::Return(shape), .. }), None) = (bodies.last(), case.query.select) {
+        answers = ordered.insert(shape::ranked(answers, shape)).iter().cloned().collect();
+    }
     store.allow(usize::MAX);
-    Ok(Expected { answers, bodies, store })
+    Ok(Expected { answers, ordered, bodies, store })
 }
 
 impl Expected {

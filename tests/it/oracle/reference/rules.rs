@@ -27,6 +27,10 @@ pub fn check(case: &Case, bodies: &[Body]) -> Result<(), Stop> {
         scope.check_goals(&body.goals, &Variables::new())?;
         body.heads().iter().try_for_each(|head| scope.check_head(head, body))?;
         require(!body.shown().iter().any(|edge| edge.link.label.has_complement()), "a shown edge with ~")?;
+        if let Kind::Return(shape) = &body.kind {
+            scope.check_return(&shape.head, &body.goals)?;
+        }
+        require(!body.shown().iter().any(|edge| edge.link.label.has_intersection()), "a shown edge with &")?;
         let is_show = matches!(body.kind, Kind::Show);
         let edges = || body.all().filter_map(Goal::as_edge);
         require(!is_show || edges().all(|edge| edge.shortest.is_none()), "shortest in show")?;
@@ -96,7 +100,7 @@ pub fn can_do_without_data(case: &Case, optimize: bool) -> bool {
     };
     let mut shown = bodies.iter().flat_map(Body::shown).flat_map(|edge| edge.link.label.all());
     uses.iter().all(is_guessed)
-        && !shown.any(|label| matches!(label, Label::AnyBut(_)))
+        && !shown.any(|label| matches!(label, Label::AnyBut(_) | Label::Named(..)))
         && !(optimize && heads().any(|head| case.graph.arities(head.name).contains(&head.columns.len())))
 }
 
@@ -140,7 +144,7 @@ impl Scope {
         for goal in goals {
             match goal {
                 Goal::Atom(atom) => bound.extend(self.bound_by_terms(atom.name, 0, &atom.terms)),
-                Goal::Edge(edge) if edge.shortest.is_some() => bound.extend(goal.variables()),
+                Goal::Edge(edge) if edge.shortest.is_some() || edge.listed.is_some() => bound.extend(goal.variables()),
                 Goal::Edge(edge) => {
                     bound.extend([edge.source.variables(), edge.sink.variables()].concat());
                     bound.extend(self.bound_by_label(&edge.link.label));
@@ -164,7 +168,7 @@ impl Scope {
     }
 
     fn bound_by_step(&self, label: &Label) -> Variables {
-        let (step, ends) = label.steps()[0];
+        let Some(&(step, ends)) = label.steps().first() else { return set(label.variables()) };
         self.bound_by_terms(step.name, ends, step.arguments.as_deref().unwrap_or_default())
     }
 
@@ -174,7 +178,10 @@ impl Scope {
                 self.bound_by_step(label).into_iter().filter(Variable::is_named).collect()
             }
             Label::Inverse(inner) | Label::Repeat(inner, 1.., _) => self.bound_by_label(inner),
-            Label::Sequence(first, second) => &self.bound_by_label(first) | &self.bound_by_label(second),
+            Label::Named(..) => label.variables().into_iter().filter(Variable::is_named).collect(),
+            Label::Sequence(first, second) | Label::Both(first, second) => {
+                &self.bound_by_label(first) | &self.bound_by_label(second)
+            }
             Label::Choice(first, second) => &self.bound_by_label(first) & &self.bound_by_label(second),
             _ => Variables::new(),
         }
@@ -186,6 +193,13 @@ impl Scope {
         require(!positive.iter().any(|one| matches!(one, Variable::Step(_))), "a step variable outside a label")?;
         for (index, goal) in goals.iter().enumerate() {
             match goal {
+                Goal::Optional(inner) => {
+                    let others = goals.iter().enumerate().filter(|(other, _)| *other != index);
+                    let shared = &set(others.flat_map(|(_, other)| other.variables())) & &set(goal.variables());
+                    let named = set(positive_variables(inner).into_iter().filter(Variable::is_named));
+                    specified(shared.is_subset(&bound) && named.is_subset(&(&bound | &self.always_bound(inner))))?;
+                    self.check_goals(inner, &bound)?;
+                }
                 Goal::Atom(_) => {}
                 Goal::Edge(edge) => self.check_edge(edge)?,
                 Goal::Compare(comparison) => {
@@ -213,9 +227,19 @@ impl Scope {
     fn check_edge(&self, edge: &Edge) -> Result<(), Stop> {
         let label = &edge.link.label;
         self.check_label(label, &Variables::new())?;
-        let Some(shortest) = edge.shortest else { return Ok(()) };
-        require(!label.has_complement(), "a shortest edge with ~")?;
-        if let Some(weight) = shortest.by {
+        let remembered = label.remembered();
+        if !remembered.is_empty() {
+            let is_apart = |part: &&Label| matches!(part, Label::Complement(_) | Label::Both(..));
+            let apart: Vec<&Label> = label.all().into_iter().filter(is_apart).collect();
+            require(apart.iter().all(|part| part.remembered().is_empty()), "@previous under & or ~")?;
+            specified(apart.iter().flat_map(|part| part.variables()).all(|variable| !remembered.contains(&variable)))?;
+            require(set(remembered).is_subset(&set(label.variables())), "@previous of a variable that no step names")?;
+        }
+        if edge.shortest.is_none() && edge.listed.is_none() {
+            return Ok(());
+        }
+        require(!label.has_complement() && !label.has_intersection(), "a shortest or listed edge with ~ or &")?;
+        if let Some(weight) = edge.shortest.and_then(|shortest| shortest.by) {
             let steps = label.all().into_iter().filter(|part| part.parts().is_empty());
             let weighted: Vec<&Label> = steps.filter(|step| step.variables().contains(&weight)).collect();
             require(!weighted.is_empty(), "a weight that no step names")?;
@@ -230,7 +254,7 @@ impl Scope {
     /// `earlier` holds what the steps before this part of the label always bind.
     fn check_label(&self, label: &Label, earlier: &Variables) -> Result<(), Stop> {
         match label {
-            Label::Step(step) | Label::Test(step) => {
+            Label::Step(step) | Label::Test(step) | Label::Named(_, step) => {
                 let bound = earlier | &self.bound_by_step(label);
                 let is_bound = |variable| bound.contains(&variable);
                 let binds = |condition: &Comparison| {
@@ -250,6 +274,16 @@ impl Scope {
             }
             _ => label.parts().into_iter().try_for_each(|part| self.check_label(part, earlier)),
         }
+    }
+
+    /// Only an optional part's variables may be unbound under an aggregate.
+    fn check_return(&self, head: &Head, goals: &[Goal]) -> Result<(), Stop> {
+        let optional = goals.iter().filter_map(Goal::optional).flat_map(positive_variables);
+        let (aggregable, positive) = (&self.always_bound(goals) | &set(optional), positive_variables(goals));
+        head.columns.iter().try_for_each(|column| {
+            let allowed = if matches!(column, Column::Term(_)) { &positive } else { &aggregable };
+            require(set(column.variables()).is_subset(allowed), "a column that may be unbound")
+        })
     }
 
     fn check_head(&self, head: &Head, body: &Body) -> Result<(), Stop> {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Stop;
 use super::aggregate::Pool;
+use super::bindings::Bindings;
 use super::cycles::{components, defines};
 use super::goal::{Body, Goal, positive_variables};
 use super::matches::{Picking, matches};
@@ -68,16 +69,26 @@ fn derive_again(relations: &[Relation], bodies: &[Body], store: &mut Store) -> R
 fn derive(relation: Relation, bodies: &[Body], store: &Store) -> Result<BTreeSet<Fact>, Stop> {
     let (first, _) = defines(bodies, relation).next().expect("a defined relation");
     let mut pool = Pool::new(first);
-    store.facts(relation).into_iter().for_each(|fact| pool.add_fact(fact));
+    // A recursive sum is taken afresh in each round.
+    if !first.aggregates().contains(&Some(Aggregate::Sum)) {
+        store.facts(relation).into_iter().for_each(|fact| pool.add_fact(fact));
+    }
     for (head, body) in defines(bodies, relation) {
-        let sums = head.aggregates().iter().flatten().any(|kind| matches!(kind, Aggregate::Sum | Aggregate::Avg));
-        let picking = if sums { Picking::SingleFacts } else { Picking::Nothing };
-        pool.add_matches(head, &matches(&body.goals, picking, store)?);
+        pool.add_matches(head, &matches_for(head, body, store)?);
     }
     let facts = pool.facts(relation.0)?;
     store.spend(facts.len())?;
     let is_modest = facts.iter().flat_map(|fact| &fact.values).all(|value| is_modest(value, DEEPEST_COMPOUND));
     if is_modest { Ok(facts) } else { Err(Stop::TooMuchWork) }
+}
+
+fn matches_for(head: &Head, body: &Body, store: &Store) -> Result<BTreeSet<Bindings>, Stop> {
+    let sums = head.aggregates().iter().flatten().any(|kind| matches!(kind, Aggregate::Sum | Aggregate::Avg));
+    // The language does not say whether `p & q` is a label of one edge.
+    if sums && body.all().filter_map(Goal::as_edge).any(|edge| edge.link.label.has_intersection()) {
+        return Err(Stop::Unspecified);
+    }
+    matches(&body.goals, if sums { Picking::SingleFacts } else { Picking::Nothing }, store)
 }
 
 fn is_modest(value: &Value, depth: usize) -> bool {
@@ -97,6 +108,11 @@ pub fn result(bodies: &[Body], select: Option<Name>, store: &Store) -> Result<BT
     match &last.kind {
         Kind::Define(heads) => Ok(heads.iter().flat_map(facts).collect()),
         Kind::Answer => answer(&last.goals, store),
+        Kind::Return(shape) => {
+            let mut pool = Pool::new(&shape.head);
+            pool.add_matches(&shape.head, &matches_for(&shape.head, last, store)?);
+            pool.facts("answer")
+        }
         Kind::Show => shown(last, store),
     }
 }
