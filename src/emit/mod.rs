@@ -14,6 +14,7 @@ mod kinds;
 mod names;
 mod normal;
 mod refusal;
+mod regex;
 mod souffle;
 mod sql;
 mod target;
@@ -34,12 +35,6 @@ pub fn emit(program: &Program, target: Target, data: Data<'_>) -> Result<Emitted
     if let (Target::Datalog, false) = (target, data.is_bundled()) {
         return Ok(Emitted { program: program.to_string(), ..Emitted::default() });
     }
-    if target != Target::Datalog {
-        unsupported::refuse_unsupported(program).map_err(|refusal| {
-            Error::query(format!("{target} cannot express {}", refusal.what), refusal.span)
-                .hint("only `graphlog run` can answer this query")
-        })?;
-    }
     let (program, tables) = normal::over_tables(program, data)?;
     if target == Target::Datalog {
         return Ok(facts::bundle(&program, &tables));
@@ -57,7 +52,7 @@ pub fn emit(program: &Program, target: Target, data: Data<'_>) -> Result<Emitted
 }
 
 fn write(normal: &Normal<'_>, target: Target) -> Result<Emitted, Refusal> {
-    normal.refuse_paths()?;
+    unsupported::refuse_unsupported(normal, target)?;
     if target != Target::DuckDb && target != Target::Spark {
         normal.refuse_values("text that holds the character U+0000", |value| {
             normal::text_of(value).is_some_and(|text| text.contains('\0'))

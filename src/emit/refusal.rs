@@ -6,10 +6,10 @@ use crate::source::Span;
 #[derive(Debug)]
 pub struct Refusal {
     /// Completes "the target cannot express ...".
-    pub what: &'static str,
+    pub what: String,
     pub span: Span,
 }
 
-pub fn refuse<T>(what: &'static str, span: Span) -> Result<T, Refusal> {
-    Err(Refusal { what, span })
+pub fn refuse<T>(what: impl Into<String>, span: Span) -> Result<T, Refusal> {
+    Err(Refusal { what: what.into(), span })
 }

@@ -24,6 +24,7 @@ from pathlib import Path
 import values
 
 SECONDS_FOR_ONE = 600
+SQL = ("duckdb", "postgres", "spark")
 STOP_REASONS = "graphlog:|overflow|out of range|invalid input syntax for type bigint"
 
 csv.field_size_limit(sys.maxsize)
@@ -203,8 +204,8 @@ def spark():
                 session.read.csv(str(table), header=True, inferSchema=True).write.parquet(f"{str(table)[:-4]}.parquet")
                 table.unlink()
         job["run"](session, job["JOB"], options)
-        answers = session.read.parquet(options.output)
-        return by_relation(answers.columns, answers.collect())
+        parts = [session.read.parquet(str(part)) for part in sorted(Path(options.output).glob("*.parquet"))]
+        return by_relation(parts[0].columns, [row for part in parts for row in part.collect()])
 
     # Only spark-submit keeps Spark's own way of planning, which costs several jobs and compilations for each round.
     frugal = {
@@ -231,7 +232,7 @@ def fault(run, target, folder):
         return f"no error, but {got}"
     if values.has_negative_zero(got):
         return f"a zero has a sign in {got}"
-    return values.difference(got, expected, are_cells=target != "clingo")
+    return values.difference(got, expected, are_cells=target != "clingo", is_ordered=(folder / "ordered").exists() and target in SQL)
 
 
 def main(target, root):

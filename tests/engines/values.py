@@ -60,7 +60,7 @@ def has_negative_zero(got):
     return any(str(cell) in ("-0", "-0.0") for rows in got.values() for row in rows for cell in row)
 
 
-def difference(got, facts, are_cells):
+def difference(got, facts, are_cells, is_ordered):
     """What is wrong with `got`, the rows by relation (None for the only one), or None if nothing is."""
     expected = {}
     for name, row in map(fact, facts):
@@ -70,7 +70,10 @@ def difference(got, facts, are_cells):
         if are_cells and rows and wanted:
             columns = [read_column([row[n] for row in rows], own) for n, own in enumerate(zip(*wanted))]
             rows = list(zip(*columns)) if columns else [()] * len(rows)
+        is_in_order = list(map(tuple, rows)) == wanted
         rows, wanted = Counter(map(tuple, rows)), Counter(wanted)
         if rows != wanted:
             return f"{name or 'answers'}: missing {list(wanted - rows)[:4]}, extra {list(rows - wanted)[:4]}"
+        if is_ordered and not is_in_order:
+            return f"another order: {list(rows)[:8]}"
     return None

@@ -8,7 +8,9 @@ use crate::emit::kinds::{Inferred, Kinds, NUMBER, TEXT};
 use crate::emit::names::Names;
 use crate::emit::refusal::{Refusal, refuse};
 use crate::emit::text::joined;
-use crate::logic::{Aggregate, Atom, Comparator, Comparison, Expression, Literal, Operator, Signature, Term, Variable};
+use crate::logic::{
+    Aggregate, Atom, Comparator, Comparison, Expression, Function, Literal, Operator, Signature, Term, Variable,
+};
 
 pub struct Body<'a> {
     /// What each relation is called.
@@ -21,6 +23,11 @@ pub struct Body<'a> {
     literals: Vec<String>,
     done: usize,
     constraints: String,
+}
+
+/// Whether the aggregate keeps some of the rows that its rules derive, rather than folding them.
+pub fn picks(aggregate: Aggregate) -> bool {
+    matches!(aggregate, Aggregate::Min | Aggregate::Max | Aggregate::Top(_))
 }
 
 impl<'a> Body<'a> {
@@ -52,7 +59,7 @@ impl<'a> Body<'a> {
             self.done += 1;
         }
         let mut head: Vec<String> = rule.head.terms.iter().map(|term| self.term(&term.terms()[0])).collect();
-        if rule.head.has_aggregate(|aggregate| !aggregate.is_extremum()) {
+        if rule.head.has_aggregate(|aggregate| !picks(aggregate)) {
             self.total(&mut head);
         }
         let head = terms::call(&self.names[&rule.head.signature()], head);
@@ -101,9 +108,9 @@ impl<'a> Body<'a> {
     /// What the expression can be at this point of the body, if that is known.
     fn kinds(&self, expression: &Expression) -> Option<Kinds> {
         match expression.as_term() {
-            None => Some(Kinds::simple(NUMBER)),
+            None if !expression.has_call() => Some(Kinds::simple(NUMBER)),
             Some(Term::Constant(value)) => Some(Kinds::of(value)),
-            Some(term) => Some(self.inferred?.variables(&self.rule.body[..self.done])?.term(term)),
+            _ => Some(self.inferred?.variables(&self.rule.body[..self.done])?.expression(expression)),
         }
     }
 
@@ -116,7 +123,7 @@ impl<'a> Body<'a> {
             Expression::Term(term) => return Ok(self.term(term)),
             Expression::Arithmetic(_, Operator::Divide, _) => return refuse("division", self.rule.span),
             Expression::Arithmetic(left, operator, right) => (left, operator, right),
-            Expression::Call(..) => unreachable!("`refuse_unsupported` has seen the program"),
+            Expression::Call(function, arguments) => return self.call(*function, arguments),
         };
         let (a, b) = (self.operand(left)?, self.operand(right)?);
         let result = format!("({a} {operator} {b})");
@@ -126,6 +133,42 @@ impl<'a> Body<'a> {
             // Dividing by a zero would only add a note to the output.
             _ => format!("|{a}| > 1, {result} / |{a}| != {b} * ({a} / |{a}|)"),
         });
+        Ok(result)
+    }
+
+    /// Every number is an integer here.
+    fn call(&mut self, function: Function, arguments: &[Expression]) -> Result<String, Refusal> {
+        let mut numbers = || arguments.iter().map(|argument| self.operand(argument)).collect::<Result<Vec<_>, _>>();
+        let (aggregate, elements) = match (function.name(), arguments) {
+            ("@floor" | "@ceil" | "@round", [_]) => return Ok(numbers()?.remove(0)),
+            ("@abs", _) => {
+                let size = format!("|{}|", numbers()?[0]);
+                self.forbid(&format!("{size} < 0"));
+                return Ok(size);
+            }
+            ("@div" | "@mod", _) => {
+                let [a, b]: [String; 2] = numbers()?.try_into().expect("they take two arguments");
+                self.literals.push(format!("{b} != 0"));
+                self.forbid(&format!("|{a}| / 2 + |{b}| / 2 >= {}", 1 << 29));
+                let remainder = format!("(({a} \\ {b} + {b}) \\ {b})");
+                return Ok(if function.name() == "@mod" { remainder } else { format!("(({a} - {remainder}) / {b})") });
+            }
+            ("@least", _) => ("#min", numbers()?),
+            ("@greatest", _) => ("#max", numbers()?),
+            ("@is_number" | "@is_text", [value]) => {
+                let value = self.expression(value)?;
+                let holds = if function.name() == "@is_number" { is_number(&value) } else { is_text(&value) };
+                ("#max", vec!["\"false\"".to_owned(), format!("\"true\": {holds}")])
+            }
+            ("@default", [value, Expression::Term(default)]) => {
+                let (value, default) = (self.expression(value)?, self.term(default));
+                let is_there = format!("{value}: {value} != \"\", {value} != _unbound");
+                ("#min", vec![is_there, format!("{default}: {value} = \"\""), format!("{default}: {value} = _unbound")])
+            }
+            _ => return refuse(format!("`{function}`"), self.rule.span),
+        };
+        let result = self.taken.claim_variable("Value");
+        self.literals.push(format!("{result} = {aggregate} {{ {} }}", elements.join("; ")));
         Ok(result)
     }
 

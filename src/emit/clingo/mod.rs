@@ -15,10 +15,10 @@ use crate::datalog::{Rule, Stratum, strata};
 use crate::emit::data::Data;
 use crate::emit::kinds::{Inferred, Inputs, Kinds, NUMBER, TEXT, UNBOUND, infer};
 use crate::emit::names::{self, Names};
-use crate::emit::normal::{Normal, numbered};
+use crate::emit::normal::{AnswerRelation, Normal, numbered};
 use crate::emit::refusal::{Refusal, refuse};
 use crate::emit::text::{Emitted, comment, joined};
-use crate::logic::{Aggregate, HeadTerm, Literal, Signature, Term};
+use crate::logic::{Aggregate, Head, HeadTerm, Literal, Signature, Term};
 use crate::value::Value;
 
 struct Clingo {
@@ -63,7 +63,7 @@ pub fn write(normal: &Normal<'_>) -> Result<Emitted, Refusal> {
 
     clingo.text += "\n#show.\n";
     let mut shown: HashMap<usize, Names> = HashMap::new();
-    for (output, holder) in &normal.answers {
+    for AnswerRelation { output, holder, .. } in &normal.answers {
         let name = claim_in(&mut shown, names::short(&output.signature.name), holder.arity);
         let [result, rows] = [&name, &clingo.names[holder]].map(|name| terms::call(name, numbered(holder.arity)));
         clingo.text += &format!("#show {result} : {rows}.\n");
@@ -90,7 +90,7 @@ impl Clingo {
     /// A grounder cannot drop a value that a better one has beaten. So `min` and `max` derive all
     /// their values and pick afterwards, which ends only if the cycle computes no new ones.
     fn stratum(&mut self, stratum: &Stratum<'_>, normal: &Normal<'_>) -> Result<(), Refusal> {
-        let picks = stratum.rules.iter().filter(|rule| rule.head.has_aggregate(Aggregate::is_extremum));
+        let picks = stratum.rules.iter().filter(|rule| rule.head.has_aggregate(body::picks));
         let picks: HashMap<Signature, &Rule> = picks.map(|rule| (rule.head.signature(), *rule)).collect();
         let is_recursive = |rule: &Rule| rule.reads().any(|read| stratum.relations.contains(&read));
         if let Some(rule) = stratum.rules.iter().find(|rule| !picks.is_empty() && is_recursive(rule) && computes(rule))
@@ -119,29 +119,62 @@ impl Clingo {
 
     fn pick(&mut self, rule: &Rule) -> Result<(), Refusal> {
         let signature = rule.head.signature();
-        let mut folds = rule.head.terms.iter().map(HeadTerm::aggregate).enumerate();
-        let (column, fold) = folds.find_map(|(column, fold)| Some((column, fold?))).expect("the head picks");
+        let folds = rule.head.terms.iter().map(HeadTerm::aggregate).enumerate();
+        let folds: Vec<(usize, Aggregate)> = folds.filter_map(|(column, fold)| Some((column, fold?))).collect();
         let name = self.claim(names::short(&signature.name), signature.arity);
         let values = self.names.insert(signature.clone(), name.clone()).expect("the values are named");
-        let with = |name: &str, value: &str| {
+        let with = |name: &str, column: usize, value: &str| {
             let mut terms: Vec<String> = numbered(signature.arity).iter().map(ToString::to_string).collect();
             terms[column] = value.to_owned();
             terms::call(name, terms)
         };
-        let (head, group, pool) = (with(&name, "Best"), with(&values, "_"), with(&values, "V"));
-        self.text += &format!("{head} :- {group}, Best = #{} {{ V: {pool} }}.\n", fold.name());
-        match self.inferred.as_ref().map(|inferred| inferred.columns(&signature)) {
-            Some(Some(kinds)) if !is_ordered_alike(&kinds[column]) => {
-                return refuse("`min` or `max` among compound terms of different names", rule.span);
+        self.text += &match folds[..] {
+            [(column, fold)] if fold.is_extremum() => {
+                let [head, group, pool] =
+                    [(&name, "Best"), (&values, "_"), (&values, "V")].map(|(name, value)| with(name, column, value));
+                format!("{head} :- {group}, Best = #{} {{ V: {pool} }}.\n", fold.name())
             }
-            Some(_) => {}
-            None => {
-                let is_other = format!("{} < V, V < \"\"; 0: V > {ABOVE_STRINGS}", i32::MAX);
-                self.text += &format!(":- {pool}, #count {{ 0: {is_other} }} > 0. % It must be a number or a text.\n");
+            _ => first_rows(&name, &values, &rule.head),
+        };
+
+        for (column, _) in folds {
+            match self.inferred.as_ref().map(|inferred| inferred.columns(&signature)) {
+                Some(Some(kinds)) if !is_ordered_alike(&kinds[column]) => {
+                    return refuse("an order among compound terms of different names, or numbers and `_`", rule.span);
+                }
+                Some(_) => {}
+                None => {
+                    let pool = with(&values, column, "V");
+                    let is_other = format!("{} < V, V < \"\"; 0: V > {ABOVE_STRINGS}", i32::MAX);
+                    self.text +=
+                        &format!(":- {pool}, #count {{ 0: {is_other} }} > 0. % It must be a number or a text.\n");
+                }
             }
         }
         Ok(())
     }
+}
+
+/// The rule for a head with a `limit`: a row of `values` is kept if few enough rows of its group come before it.
+fn first_rows(name: &str, values: &str, head: &Head) -> String {
+    let own: Vec<String> = numbered(head.terms.len()).iter().map(ToString::to_string).collect();
+    let (mut other, mut ranks) = (own.clone(), Vec::new());
+    for (column, aggregate) in head.aggregates().into_iter().enumerate() {
+        if let Some(Aggregate::Top(rank)) = aggregate {
+            other[column] = format!("Y{}", column + 1);
+            ranks.push((rank, column));
+        }
+    }
+    ranks.sort_by_key(|(rank, _)| rank.priority);
+
+    // In a descending column, the two rows change sides.
+    let side = |ascending: &[String], descending: &[String]| {
+        joined(ranks.iter().map(|&(rank, at)| if rank.descending { &descending[at] } else { &ascending[at] }), ", ")
+    };
+    let comes_before = format!("({},) < ({},)", side(&other, &own), side(&own, &other));
+    let earlier = format!("{}: {}, {comes_before}", other.join(", "), terms::call(values, &other));
+    let limit = ranks[0].0.limit.min(i32::MAX as u64);
+    format!("{} :- {}, #count {{ {earlier} }} < {limit}.\n", terms::call(name, &own), terms::call(values, &own))
 }
 
 fn computes(rule: &Rule) -> bool {

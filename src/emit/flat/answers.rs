@@ -2,16 +2,18 @@
 
 use super::encoding::{Encoding, FlatValue, Part, Slot, kind};
 use super::scalar::{Condition, RelationId, Scalar};
-use crate::datalog::Output;
 use crate::emit::kinds::{ANY_NUMBER, EMPTY, FILLED, IRI, Kinds, NUMBER, TEXT, UNBOUND};
 use crate::emit::names;
-use crate::logic::Comparator;
+use crate::emit::normal::AnswerRelation;
+use crate::logic::{Comparator, SortKey};
 
 /// One relation of the result. Its variables are the columns of `relation`, numbered from zero.
 pub struct Answer {
     pub name: String,
     pub relation: RelationId,
     pub cells: Vec<Cell>,
+    /// Empty if any order will do.
+    pub order: Vec<SortKey<Scalar>>,
 }
 
 pub struct Cell {
@@ -38,7 +40,21 @@ pub enum Piece {
 }
 
 impl Answer {
-    pub fn new(output: &Output, id: RelationId, row: Vec<Scalar>, encodings: &[Encoding], kinds: &[Kinds]) -> Answer {
+    pub fn new(
+        source: &AnswerRelation,
+        id: RelationId,
+        row: Vec<Scalar>,
+        encodings: &[Encoding],
+        kinds: &[Kinds],
+    ) -> Answer {
+        let mut order = Vec::new();
+        for &SortKey { key, descending } in source.order.iter().flat_map(|order| &order.keys) {
+            let first: usize = encodings[..key].iter().map(|encoding| encoding.stored.len()).sum();
+            let slots = &row[first..][..encodings[key].stored.len()];
+            order.extend(slots.iter().map(|slot| SortKey { key: slot.clone(), descending }));
+        }
+
+        let output = &source.output;
         let mut row = row.into_iter();
         let cells = output.columns.iter().zip(encodings).zip(kinds).map(|((heading, encoding), kinds)| {
             let value = encoding.read(&mut row);
@@ -52,7 +68,7 @@ impl Answer {
             let integer = value.joined_integer(&Slot::outermost(Part::Number));
             Cell { heading: heading.clone(), plain, integer, template: template_of(&value, kinds, Piece::Text) }
         });
-        Answer { name: names::short(&output.signature.name).to_owned(), relation: id, cells: cells.collect() }
+        Answer { name: names::short(&output.signature.name).to_owned(), relation: id, cells: cells.collect(), order }
     }
 }
 
@@ -68,7 +84,7 @@ fn number_piece(value: &FlatValue) -> Piece {
 fn template_of(value: &FlatValue, kinds: &Kinds, text: fn(Scalar) -> Piece) -> Template {
     let literal = |text: &str| Piece::Literal(text.to_owned());
     let simple = [
-        (UNBOUND, 0, vec![literal("_")]),
+        (UNBOUND, kind::UNBOUND, vec![literal("_")]),
         (NUMBER, kind::NUMBER, vec![number_piece(value)]),
         (EMPTY | FILLED, kind::TEXT, vec![text(value.part(Part::Text))]),
         (IRI, kind::IRI, vec![literal("<"), Piece::Plain(value.part(Part::Text)), literal(">")]),

@@ -9,7 +9,7 @@
 //! Where a column may hold both fractions and 64-bit integers, the number is the nearest float, and
 //! a fourth slot holds the excess of the integer over it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::scalar::{Condition, Scalar, Sort};
 use crate::emit::kinds::{self, Kinds};
@@ -17,8 +17,10 @@ use crate::emit::text::joined;
 use crate::logic::{Comparator, Operator};
 use crate::value::{Name, Value};
 
-/// What a kind slot holds, in the order of values. Zero is the unbound mark, or no value at all.
+/// What a kind slot holds, in the order of values.
 pub mod kind {
+    /// Also no value at all.
+    pub const UNBOUND: i64 = 0;
     pub const NUMBER: i64 = 1;
     pub const TEXT: i64 = 2;
     pub const IRI: i64 = 3;
@@ -72,6 +74,27 @@ impl FlatValue {
         FlatValue::of_parts([(Part::Kind, Scalar::Integer(kind::NUMBER)), (Part::Number, number)])
     }
 
+    /// A text or an IRI.
+    pub fn characters(kind: i64, text: Scalar) -> FlatValue {
+        FlatValue::of_parts([(Part::Kind, Scalar::Integer(kind)), (Part::Text, text)])
+    }
+
+    /// The value whose slots `combine` makes from those of two values.
+    pub fn combined(&self, other: &FlatValue, mut combine: impl FnMut(Scalar, Scalar) -> Scalar) -> FlatValue {
+        let slots: BTreeSet<&Slot> = self.0.keys().chain(other.0.keys()).collect();
+        FlatValue(slots.into_iter().map(|slot| (slot.clone(), combine(self.get(slot), other.get(slot)))).collect())
+    }
+
+    /// The `list` of this value's arguments, which is empty unless it is a compound.
+    pub fn arguments_as_list(&self) -> FlatValue {
+        let is_compound = Condition::compare(&self.part(Part::Kind), Comparator::Greater, &Scalar::Integer(kind::IRI));
+        let arity = self.part(Part::Number).when(&is_compound, Scalar::Integer(0));
+        let mut list = FlatValue::functor(&Name::text("list"), 0);
+        list.0.insert(Slot::outermost(Part::Number), arity);
+        list.0.extend(self.0.clone().into_iter().filter(|(slot, _)| !slot.path.is_empty()));
+        list
+    }
+
     /// The slots of a compound that are not those of its arguments.
     pub fn functor(name: &Name, arity: usize) -> FlatValue {
         FlatValue::of_parts([
@@ -93,9 +116,7 @@ impl FlatValue {
     }
 
     pub fn constant(value: &Value) -> FlatValue {
-        let text = |kind, text: &str| {
-            FlatValue::of_parts([(Part::Kind, Scalar::Integer(kind)), (Part::Text, Scalar::Text(text.to_owned()))])
-        };
+        let text = |kind, text: &str| FlatValue::characters(kind, Scalar::Text(text.to_owned()));
         match value {
             Value::Unbound => FlatValue::default(),
             Value::Number(number) => {
@@ -194,11 +215,8 @@ impl Encoding {
             (kinds::UNBOUND, FlatValue::default()),
             (kinds::NUMBER, FlatValue::number(any_number)),
             (kinds::EMPTY, FlatValue::constant(&"".into())),
-            (
-                kinds::FILLED,
-                FlatValue::of_parts([(Part::Kind, Scalar::Integer(kind::TEXT)), (Part::Text, any_text.clone())]),
-            ),
-            (kinds::IRI, FlatValue::of_parts([(Part::Kind, Scalar::Integer(kind::IRI)), (Part::Text, any_text)])),
+            (kinds::FILLED, FlatValue::characters(kind::TEXT, any_text.clone())),
+            (kinds::IRI, FlatValue::characters(kind::IRI, any_text)),
         ];
         let examples = examples.into_iter().filter(|(kind, _)| simple.has(*kind));
         let mut examples: Vec<FlatValue> = examples.map(|(_, example)| example).collect();

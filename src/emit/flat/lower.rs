@@ -39,7 +39,8 @@ pub fn lower<'n>(normal: &'n Normal<'_>, inputs: Inputs) -> Result<Program<'n>, 
             }
         }
         for source in stratum.rules {
-            let Some(mut rule) = rule::lower(source, &lowered.placed)? else { continue };
+            let variables = inferred.variables(&source.body).expect("the rule can match");
+            let Some(mut rule) = rule::lower(source, &variables, &lowered.placed)? else { continue };
             rule.is_distinct = keeps_rows_apart(&rule, &lowered.relations);
             lowered.relations[lowered.placed[&source.head.signature()].id].rules.push(rule);
         }
@@ -47,13 +48,14 @@ pub fn lower<'n>(normal: &'n Normal<'_>, inputs: Inputs) -> Result<Program<'n>, 
     }
 
     let mut answers = Vec::new();
-    for (output, holder) in &normal.answers {
+    for answer in &normal.answers {
+        let holder = &answer.holder;
         if !lowered.placed.contains_key(holder) {
             groups.push(vec![lowered.declare(holder, &nothing(holder), &vec![None; holder.arity])]);
         }
         let place = &lowered.placed[holder];
         let row = lowered.relations[place.id].row(0);
-        answers.push(Answer::new(output, place.id, row, &place.encodings, &kinds(holder)));
+        answers.push(Answer::new(answer, place.id, row, &place.encodings, &kinds(holder)));
     }
 
     let mut program = Program { relations: lowered.relations, strata: groups, answers };

@@ -5,6 +5,7 @@
 
 mod answers;
 mod encoding;
+mod functions;
 mod input;
 mod lower;
 mod pack;
@@ -18,4 +19,4 @@ pub use input::{Field, Holds, InputTable};
 pub use lower::lower;
 pub use pack::pack;
 pub use program::{Check, Column, Fault, Program, Rule};
-pub use scalar::{Atom, Condition, EXACT, LARGEST_CONVERTED, RelationId, Scalar, Sort};
+pub use scalar::{Atom, Condition, EXACT, LARGEST_CONVERTED, Operation, RelationId, Scalar, Sort, TextTest};

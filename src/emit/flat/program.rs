@@ -30,7 +30,7 @@ pub struct Relation<'n> {
 pub struct Column {
     pub name: String,
     pub sort: Sort,
-    /// Columns under `min` or `max` are compared together, from left to right.
+    /// Columns under `min` or `max` are compared together, from left to right. Those of a `limit` go by their ranks.
     pub fold: Option<Aggregate>,
 }
 
@@ -63,6 +63,9 @@ pub enum Fault {
     /// Only for an engine whose integers wrap. SQL stops by itself.
     Overflow,
     Inexact,
+    /// Only SQL has these, inside the operation that meets the text.
+    LetterCase,
+    TimeFormat,
 }
 
 impl Fault {
@@ -72,6 +75,8 @@ impl Fault {
             Fault::Summand => "graphlog: only numbers can be summed",
             Fault::Overflow => "graphlog: integer overflow",
             Fault::Inexact => "graphlog: a number is too large or too small to be exact on this engine",
+            Fault::LetterCase => "graphlog: this engine changes the case of a letter in a text differently",
+            Fault::TimeFormat => "graphlog: this engine reads only times in whole seconds, and in UTC",
         }
     }
 }

@@ -3,13 +3,18 @@
 use std::collections::HashMap;
 
 use super::encoding::{Encoding, FlatValue, Part, kind};
+use super::functions::{Call, Lacking};
 use super::program::{Check, Fault, Rule};
 use super::scalar::{Atom, Condition, EXACT, RelationId, Scalar, Sort};
 use crate::datalog;
+use crate::emit::kinds::VariableKinds;
 use crate::emit::refusal::{Refusal, refuse};
 use crate::limits::EMITTED_PARTS;
-use crate::logic::{self, Aggregate, Comparator, Comparison, Expression, Literal, Operator, Signature, Term, Variable};
-use crate::value::Name;
+use crate::logic::{
+    self, Aggregate, Comparator, Comparison, Expression, Function, Literal, Operator, Signature, Term, Variable,
+};
+use crate::source::Span;
+use crate::value::{Name, Value};
 
 /// Where each relation that can hold a row went.
 pub type Placed = HashMap<Signature, Place>;
@@ -22,15 +27,15 @@ pub struct Place {
 }
 
 /// The lowered rule, unless it can never match.
-pub fn lower(source: &datalog::Rule, placed: &Placed) -> Result<Option<Rule>, Refusal> {
+pub fn lower(source: &datalog::Rule, kinds: &VariableKinds, placed: &Placed) -> Result<Option<Rule>, Refusal> {
     let rule = Rule { span: source.span, ..Rule::default() };
-    let mut lowering = Lowering { placed, rule, values: HashMap::new() };
+    let mut lowering = Lowering { placed, kinds, rule, values: HashMap::new() };
     for literal in &source.body {
         match literal {
             Literal::Positive(atom) if atom.signature().is_none() => lowering.weight(&atom.terms[0]),
             Literal::Positive(atom) => lowering.positive(atom),
             Literal::Negative(atom) => lowering.negative(atom),
-            Literal::Comparison(comparison) => lowering.comparison(comparison),
+            Literal::Comparison(comparison) => lowering.comparison(comparison)?,
         }
         if literal.variables().iter().filter_map(|v| lowering.values.get(v)).any(|value| value.size() > EMITTED_PARTS) {
             return refuse("an expression this large", source.span);
@@ -43,6 +48,8 @@ pub fn lower(source: &datalog::Rule, placed: &Placed) -> Result<Option<Rule>, Re
 
 struct Lowering<'a> {
     placed: &'a Placed,
+    /// What the variables hold in a match of the whole body.
+    kinds: &'a VariableKinds,
     rule: Rule,
     values: HashMap<Variable, FlatValue>,
 }
@@ -56,6 +63,11 @@ fn equal(pairs: &Pairs) -> Vec<Condition> {
 /// One alternative for each pair that could differ.
 fn unequal(pairs: &Pairs) -> Vec<Vec<Condition>> {
     pairs.iter().map(|(left, right)| vec![Condition::compare(left, Comparator::NotEqual, right)]).collect()
+}
+
+/// The conditions of `=` or of `!=`.
+fn identical(pairs: &Pairs, comparator: Comparator) -> Vec<Condition> {
+    if comparator == Comparator::Equal { equal(pairs) } else { vec![Condition::any(unequal(pairs))] }
 }
 
 impl Lowering<'_> {
@@ -163,27 +175,51 @@ impl Lowering<'_> {
         }
     }
 
-    fn comparison(&mut self, comparison: &Comparison) {
-        let bound = self.values.keys().cloned().collect();
-        let Some((pattern, value)) = comparison.pattern_and_value(&bound) else {
-            let (left, right) = (self.expression(&comparison.left), self.expression(&comparison.right));
-            return self.require([ordered(&left, comparison.comparator, &right)]);
+    fn comparison(&mut self, comparison: &Comparison) -> Result<(), Refusal> {
+        let (bound, span) = (self.values.keys().cloned().collect(), comparison.span);
+        let conditions = if let Some((Expression::Call(function, arguments), holds)) = comparison.as_test() {
+            let test = self.call(*function, arguments, span, Call::test)?;
+            vec![if holds { test } else { test.opposite() }]
+        } else if let Some((pattern, value)) = comparison.pattern_and_value(&bound) {
+            let value = self.expression(value, span)?;
+            let mut pairs = Pairs::new();
+            self.unify(pattern, value, &mut pairs);
+            identical(&pairs, comparison.comparator)
+        } else {
+            let (left, right) = (self.expression(&comparison.left, span)?, self.expression(&comparison.right, span)?);
+            match comparison.comparator {
+                Comparator::Equal | Comparator::NotEqual => identical(&left.pairs(&right), comparison.comparator),
+                comparator => vec![ordered(&left, comparator, &right)],
+            }
         };
-        let value = self.expression(value);
-        let mut pairs = Pairs::new();
-        self.unify(pattern, value, &mut pairs);
-        match comparison.comparator {
-            Comparator::Equal => self.require(equal(&pairs)),
-            _ => self.require([Condition::any(unequal(&pairs))]),
+        self.require(conditions);
+        Ok(())
+    }
+
+    fn expression(&mut self, expression: &Expression, span: Span) -> Result<FlatValue, Refusal> {
+        match expression {
+            Expression::Term(term) => Ok(self.value(term)),
+            Expression::Arithmetic(left, operator, right) => {
+                let (left, right) = (self.expression(left, span)?, self.expression(right, span)?);
+                Ok(self.arithmetic(&left, *operator, &right))
+            }
+            Expression::Call(function, arguments) if *function == Function::TRY => {
+                let (value, has_value) = self.attempt(&arguments[0], &Condition::all(Vec::new()), span)?;
+                Ok(self.either(&has_value, &value, &FlatValue::constant(&Value::Unbound)))
+            }
+            Expression::Call(function, arguments) if *function == Function::DEFAULT => {
+                let value = self.expression(&arguments[0], span)?;
+                let is_empty = Condition::all(equal(&value.pairs(&FlatValue::constant(&"".into()))));
+                let is_missing = value.is(kind::UNBOUND).or(is_empty);
+                let (default, has_value) = self.attempt(&arguments[1], &is_missing, span)?;
+                self.require([is_missing.opposite().or(has_value)]);
+                Ok(self.either(&is_missing, &default, &value))
+            }
+            Expression::Call(function, arguments) => self.call(*function, arguments, span, Call::value),
         }
     }
 
-    fn expression(&mut self, expression: &Expression) -> FlatValue {
-        let (left, operator, right) = match expression {
-            Expression::Term(term) => return self.value(term),
-            Expression::Call(..) => unreachable!("`refuse_unsupported` has seen the program"),
-            Expression::Arithmetic(left, operator, right) => (self.expression(left), *operator, self.expression(right)),
-        };
+    fn arithmetic(&mut self, left: &FlatValue, operator: Operator, right: &FlatValue) -> FlatValue {
         self.require([left.is(kind::NUMBER), right.is(kind::NUMBER)]);
         self.check_not_rounded(left.excess());
         self.check_not_rounded(right.excess());
@@ -207,6 +243,46 @@ impl Lowering<'_> {
         let beyond_integers = vec![size(Comparator::Greater, 1e19), size(Comparator::LessOrEqual, f64::MAX)];
         self.check(Condition::any(vec![vec![size(Comparator::Less, EXACT as f64)], beyond_integers]), Fault::Inexact);
         FlatValue::number(float)
+    }
+
+    fn call<T>(
+        &mut self,
+        function: Function,
+        arguments: &[Expression],
+        span: Span,
+        lower: fn(&mut Call) -> Result<T, Lacking>,
+    ) -> Result<T, Refusal> {
+        let argument = |own: &Expression| Ok((self.expression(own, span)?, self.kinds.expression(own)));
+        let mut call = Call::new(function, arguments.iter().map(argument).collect::<Result<_, Refusal>>()?);
+        let lowered = lower(&mut call).or_else(|lacking| refuse(format!("`{function}`{lacking}"), span))?;
+        self.require(call.conditions);
+        call.checks.into_iter().for_each(|check| self.check(check, Fault::Inexact));
+        Ok(lowered)
+    }
+
+    /// The value of an expression that counts only where `is_needed` holds, and when it has one.
+    fn attempt(
+        &mut self,
+        own: &Expression,
+        is_needed: &Condition,
+        span: Span,
+    ) -> Result<(FlatValue, Condition), Refusal> {
+        let outer = (std::mem::take(&mut self.rule.conditions), std::mem::take(&mut self.rule.checks));
+        let value = self.expression(own, span)?;
+        let conditions = std::mem::replace(&mut self.rule.conditions, outer.0);
+        for check in std::mem::replace(&mut self.rule.checks, outer.1) {
+            let applies = Condition::all([std::slice::from_ref(is_needed), &conditions[..check.after]].concat());
+            self.check(applies.opposite().or(check.condition), check.fault);
+        }
+        Ok((value, Condition::all(conditions)))
+    }
+
+    /// `then` where the condition holds, and `otherwise` elsewhere.
+    fn either(&mut self, condition: &Condition, then: &FlatValue, otherwise: &FlatValue) -> FlatValue {
+        then.combined(otherwise, |then, otherwise| {
+            let sort = then.sort().max(otherwise.sort());
+            self.exactly(&then, sort).when(condition, self.exactly(&otherwise, sort))
+        })
     }
 
     /// Stops the run if the float of a split number is not all of it.

@@ -30,6 +30,52 @@ pub enum Scalar {
     /// The float as an integer if it is a whole number within [`LARGEST_CONVERTED`], and otherwise some other integer.
     ToInteger(Box<Scalar>),
     Magnitude(Box<Scalar>),
+    /// Both values have one sort. An engine may compute both, so neither may fail.
+    If(Box<Condition>, Box<Scalar>, Box<Scalar>),
+    /// Only the SQL engines are given these.
+    Call(Operation, Vec<Scalar>),
+}
+
+/// What the functions are made of. The lowering keeps the arguments within each one's domain.
+#[derive(Clone, PartialEq)]
+pub enum Operation {
+    Lower,
+    Upper,
+    Trim,
+    Length,
+    Concat,
+    Replace,
+    Substring,
+    /// A regular expression that matches, and the group to take.
+    Extract(String, u32),
+    IntegerToText,
+    TextToFloat,
+    /// A float to so many decimals, with halves away from zero.
+    Round(u8),
+    /// Of integers, by the floored quotient.
+    Quotient,
+    Remainder,
+    Least,
+    Greatest,
+    /// A function from floats to a float that has this name in SQL.
+    Real(&'static str),
+    /// From an ISO date or time stamp to the seconds since 1970.
+    ParseTime,
+    /// From a clock time to seconds.
+    ParseClock,
+    /// From the days since 1970 to an ISO date.
+    Date,
+    /// From the days since 1970 to the part of the date that has this name in SQL.
+    DatePart(&'static str),
+}
+
+#[derive(Clone, PartialEq)]
+pub enum TextTest {
+    Contains(Scalar),
+    StartsWith(Scalar),
+    EndsWith(Scalar),
+    /// A regular expression, in our own syntax.
+    Matches(String),
 }
 
 #[derive(Clone, PartialEq)]
@@ -39,6 +85,8 @@ pub enum Condition {
     /// All the conditions of some alternative hold.
     Any(Vec<Vec<Condition>>),
     Absent(Atom),
+    /// The test gives this truth value for the text. Only the SQL engines are given these.
+    Text(Scalar, TextTest, bool),
 }
 
 /// The position of a relation in its program.
@@ -69,7 +117,30 @@ impl Scalar {
             Scalar::Integer(_) | Scalar::ToInteger(_) => Sort::Integer,
             Scalar::Float(_) | Scalar::ToFloat(_) => Sort::Float,
             Scalar::Text(_) => Sort::Text,
-            Scalar::Arithmetic(operand, ..) | Scalar::Magnitude(operand) => operand.sort(),
+            Scalar::Arithmetic(operand, ..) | Scalar::Magnitude(operand) | Scalar::If(_, operand, _) => operand.sort(),
+            Scalar::Call(operation, arguments) => {
+                use Operation::*;
+                match operation {
+                    Lower | Upper | Trim | Concat | Replace | Substring | Extract(..) | IntegerToText | Date => {
+                        Sort::Text
+                    }
+                    Length | Quotient | Remainder | ParseTime | ParseClock | DatePart(_) => Sort::Integer,
+                    TextToFloat | Round(_) | Real(_) => Sort::Float,
+                    Least | Greatest => arguments[0].sort(),
+                }
+            }
+        }
+    }
+
+    /// This scalar where the condition holds, and `otherwise` elsewhere.
+    pub fn when(self, condition: &Condition, otherwise: Scalar) -> Scalar {
+        let sort = self.sort().max(otherwise.sort());
+        if condition.is_true() || self == otherwise {
+            self
+        } else if condition.is_false() {
+            otherwise
+        } else {
+            Scalar::If(Box::new(condition.clone()), Box::new(self.to(sort)), Box::new(otherwise.to(sort)))
         }
     }
 
@@ -120,6 +191,10 @@ impl Scalar {
         match self {
             Scalar::Arithmetic(left, _, right) => [left.leaves(), right.leaves()].concat(),
             Scalar::ToFloat(inner) | Scalar::ToInteger(inner) | Scalar::Magnitude(inner) => inner.leaves(),
+            Scalar::If(condition, then, otherwise) => {
+                condition.scalars().into_iter().chain([&**then, otherwise]).flat_map(Scalar::leaves).collect()
+            }
+            Scalar::Call(_, arguments) => arguments.iter().flat_map(Scalar::leaves).collect(),
             leaf => vec![leaf],
         }
     }
@@ -146,7 +221,7 @@ impl Condition {
         Condition::constant(match comparator {
             Comparator::Equal => left == right,
             Comparator::NotEqual => left != right,
-            Comparator::In | Comparator::NotIn => unreachable!("`refuse_unsupported` has seen the program"),
+            Comparator::In | Comparator::NotIn => unreachable!("a flat program has no lists"),
             Comparator::Less => left < right,
             Comparator::LessOrEqual => left <= right,
             Comparator::Greater => left > right,
@@ -168,9 +243,37 @@ impl Condition {
         Condition::any(vec![conditions])
     }
 
+    /// The opposite of a condition that reads no relation.
+    pub fn opposite(&self) -> Condition {
+        match self {
+            Condition::Compare(left, comparator, right) => {
+                let opposite = match comparator {
+                    Comparator::Equal => Comparator::NotEqual,
+                    Comparator::NotEqual => Comparator::Equal,
+                    Comparator::Less => Comparator::GreaterOrEqual,
+                    Comparator::LessOrEqual => Comparator::Greater,
+                    Comparator::Greater => Comparator::LessOrEqual,
+                    Comparator::GreaterOrEqual => Comparator::Less,
+                    Comparator::In | Comparator::NotIn => unreachable!("a flat program has no lists"),
+                };
+                Condition::Compare(left.clone(), opposite, right.clone())
+            }
+            Condition::Any(alternatives) => {
+                let fails = |all: &Vec<Condition>| Condition::any(all.iter().map(|own| vec![own.opposite()]).collect());
+                Condition::all(alternatives.iter().map(fails).collect())
+            }
+            Condition::Text(text, test, holds) => Condition::Text(text.clone(), test.clone(), !holds),
+            Condition::Absent(_) => unreachable!("no expression reads a relation"),
+        }
+    }
+
+    pub fn or(self, other: Condition) -> Condition {
+        Condition::any(vec![vec![self], vec![other]])
+    }
+
     pub fn negated_atoms(&self) -> Vec<&Atom> {
         match self {
-            Condition::Compare(..) => Vec::new(),
+            Condition::Compare(..) | Condition::Text(..) => Vec::new(),
             Condition::Any(alternatives) => alternatives.iter().flatten().flat_map(Condition::negated_atoms).collect(),
             Condition::Absent(atom) => vec![atom],
         }
@@ -181,6 +284,14 @@ impl Condition {
             Condition::Compare(left, _, right) => vec![left, right],
             Condition::Any(alternatives) => alternatives.iter().flatten().flat_map(Condition::scalars).collect(),
             Condition::Absent(atom) => atom.arguments.iter().flatten().collect(),
+            Condition::Text(text, TextTest::Matches(_), _) => vec![text],
+            Condition::Text(
+                text,
+                TextTest::Contains(part) | TextTest::StartsWith(part) | TextTest::EndsWith(part),
+                _,
+            ) => {
+                vec![text, part]
+            }
         }
     }
 }

@@ -5,10 +5,11 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use super::functions;
 use super::set::{FILLED, INTEGER, Kinds, NUMBER, TEXT, UNBOUND};
 use crate::datalog::Rule;
 use crate::emit::normal::Normal;
-use crate::logic::{Aggregate, Comparator, Expression, Literal, Signature, Term, Variable};
+use crate::logic::{Aggregate, Comparator, Expression, Function, Literal, Signature, Term, Variable};
 use crate::value::{Name, Value};
 
 /// A pattern may be matched against its own argument, which would nest for ever.
@@ -17,6 +18,12 @@ const DEEPEST: usize = 4;
 pub fn unknown_tables(normal: &Normal<'_>) -> HashMap<Signature, Vec<Kinds>> {
     let mut clues = Clues::default();
     normal.program.rules().for_each(|rule| clues.read(rule));
+    for answer in normal.answers.iter().filter(|answer| answer.order.is_some()) {
+        for position in 0..answer.holder.arity {
+            let column = clues.column(&answer.holder, position);
+            clues.merge(column, column).is_ordered = true;
+        }
+    }
     let mut guessed = HashMap::new();
     for (signature, _) in normal.tables.iter().filter(|(_, table)| !table.is_known()) {
         let columns: Vec<usize> = (0..signature.arity).map(|column| clues.column(signature, column)).collect();
@@ -112,19 +119,35 @@ impl Clues {
     }
 
     fn number(&mut self, term: &Term) -> usize {
-        let (class, number) = (self.term(term), self.simple(NUMBER));
-        self.merge(class, number);
+        let class = self.term(term);
+        self.add_clue(class, NUMBER);
         class
     }
 
     fn expression(&mut self, expression: &Expression) -> usize {
-        if let Some(term) = expression.as_term() {
-            return self.term(term);
+        let parts: Vec<usize> = expression.parts().into_iter().map(|part| self.expression(part)).collect();
+        match expression {
+            Expression::Term(term) => self.term(term),
+            Expression::Arithmetic(..) => {
+                parts.into_iter().for_each(|operand| self.add_clue(operand, NUMBER));
+                self.simple(NUMBER)
+            }
+            Expression::Call(function, _) if [Function::DEFAULT, Function::TRY].contains(function) => {
+                self.merge(parts[0], parts[parts.len() - 1]);
+                parts[0]
+            }
+            Expression::Call(function, _) => {
+                for (position, &argument) in parts.iter().enumerate() {
+                    self.add_clue(argument, functions::clue(*function, position));
+                }
+                self.simple(functions::result(*function, &vec![Kinds::simple(NUMBER); parts.len()]).simple)
+            }
         }
-        for operand in expression.terms() {
-            self.number(operand);
-        }
-        self.simple(NUMBER)
+    }
+
+    fn add_clue(&mut self, class: usize, simple: u8) {
+        let clue = self.simple(simple);
+        self.merge(class, clue);
     }
 
     fn root(&self, mut class: usize) -> usize {

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::guess;
-use super::set::{ANY_NUMBER, EMPTY, FLOAT, INTEGER, Kinds, NUMBER, TEXT};
+use super::set::{ANY_NUMBER, EMPTY, FLOAT, INTEGER, Kinds, NUMBER, TEXT, UNBOUND};
+use super::{functions, guess};
 use crate::datalog::{Rule, strata};
 use crate::emit::normal::{BaseRelation, Normal};
 use crate::emit::refusal::{Refusal, refuse};
@@ -139,7 +139,9 @@ impl VariableKinds {
         match expression {
             Expression::Term(term) => self.term(term),
             Expression::Arithmetic(_, Operator::Divide, _) => Kinds::simple(NUMBER),
-            Expression::Call(..) => unreachable!("`refuse_unsupported` has seen the program"),
+            Expression::Call(function, arguments) => {
+                functions::result(*function, &arguments.iter().map(|own| self.expression(own)).collect::<Vec<_>>())
+            }
             Expression::Arithmetic(left, _, right) => {
                 Kinds::simple(INTEGER | (self.expression(left).simple | self.expression(right).simple) & FLOAT)
             }
@@ -173,7 +175,7 @@ impl VariableKinds {
 
     fn compare(&mut self, comparison: &Comparison) -> Option<()> {
         let sides = [&comparison.left, &comparison.right];
-        for operand in sides.iter().filter(|side| side.as_term().is_none()).flat_map(|side| side.terms()) {
+        for operand in sides.into_iter().flat_map(operands) {
             self.narrow(operand, &Kinds::simple(NUMBER))?;
         }
         for [side, other] in [sides, [sides[1], sides[0]]] {
@@ -184,6 +186,9 @@ impl VariableKinds {
             match comparison.comparator {
                 Comparator::Equal => own = other,
                 Comparator::NotEqual if other.is_only(EMPTY) && term.as_variable().is_some() => own.simple &= !EMPTY,
+                Comparator::NotEqual if other.is_only(UNBOUND) && term.as_variable().is_some() => {
+                    own.simple &= !UNBOUND
+                }
                 Comparator::NotEqual => continue,
                 _ => {
                     own.simple &= [ANY_NUMBER, TEXT].into_iter().filter(|&family| other.has(family)).sum::<u8>();
@@ -194,4 +199,13 @@ impl VariableKinds {
         }
         Some(())
     }
+}
+
+/// The terms that must be numbers for the expression to have a value.
+fn operands(expression: &Expression) -> Vec<&Term> {
+    let Expression::Arithmetic(left, _, right) = expression else { return Vec::new() };
+    [left, right]
+        .into_iter()
+        .flat_map(|side| side.as_term().map_or_else(|| operands(side), |term| vec![term]))
+        .collect()
 }

@@ -8,10 +8,12 @@ use crate::logic::{
     Aggregate, Atom, Comparator, Comparison, Head, HeadTerm, Literal, Signature, Term, Variable, Variables,
 };
 use crate::source::Span;
-use crate::value::Name;
+use crate::value::{Name, Value};
 
-pub fn separate(rules: Vec<Rule>, fresh: &mut Fresh) -> Vec<Rule> {
-    let folded = rules.iter().filter(|rule| rule.head.has_aggregate(|_| true));
+pub fn separate(mut rules: Vec<Rule>, fresh: &mut Fresh) -> Vec<Rule> {
+    // A ranked column may hold a constant and so not be stored, but a limit of 0 must still hold.
+    rules.retain(|rule| !rule.head.has_aggregate(|own| matches!(own, Aggregate::Top(rank) if rank.limit == 0)));
+    let folded = rules.iter().filter(|rule| rule.head.has_aggregate(|own| !matches!(own, Aggregate::Top(_))));
     let heads: BTreeMap<Signature, Head> = folded.map(|rule| (rule.head.signature(), rule.head.clone())).collect();
     let (folded, mut rules): (Vec<Rule>, Vec<Rule>) =
         rules.into_iter().partition(|rule| heads.contains_key(&rule.head.signature()));
@@ -33,12 +35,13 @@ struct Aggregated<'a> {
     written: &'a mut Vec<Rule>,
 }
 
-impl Aggregated<'_> {
+impl<'a> Aggregated<'a> {
     fn separate(&mut self) {
         let columns = self.aggregates.iter().enumerate();
         let columns: Vec<(usize, Aggregate)> = columns.filter_map(|(column, fold)| Some((column, (*fold)?))).collect();
         if let [(column, aggregate)] = columns[..]
             && aggregate.is_extremum()
+            && self.rules_with_values(column).len() == self.rules.len()
         {
             for rule in &self.rules {
                 let mut head = rule.head.clone();
@@ -57,7 +60,7 @@ impl Aggregated<'_> {
         let head = Head::plain(self.name.clone(), terms.clone(), span);
         let mut body = Vec::new();
         for (&(column, aggregate), part) in columns.iter().zip(&parts) {
-            let name = if has_zero(aggregate) { self.or_zero(part, &parts) } else { part.clone() };
+            let name = self.or_default(column, aggregate, part, &parts);
             body.push(Literal::Positive(Atom::named(
                 name,
                 [self.keys(&head), vec![terms[column].clone()]].concat(),
@@ -73,13 +76,18 @@ impl Aggregated<'_> {
         plain.map(|(term, _)| term.terms()[0].clone()).collect()
     }
 
+    /// The rules that do not have `@none` in this column.
+    fn rules_with_values(&self, column: usize) -> Vec<&'a Rule> {
+        self.rules.iter().copied().filter(|rule| !rule.head.terms[column].adds_no_value()).collect()
+    }
+
     fn key_count(&self) -> usize {
         self.aggregates.iter().filter(|aggregate| aggregate.is_none()).count()
     }
 
     fn extremum(&mut self, column: usize, aggregate: Aggregate) -> Name {
         let name = self.fresh.helper(self.name, aggregate.name(), self.key_count() + 1);
-        for rule in &self.rules {
+        for rule in self.rules_with_values(column) {
             let mut head = Head::plain(name.clone(), self.keys(&rule.head), rule.span);
             head.terms.push(HeadTerm::Aggregate(aggregate, rule.head.terms[column].terms().to_vec()));
             self.written.push(Rule { head, body: without_empty_text(rule, column), span: rule.span });
@@ -90,7 +98,7 @@ impl Aggregated<'_> {
     /// A row for each thing to fold: the keys, its value, and what tells it from others of that value.
     fn pool(&mut self, column: usize, aggregate: Aggregate) -> Name {
         let name = self.fresh.helper(self.name, "pool", self.key_count() + 2);
-        for (number, rule) in self.rules.iter().enumerate() {
+        for (number, rule) in self.rules_with_values(column).into_iter().enumerate() {
             let mut body =
                 if aggregate == Aggregate::Count { rule.body.clone() } else { without_empty_text(rule, column) };
             let (value, others) = rule.head.terms[column].terms().split_first().expect("an aggregate has a term");
@@ -117,8 +125,9 @@ impl Aggregated<'_> {
         name
     }
 
-    /// `total`, with a zero for each group that it lacks: those of the other `parts`, and those that are constants.
-    fn or_zero(&mut self, total: &Name, parts: &[Name]) -> Name {
+    /// `total`, with a row for the groups that it lacks and `@none` adds. Where the aggregate has a zero, these are
+    /// also the groups of the other `parts`, and those that are constants.
+    fn or_default(&mut self, column: usize, aggregate: Aggregate, total: &Name, parts: &[Name]) -> Name {
         let (arity, span) = (self.key_count() + 1, self.span);
         let with = |keys: &[Term], last: Term| [keys, &[last]].concat();
         let atom = |name: &Name, keys: &[Term]| Atom::named(name.clone(), with(keys, Term::Anonymous), span);
@@ -131,18 +140,21 @@ impl Aggregated<'_> {
             groups.dedup();
         }
         let keys = numbered(arity - 1);
-        let others = parts.iter().filter(|&part| part != total);
+        let others = parts.iter().filter(|&part| part != total && has_zero(aggregate));
         groups.extend(others.map(|part| (keys.clone(), vec![Literal::Positive(atom(part, &keys))])));
+        let without_value = self.rules.iter().filter(|rule| rule.head.terms[column].adds_no_value());
+        groups.extend(without_value.map(|rule| (self.keys(&rule.head), rule.body.clone())));
         if groups.is_empty() {
             return total.clone();
         }
-        let name = self.fresh.helper(total, "or_zero", arity);
+        let (role, default) = if has_zero(aggregate) { ("or_zero", 0.into()) } else { ("or_none", Value::Unbound) };
+        let name = self.fresh.helper(total, role, arity);
         let rule = |terms, body| Rule { head: Head::plain(name.clone(), terms, span), body, span };
         self.written
             .push(rule(numbered(arity), vec![Literal::Positive(Atom::named(total.clone(), numbered(arity), span))]));
         for (keys, mut body) in groups {
             body.push(Literal::Negative(atom(total, &keys)));
-            self.written.push(rule(with(&keys, Term::Constant(0.into())), body));
+            self.written.push(rule(with(&keys, Term::Constant(default.clone())), body));
         }
         name
     }

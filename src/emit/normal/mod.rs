@@ -3,28 +3,31 @@
 //! In a normal program:
 //! - a relation is either a table or has rules, and `@node` and `@edge` are ordinary relations;
 //! - the result is held by relations, not by goals;
-//! - a head has at most one aggregate, in every rule of its relation;
+//! - a head has at most one aggregate, in every rule of its relation, or else the ranks of a `limit`;
+//! - no aggregate is one of `@none`, and no `in` has a list that is written out;
 //! - a `count`, `sum` or `avg` has one rule, which folds each row of one atom;
 //! - a body can be read from left to right, and a negated atom has no variable of its own.
 
 mod aggregates;
+mod answers;
 mod bodies;
 mod fresh;
+mod lists;
 mod selection;
 mod tables;
 
 use std::collections::HashMap;
 
+pub use answers::AnswerRelation;
 pub use fresh::numbered;
 pub use selection::{Filter, Selection};
 pub use tables::{BaseRelation, BaseRelations, over_tables};
 
-use crate::datalog::{Block, Output, Program, Rule};
+use crate::datalog::{Block, Program, Rule};
 use crate::emit::data::Data;
-use crate::emit::names;
 use crate::emit::refusal::{Refusal, refuse};
 use crate::emit::text::SIGNATURE;
-use crate::logic::{Builtin, HeadTerm, Literal, Predicate, Signature, Term};
+use crate::logic::{HeadTerm, Literal, Signature, Term};
 use crate::source::Span;
 use crate::value::Value;
 use fresh::Fresh;
@@ -33,8 +36,7 @@ pub struct Normal<'d> {
     /// It has no goals.
     pub program: Program,
     pub tables: BaseRelations<'d>,
-    /// Each relation of the result, with the relation that holds its rows.
-    pub answers: Vec<(Output, Signature)>,
+    pub answers: Vec<AnswerRelation>,
     /// What to say above a relation.
     pub comments: HashMap<Signature, Vec<String>>,
     pub data: Data<'d>,
@@ -50,29 +52,12 @@ impl<'d> Normal<'d> {
             }
         }
         let mut rules: Vec<Rule> = program.rules().cloned().collect();
-        let mut answers = Vec::new();
-        for output in program.outputs() {
-            let stem = format!("{}_rows", names::short(&output.signature.name));
-            let holder = fresh.signature(&stem, output.signature.arity);
-            for mut goal in program.goals.iter().filter(|goal| goal.head.signature() == output.signature).cloned() {
-                goal.head.name = holder.name.clone();
-                rules.push(goal);
-            }
-            answers.push((output, holder));
-        }
+        let answers = answers::hold(&program, &mut rules, &mut fresh);
+        let rules = rules.into_iter().flat_map(|rule| lists::expand(rule, &mut fresh)).collect();
         let rules = aggregates::separate(rules, &mut fresh);
         let rules = rules.into_iter().flat_map(|rule| bodies::arrange(rule, &mut fresh)).collect();
         let notes = [SIGNATURE.to_owned()].into_iter().chain(program.notes).collect();
         Normal { program: Program { notes, ..program_of(rules) }, tables, answers, comments, data }
-    }
-
-    pub fn refuse_paths(&self) -> Result<(), Refusal> {
-        let builds_path = |literal: &Literal| {
-            let predicate = literal.atom().map(|atom| &atom.predicate);
-            matches!(predicate, Some(Predicate::Builtin(Builtin::Append | Builtin::Prepend)))
-        };
-        let rule = self.program.rules().find(|rule| rule.body.iter().any(builds_path));
-        rule.map_or(Ok(()), |rule| refuse("the path of `via`", rule.span))
     }
 
     pub fn refuse_values(&self, what: &'static str, is_bad: impl Fn(&Value) -> bool) -> Result<(), Refusal> {

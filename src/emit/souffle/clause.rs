@@ -98,6 +98,7 @@ impl<'a> Clause<'a> {
             Scalar::ToFloat(integer) => format!("to_float({})", self.scalar(integer)),
             Scalar::ToInteger(float) => format!("to_number({})", self.scalar(float)),
             Scalar::Magnitude(number) => format!("max({0}, -({0}))", self.scalar(number)),
+            Scalar::If(..) | Scalar::Call(..) => unreachable!("functions are refused for Soufflé"),
         }
     }
 
@@ -113,6 +114,7 @@ impl<'a> Clause<'a> {
                 format!("({})", joined(alternatives.iter().map(all), "; "))
             }
             Condition::Absent(atom) => format!("!{}", self.atom(atom)),
+            Condition::Text(..) => unreachable!("functions are refused for Soufflé"),
         }
     }
 }

@@ -23,7 +23,7 @@ impl Sql<'_> {
             if cells.is_empty() {
                 cells.push(headed("TRUE".to_owned(), &only.name));
             }
-            return from(only, cells);
+            return from(only, cells) + &self.order_by(only);
         }
         let width = self.program.answers.iter().map(|answer| answer.cells.len()).max().unwrap_or(0);
         let selects = self.program.answers.iter().map(|answer| {
@@ -36,6 +36,16 @@ impl Sql<'_> {
             return format!("SELECT {} AS relation WHERE FALSE", dialect.cast("NULL", Sort::Text));
         }
         joined(selects, "\nUNION ALL\n")
+    }
+
+    /// The clause on a line of its own, if the answers have an order.
+    fn order_by(&self, answer: &Answer) -> String {
+        let mut scope = Scope::new(self);
+        scope.bind_row(answer.relation, "a");
+        let keys = answer.order.iter().map(|sort| {
+            self.dialect.ordered(&scope.scalar(&sort.key), sort.key.sort()) + if sort.descending { " DESC" } else { "" }
+        });
+        if answer.order.is_empty() { String::new() } else { format!("\nORDER BY {}", joined(keys, ", ")) }
     }
 
     fn cells(&self, answer: &Answer) -> Vec<String> {

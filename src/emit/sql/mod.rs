@@ -7,6 +7,7 @@ mod cells;
 mod context;
 mod dialect;
 mod exact;
+mod operations;
 mod relation;
 mod script;
 mod select;

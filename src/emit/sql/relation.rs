@@ -69,15 +69,12 @@ impl Sql<'_> {
         let columns = &self.program.relations[id].columns;
         let (all, keys) = (self.column_list(id), self.keys(id));
         let folded: Vec<&Column> = columns.iter().filter(|column| column.fold.is_some()).collect();
-        let only = match folded.as_slice() {
-            [] => return format!("SELECT DISTINCT {all} FROM {source} AS m"),
-            [only] => only,
-            _ => {
-                let place = format!("row_number() OVER (PARTITION BY {keys} ORDER BY {})", self.best_first(id));
-                return format!(
-                    "SELECT {all} FROM (SELECT *, {place} AS place FROM {source} AS m) AS r WHERE place = 1"
-                );
-            }
+        let distinct = format!("SELECT DISTINCT {all} FROM {source} AS m");
+        let only = match (folded.as_slice(), self.program.relations[id].fold()) {
+            ([], _) => return distinct,
+            (_, Some(Aggregate::Top(rank))) => return self.first_rows(id, &parenthesized(&distinct), rank.limit),
+            ([only], _) => only,
+            _ => return self.first_rows(id, source, 1),
         };
         let name = &only.name;
         let select = |value: &str, source: &str| {
@@ -99,6 +96,13 @@ impl Sql<'_> {
         format!("{}\nGROUP BY {keys}", select(&value, source))
     }
 
+    /// So many of the best rows of each group.
+    fn first_rows(&self, id: RelationId, source: &str, count: u64) -> String {
+        let (all, keys, order) = (self.column_list(id), self.keys(id), self.best_first(id));
+        let place = format!("row_number() OVER (PARTITION BY {keys} ORDER BY {order})");
+        format!("SELECT {all} FROM (SELECT *, {place} AS place FROM {source} AS m) AS r WHERE place <= {count}")
+    }
+
     /// The columns that a relation groups by.
     pub(super) fn keys(&self, id: RelationId) -> String {
         let keys = self.program.relations[id].columns.iter().filter(|column| column.fold.is_none());
@@ -107,10 +111,19 @@ impl Sql<'_> {
 
     /// The order that puts the best row of a group first.
     pub(super) fn best_first(&self, id: RelationId) -> String {
-        let orders = self.program.relations[id].columns.iter().filter_map(|column| {
-            let direction = if column.fold? == Aggregate::Max { " DESC" } else { "" };
-            Some(self.dialect.ordered(&column.name, column.sort) + direction)
-        });
-        joined(orders, ", ")
+        let mut orders = Vec::new();
+        for column in &self.program.relations[id].columns {
+            let (priority, descending) = match column.fold {
+                None => continue,
+                Some(Aggregate::Top(rank)) => (rank.priority, rank.descending),
+                Some(extremum) => (0, extremum == Aggregate::Max),
+            };
+            orders.push((
+                priority,
+                self.dialect.ordered(&column.name, column.sort) + if descending { " DESC" } else { "" },
+            ));
+        }
+        orders.sort_by_key(|&(priority, _)| priority);
+        joined(orders.iter().map(|(_, order)| order), ", ")
     }
 }

@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use super::context::Sql;
 use super::dialect::Dialect;
+use super::operations;
 use super::tables::ColumnText;
-use crate::emit::flat::{Atom, Condition, Fault, RelationId, Rule, Scalar, Sort};
+use crate::emit::flat::{Atom, Condition, Fault, RelationId, Rule, Scalar, Sort, TextTest};
 use crate::emit::text::joined;
 use crate::logic::{Comparator, Operator};
 
@@ -96,7 +97,15 @@ impl<'s> Scope<'s> {
             Scalar::Arithmetic(left, operator, right) => self.arithmetic(left, *operator, right),
             Scalar::ToFloat(integer) => dialect.cast(&self.scalar(integer), Sort::Float),
             Scalar::ToInteger(float) => dialect.float_to_integer(&self.scalar(float)),
-            Scalar::Magnitude(number) => format!("abs({})", self.scalar(number)),
+            Scalar::Magnitude(number) => format!("abs({})", self.typed(number)),
+            Scalar::If(condition, then, otherwise) => {
+                let (condition, then) = (self.condition(condition), self.typed(then));
+                format!("CASE WHEN {condition} THEN {then} ELSE {} END", self.typed(otherwise))
+            }
+            Scalar::Call(operation, arguments) => {
+                let arguments: Vec<String> = arguments.iter().map(|argument| self.typed(argument)).collect();
+                operations::operation(dialect, operation, &arguments)
+            }
         }
     }
 
@@ -157,6 +166,16 @@ impl<'s> Scope<'s> {
             Condition::Any(alternatives) => {
                 let all = |all: &Vec<Condition>| joined(all.iter().map(|condition| self.condition(condition)), " AND ");
                 format!("({})", joined(alternatives.iter().map(all), " OR "))
+            }
+            Condition::Text(text, test, holds) => {
+                let (dialect, text) = (self.sql.dialect, self.typed(text));
+                let test = match test {
+                    TextTest::Contains(part) => operations::contains(dialect, &text, &self.scalar(part)),
+                    TextTest::StartsWith(part) => operations::starts_with(dialect, &text, &self.scalar(part)),
+                    TextTest::EndsWith(part) => operations::ends_with(dialect, &text, &self.scalar(part)),
+                    TextTest::Matches(pattern) => operations::matches(dialect, &text, pattern),
+                };
+                if *holds { test } else { format!("NOT ({test})") }
             }
             Condition::Absent(atom) => {
                 let equalities = self.equalities(atom, "n");

@@ -34,11 +34,13 @@ pub fn written() -> Vec<Case> {
         let mut sections = text.split("\n--- ");
         let name = sections.next().unwrap();
         let (mut query, mut files, mut refused, mut stops) = ("", Vec::new(), Vec::new(), Vec::new());
+        let mut syntax = Syntax::Datalog;
         for section in sections {
             let (heading, content) = section.split_once('\n').unwrap_or((section, ""));
             let mut words = heading.split(' ').map(str::to_owned);
             match words.next().unwrap().as_str() {
                 "query.dl" => query = content,
+                "query.gl" => (query, syntax) = (content, Syntax::GraphLog),
                 "refused" => refused.extend(words),
                 "stops" => stops.extend(words),
                 file => {
@@ -48,7 +50,7 @@ pub fn written() -> Vec<Case> {
             }
         }
         let data = Database::load(&files, &LoadOptions::default()).unwrap();
-        Case { refused: Some(refused), stops, ..Case::new(name, query, Syntax::Datalog, data) }
+        Case { refused: Some(refused), stops, ..Case::new(name, query, syntax, data) }
     };
     include_str!("cases.txt").split("\n=== ").skip(1).map(case).collect()
 }
