@@ -31,6 +31,11 @@ impl Answers {
         self.evaluation.results.iter().map(|result| result.len()).sum()
     }
 
+    /// Whether these are all the answers. Only a [`limit`](crate::EvaluateOptions::limit) can leave out later ones.
+    pub fn is_complete(&self) -> bool {
+        self.evaluation.is_complete
+    }
+
     /// Whether nothing matched.
     pub fn is_empty(&self) -> bool {
         self.len() == 0

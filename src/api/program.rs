@@ -46,6 +46,9 @@ pub(crate) enum Unoptimized {
 pub struct EvaluateOptions {
     /// Stops the evaluation when thrown. The error then marks the edge that was being computed.
     pub cancel: Cancel,
+    /// Only this many of the first answers are needed. The evaluation may then stop early, with some more
+    /// than that. See [`Answers::is_complete`].
+    pub limit: Option<usize>,
 }
 
 impl Program {
@@ -59,8 +62,8 @@ impl Program {
         data.provenance.check_not_skipped(self.reads.as_ref())?;
         let edges = self.report.iter().flat_map(|report| &report.edges);
         let listings = edges.filter(|edge| edge.lists_paths).map(|edge| edge.span).collect();
-        let evaluated =
-            options.cancel.within(&self.source, listings, || engine::evaluate(&self.datalog, data, &options.cancel));
+        let evaluate = || engine::evaluate(&self.datalog, data, options.limit, &options.cancel);
+        let evaluated = options.cancel.within(&self.source, listings, evaluate);
         let mut evaluation = evaluated.map_err(|error| error.within(&self.source))?;
         evaluation.warnings = evaluation.warnings.into_iter().map(|warning| warning.within(&self.source)).collect();
         Ok(Answers { evaluation })

@@ -83,7 +83,7 @@ impl Draw {
             // The property may be in a file that the query does not need.
             let data = input.load(job, label.is_none().then_some(query))?;
             let program = input.translate(job, query, Some(&data))?;
-            let answers = ManuallyDrop::new(evaluate(job, &program, &data)?);
+            let answers = ManuallyDrop::new(evaluate(job, &program, &data, None)?);
             let mut options = DrawOptions::default();
             (options.label, options.limit) = (label.clone(), *limit);
             return Ok(job.phase("drawing", || program.draw_answers(&answers, &data, &options))?);
@@ -96,7 +96,7 @@ impl Draw {
         // Whatever keeps the automata from being drawn is better known before the run.
         let without_tuples = job.phase("drawing", || program.draw_automata(None))?;
         let Some(data) = &data else { return Ok(without_tuples) };
-        let answers = ManuallyDrop::new(evaluate(job, &program, data)?);
+        let answers = ManuallyDrop::new(evaluate(job, &program, data, None)?);
         Ok(job.phase("drawing", || program.draw_automata(Some(&answers)))?)
     }
 }

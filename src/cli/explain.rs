@@ -34,7 +34,7 @@ impl Explain {
             let data = needs_data.then(|| input.load(job, Some(&query))).transpose()?;
             let program = input.translate(job, &query, data.as_deref())?;
             let answers = match &data {
-                Some(data) if self.analyze => Some(ManuallyDrop::new(evaluate(job, &program, data)?)),
+                Some(data) if self.analyze => Some(ManuallyDrop::new(evaluate(job, &program, data, None)?)),
                 _ => None,
             };
             destination.write_text(job, &program.explain(answers.as_deref()))

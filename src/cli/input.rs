@@ -134,8 +134,10 @@ pub fn translate(job: &Job, query: &Query, data: Option<&Database>, options: &Tr
     Ok(program)
 }
 
-pub fn evaluate(job: &Job, program: &Program, data: &Database) -> Outcome<Answers> {
+/// With a `limit`, later answers may be missing.
+pub fn evaluate(job: &Job, program: &Program, data: &Database, limit: Option<usize>) -> Outcome<Answers> {
     let mut options = EvaluateOptions::default();
+    options.limit = limit;
     options.cancel = job.cancel().clone();
     let answers = job.phase("evaluating", || program.evaluate(data, &options))?;
     warn(answers.warnings());

@@ -74,8 +74,10 @@ impl Run {
             let only_for = Some(&query).filter(|_| self.label.is_none());
             let data = timed(&mut stats.load_seconds, || input.load(job, only_for))?;
             let program = timed(&mut stats.translate_seconds, || input.translate(job, &query, Some(&data)))?;
+            let limit = self.limit.filter(|_| self.stats.is_none());
             // Ending the process frees the answers faster than dropping them would.
-            let mut answers = ManuallyDrop::new(timed(&mut stats.evaluate_seconds, || evaluate(job, &program, &data))?);
+            let mut answers =
+                ManuallyDrop::new(timed(&mut stats.evaluate_seconds, || evaluate(job, &program, &data, limit))?);
             if let Some(property) = &self.label {
                 timed(&mut stats.write_seconds, || program.label_answers(&mut answers, &data, property))?;
             }

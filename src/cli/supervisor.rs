@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
 use std::time::{Duration, Instant};
 
 use clap::Args;
@@ -60,10 +60,10 @@ pub struct Supervisor<'a> {
 }
 
 /// What running work shares with its supervisor.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Job {
     cancel: Cancel,
-    phase: Mutex<Option<Phase>>,
+    phase: Arc<Mutex<Option<Phase>>>,
 }
 
 struct Phase {
@@ -84,6 +84,11 @@ enum Reason {
 }
 
 impl Limits {
+    /// The most memory that the process may take, if that is known.
+    pub fn memory_cap(&self) -> Option<u64> {
+        self.max_memory.or_else(|| Some(memory::available()? / 5 * 4))
+    }
+
     /// Runs the one job of a command.
     pub fn supervise(&self, work: impl FnOnce(&Job) -> Outcome + Send) -> Outcome {
         Supervisor::new(self)?.run(work)
@@ -126,7 +131,7 @@ impl<'a> Supervisor<'a> {
         let (sender, receiver) = mpsc::channel();
         let started = Instant::now();
         // Most jobs end before the first look at the memory, and need not find out how much there is.
-        let cap = LazyCell::new(|| self.limits.max_memory.or_else(|| Some(memory::available()? / 5 * 4)));
+        let cap = LazyCell::new(|| self.limits.memory_cap());
         let shows_progress = has_terminal();
         let mut stopped: Option<(Reason, Instant, Option<&str>)> = None;
         let outcome = self.pool.in_place_scope(|scope| {

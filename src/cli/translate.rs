@@ -4,11 +4,11 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use graphlog::{Bundle, Database, Program, Target};
+use graphlog::{Bundle, Database, Target};
 
 use super::common::{Common, usage};
 use super::destination::Destination;
-use super::report::{Failure, Outcome, say};
+use super::report::{Failure, Outcome};
 use super::supervisor::Job;
 
 /// Print the program that a query translates to
@@ -59,17 +59,12 @@ impl Translate {
             let destination = self.common.destination(&query)?;
             let data = input.load_if_named(job, Some(&query))?;
             let program = input.translate(job, &query, data.as_deref())?;
-            let unoptimized = || {
-                let mut options = input.translate_options();
-                options.optimize = false;
-                query.translate(data.as_deref(), &options)
-            };
             let Some(folder) = &self.bundle else {
-                let emit = |program: &Program| program.emit(target, data.as_deref());
-                return destination.write_text(job, &job.phase("translating", || either(&program, unoptimized, emit))?);
+                let text = job.phase("translating", || program.emit(target, data.as_deref()))?;
+                return destination.write_text(job, &text);
             };
-            let bundle = |program: &Program| program.bundle(target, data.as_deref().unwrap_or(&Database::default()));
-            let bundle = job.phase("bundling", || either(&program, unoptimized, bundle))?;
+            let bundle =
+                job.phase("bundling", || program.bundle(target, data.as_deref().unwrap_or(&Database::default())))?;
             write_bundle(job, &bundle, folder, &input.files(&query))?;
             destination.write_text(job, &format!("cd {} && {}", shell_word(folder), bundle.command))
         })
@@ -93,19 +88,6 @@ fn write_bundle(job: &Job, bundle: &Bundle, folder: &Path, inputs: &[PathBuf]) -
     }
     let mut files = destinations.iter().zip(bundle.files.values());
     files.try_for_each(|(destination, text)| destination.write(job, |out| out.write_all(text.as_bytes())))
-}
-
-/// Computing a define on demand can make a recursion non-linear, which SQL refuses although the query is linear.
-fn either<T>(
-    program: &Program,
-    unoptimized: impl FnOnce() -> graphlog::Result<Program>,
-    write: impl Fn(&Program) -> graphlog::Result<T>,
-) -> graphlog::Result<T> {
-    write(program).or_else(|refusal| {
-        let written = unoptimized().and_then(|plain| write(&plain)).map_err(|_| refusal)?;
-        say("note: the target cannot express the optimised program, so this one is not optimised");
-        Ok(written)
-    })
 }
 
 fn shell_word(path: &Path) -> String {

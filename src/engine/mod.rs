@@ -10,6 +10,7 @@ mod arithmetic;
 mod catalog;
 mod components;
 mod context;
+mod first_answers;
 mod fixpoint;
 mod interner;
 mod join;
@@ -46,6 +47,8 @@ pub struct Evaluation {
     pub profile: Vec<Derived>,
     /// Tuples that rules and goals derived. A relation that only renames another derives none.
     pub derived_tuples: u64,
+    /// Whether the results have all the answers, and not only the first.
+    pub is_complete: bool,
     pub warnings: Vec<Warning>,
 }
 

@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 
 use super::catalog::Catalog;
 use super::context::{Context, Failures};
-use super::rules::{self, Definition, RelationId, Stratum};
+use super::first_answers::Slices;
+use super::rules::{self, Definition, RelationId, Rules, Slicing, Stratum};
 use super::search::{self, ProductSearch};
 use super::{
     Derived, Evaluation, RENAMED, ResultRelation, aggregation, components, fixpoint, recursive_sum, repeats, stored,
@@ -38,14 +39,32 @@ struct Account {
     method: &'static str,
 }
 
-/// Runs a checked program on the current rayon pool. If it is cancelled, the error marks the rule
-/// whose relation was recursive.
-pub fn evaluate(program: &Program, database: &Database, cancel: &Cancel) -> Result<Evaluation> {
+/// The strata in their order, and the searches among them by the position of their last stratum.
+struct Steps {
+    strata: Vec<Stratum>,
+    searches: BTreeMap<usize, ProductSearch>,
+}
+
+/// Runs a checked program on the current rayon pool. With a `limit`, it may stop once it has more than
+/// that many of the first answers. If it is cancelled, the error marks the rule whose relation was recursive.
+pub fn evaluate(program: &Program, database: &Database, limit: Option<usize>, cancel: &Cancel) -> Result<Evaluation> {
     let mut dictionary = Dictionary::extending(stored::dictionary(program, database));
-    let rules = &rules::lower(program, database, &mut dictionary)?;
-    let strata = rules::strata(rules);
+    let mut rules = rules::lower(program, database, &mut dictionary)?;
+    let slicing = limit.and_then(|limit| Some((rules::slice_result(&mut rules)?, limit)));
+    let (rules, strata) = (&rules, rules::strata(&rules));
+    let steps = Steps { searches: search::searches(rules, &strata), strata };
+
+    let is_sliced = steps.reading(slicing.as_ref().map(|(slicing, _)| slicing.slice), rules);
+    let is_partly_sliced = |product: &ProductSearch| {
+        product.strata.iter().any(|&position| is_sliced[position] != is_sliced[product.strata[0]])
+    };
+    if steps.searches.values().any(is_partly_sliced) {
+        // Each slice would repeat the whole search.
+        return evaluate(program, database, None, cancel);
+    }
+
     let mut readers = vec![0; rules.relations.len()];
-    let read = strata.iter().flat_map(|stratum| &stratum.relations).flat_map(|&id| rules.relations[id].reads());
+    let read = steps.strata.iter().flat_map(|stratum| &stratum.relations).flat_map(|&id| rules.relations[id].reads());
     read.chain(rules.outputs.iter().map(|output| output.relation)).for_each(|relation| readers[relation] += 1);
     let catalog = Catalog::new(rules.relations.len());
     let mut schedule = Schedule {
@@ -53,23 +72,74 @@ pub fn evaluate(program: &Program, database: &Database, cancel: &Cancel) -> Resu
         database,
         readers,
         accounts: vec![Account { tuples: 0, time: Duration::ZERO, method: "not needed" }; rules.relations.len()],
-        summed: repeats::summed(rules, &strata),
+        summed: repeats::summed(rules, &steps.strata),
         warnings: Vec::new(),
     };
-    let searches = search::searches(rules, &strata);
-    let in_searches: BTreeSet<usize> = searches.values().flat_map(|product| &product.strata).copied().collect();
-    for (position, stratum) in strata.iter().enumerate() {
-        match searches.get(&position) {
-            Some(product) => schedule.search(product, &strata)?,
-            None if in_searches.contains(&position) => {}
-            None => schedule.compute(stratum)?,
-        }
-    }
+    schedule.run(&steps, |position| !is_sliced[position])?;
+    let is_complete = match &slicing {
+        Some((slicing, limit)) => schedule.run_slices(&steps, &is_sliced, slicing, *limit)?,
+        None => true,
+    };
     database.cache.evict();
-    schedule.finish(program)
+    schedule.finish(program, is_complete)
+}
+
+impl Steps {
+    /// For each stratum, whether it depends on the relation.
+    fn reading(&self, relation: Option<RelationId>, rules: &Rules) -> Vec<bool> {
+        let mut reached = BTreeSet::from_iter(relation);
+        let reads_it = |stratum: &Stratum| {
+            let mut reads = stratum.relations.iter().flat_map(|&id| rules.relations[id].reads());
+            let depends = !reached.is_empty() && reads.any(|read| reached.contains(&read));
+            if depends {
+                reached.extend(&stratum.relations);
+            }
+            depends
+        };
+        self.strata.iter().map(reads_it).collect()
+    }
 }
 
 impl Schedule<'_> {
+    /// Computes the strata at the wanted positions.
+    fn run(&mut self, steps: &Steps, is_wanted: impl Fn(usize) -> bool) -> Result<()> {
+        let in_searches: BTreeSet<usize> =
+            steps.searches.values().flat_map(|product| &product.strata).copied().collect();
+        for position in (0..steps.strata.len()).filter(|&position| is_wanted(position)) {
+            match steps.searches.get(&position) {
+                Some(product) => self.search(product, &steps.strata)?,
+                None if in_searches.contains(&position) => {}
+                None => self.compute(&steps.strata[position])?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Computes the sliced strata for one slice after another, and says whether the last had all values.
+    fn run_slices(&mut self, steps: &Steps, is_sliced: &[bool], slicing: &Slicing, limit: usize) -> Result<bool> {
+        let mut slices = Slices::new(slicing, &self.context)?;
+        let sliced = steps.strata.iter().zip(is_sliced).filter(|(_, is_sliced)| **is_sliced);
+        let sliced: Vec<RelationId> = sliced.flat_map(|(stratum, _)| stratum.relations.clone()).collect();
+        // What the rounds share gets a reader that never comes, so it stays with its indexes.
+        let readers: Vec<usize> =
+            self.readers.iter().enumerate().map(|(id, readers)| readers + usize::from(!sliced.contains(&id))).collect();
+
+        let (result, mut answers) = (self.context.rules.outputs[0].relation, 0);
+        loop {
+            self.readers.clone_from(&readers);
+            sliced.iter().for_each(|&relation| self.context.catalog.release(relation));
+            let slice = slices.next(answers > 0, &self.context.dictionary);
+            self.context.put(slicing.slice, slice);
+            self.run(steps, |position| is_sliced[position])?;
+
+            answers = self.context.catalog.table(result).distinct(self.context.cancel)?.len();
+            let tuples = sliced.iter().map(|&relation| self.accounts[relation].tuples).sum();
+            if slices.has_taken_all() || answers > limit && !slices.is_rest_cheap(tuples) {
+                return Ok(slices.has_taken_all());
+            }
+        }
+    }
+
     fn search(&mut self, product: &ProductSearch, strata: &[Stratum]) -> Result<()> {
         let started = Instant::now();
         let mut strata = product.strata.iter().map(|&position| &strata[position]);
@@ -181,7 +251,7 @@ impl Schedule<'_> {
         }
     }
 
-    fn finish(self, program: &Program) -> Result<Evaluation> {
+    fn finish(self, program: &Program, is_complete: bool) -> Result<Evaluation> {
         let Schedule {
             context: Context { rules, dictionary, catalog, failures, cancel }, accounts, mut warnings, ..
         } = self;
@@ -210,6 +280,6 @@ impl Schedule<'_> {
         let counted = rules.relations.iter().zip(&accounts).filter(|(relation, _)| relation.is_counted);
         let derived_tuples = counted.map(|(_, account)| account.tuples).sum();
         warnings.extend(failures.warnings());
-        Ok(Evaluation { dictionary, results, profile: profile.collect(), derived_tuples, warnings })
+        Ok(Evaluation { dictionary, results, profile: profile.collect(), derived_tuples, is_complete, warnings })
     }
 }

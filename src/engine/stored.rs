@@ -30,6 +30,7 @@ pub fn table(stored: &Stored, arity: usize, data: &Database, context: &mut Conte
             one_row_if(data.rows_in(signature) > 0, context.dictionary.intern(&Value::Unbound))
         }
         Stored::Node(id) => one_row_if(data.is_node(*id, context.cancel)?, *id),
+        Stored::Slice => Tuples::of_chunks(1, [], true),
         Stored::Facts(cells) => Tuples::of_chunks(arity, [cells.clone()], false),
     };
     Ok(context.table_of(tuples))

@@ -78,7 +78,7 @@ pub fn write(evaluation: &Evaluation, out: &mut dyn Write, options: &WriteOption
     let parts: Vec<Part<'_>> =
         parts.map(|(result, rows)| Part { result, dictionary: &evaluation.dictionary, rows }).collect();
     match options.format {
-        Format::Table => table::write(&parts, out),
+        Format::Table => table::write(&parts, evaluation.is_complete, out),
         Format::Facts => facts::write(&parts, out),
         Format::Csv => delimited::write_csv(&parts, out, options.guard_formulas),
         Format::Tsv => tsv::write(&parts, out),

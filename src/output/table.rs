@@ -33,7 +33,7 @@ impl Column {
     }
 }
 
-pub fn write(parts: &[Part<'_>], out: &mut dyn Write) -> io::Result<()> {
+pub fn write(parts: &[Part<'_>], is_complete: bool, out: &mut dyn Write) -> io::Result<()> {
     if let [only] = parts {
         match only.truth() {
             Some(truth) => return writeln!(out, "{truth}"),
@@ -51,6 +51,7 @@ pub fn write(parts: &[Part<'_>], out: &mut dyn Write) -> io::Result<()> {
     }
     let shown: usize = parts.iter().map(|part| part.rows).sum();
     match parts.iter().map(|part| part.result.len()).sum::<usize>() {
+        _ if !is_complete => writeln!(out, "(the first {shown} answers; there are more)"),
         all if shown < all => writeln!(out, "(the first {shown} of {all} answers)"),
         1 => writeln!(out, "(1 answer)"),
         all => writeln!(out, "({all} answers)"),

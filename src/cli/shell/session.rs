@@ -10,7 +10,7 @@ use crate::cli::destination::Destination;
 use crate::cli::draw::PictureFile;
 use crate::cli::flags::{format_of_file, usual_format};
 use crate::cli::input::{evaluate, translate};
-use crate::cli::report::{Failure, Outcome, say};
+use crate::cli::report::{Failure, Outcome, Status, say};
 use crate::cli::supervisor::{Job, Supervisor};
 
 /// The answers shown at a prompt, until `:limit` says otherwise.
@@ -18,6 +18,8 @@ const SCREENFUL: usize = 40;
 
 pub struct Session<'a> {
     supervisor: &'a Supervisor<'a>,
+    /// The job that the steps of the current entry share, if they do.
+    job: Option<Job>,
     data: &'a Database,
     /// The files behind `data` and the queries so far, which `:save` must not replace.
     inputs: Vec<PathBuf>,
@@ -28,6 +30,8 @@ pub struct Session<'a> {
     entries: usize,
     last_program: Option<Program>,
     last_answers: Option<Answers>,
+    /// The program of the last answers, if it stopped at the limit.
+    cut_short: Option<Program>,
     pub format: Option<Format>,
     pub limit: Option<usize>,
 }
@@ -42,6 +46,7 @@ impl<'a> Session<'a> {
     ) -> Self {
         Session {
             supervisor,
+            job: None,
             data,
             inputs,
             options,
@@ -50,6 +55,7 @@ impl<'a> Session<'a> {
             entries: 0,
             last_program: None,
             last_answers: None,
+            cut_short: None,
             format: None,
             limit: (is_interactive && Destination::StandardOutput.is_terminal()).then_some(SCREENFUL),
         }
@@ -67,6 +73,10 @@ impl<'a> Session<'a> {
     /// Keeps the defines of `text`, and answers it if it asks for something. A define alone is only
     /// checked, because all of it may be far more than later queries need.
     pub fn enter(&mut self, text: &str) -> Outcome {
+        self.as_one_job(|session| session.enter_in_steps(text))
+    }
+
+    fn enter_in_steps(&mut self, text: &str) -> Outcome {
         let started = Instant::now();
         let query = self.parse(text)?;
         let mut definitions = self.definitions.clone();
@@ -116,9 +126,11 @@ impl<'a> Session<'a> {
 
     pub fn count(&mut self, text: &str) -> Outcome {
         let started = Instant::now();
-        self.prepare_text(text)?;
-        let count = self.evaluate()?.len();
-        self.print(&count.to_string())?;
+        self.as_one_job(|session| {
+            session.prepare_text(text)?;
+            let count = session.evaluate(None)?.len();
+            session.print(&count.to_string())
+        })?;
         self.tell_time(started);
         Ok(())
     }
@@ -126,7 +138,7 @@ impl<'a> Session<'a> {
     pub fn explain(&mut self, text: &str, analyze: bool) -> Outcome {
         self.prepare_text(text)?;
         if analyze {
-            self.evaluate()?;
+            self.evaluate(None)?;
         }
         let (program, answers) = (self.program()?, self.last_answers.as_ref().filter(|_| analyze));
         self.print(&self.run(|_| Ok(program.explain(answers)))?)
@@ -142,7 +154,7 @@ impl<'a> Session<'a> {
         let file = PictureFile::new(request.file, &self.inputs)?;
         self.prepare_text(request.query)?;
         if request.subject != Subject::Query {
-            self.evaluate()?;
+            self.evaluate(None)?;
         }
         let program = self.program()?;
         self.run(|job| {
@@ -155,7 +167,10 @@ impl<'a> Session<'a> {
         })
     }
 
-    pub fn save(&self, path: &Path) -> Outcome {
+    pub fn save(&mut self, path: &Path) -> Outcome {
+        if let Some(program) = self.cut_short.clone() {
+            self.evaluate_program(&program, None)?;
+        }
         let Some(answers) = &self.last_answers else { return Err(Failure::usage("there are no answers to save")) };
         let destination = Destination::new(Some(path), &self.inputs)?;
         self.write(answers, &destination, format_of_file(path)?.or(self.format), None)
@@ -167,7 +182,21 @@ impl<'a> Session<'a> {
 
     /// Does one step within the limits, on a thread whose stack has room for any query.
     fn run<T: Send>(&self, step: impl FnOnce(&Job) -> Outcome<T> + Send) -> Outcome<T> {
-        if self.is_interactive { self.supervisor.run_patiently(step) } else { self.supervisor.run(step) }
+        match &self.job {
+            Some(job) if job.cancel().is_cancelled() => Err(Failure::new(Status::Interrupted, "stopped")),
+            Some(job) => step(job),
+            None => supervise(self.supervisor, self.is_interactive, step),
+        }
+    }
+
+    /// Does several steps on one thread, since handing a step over takes as long as a small query.
+    fn as_one_job(&mut self, steps: impl FnOnce(&mut Self) -> Outcome + Send) -> Outcome {
+        supervise(self.supervisor, self.is_interactive, |job| {
+            self.job = Some(job.clone());
+            let outcome = steps(self);
+            self.job = None;
+            outcome
+        })
     }
 
     fn parse(&mut self, text: &str) -> Outcome<Query> {
@@ -203,20 +232,26 @@ impl<'a> Session<'a> {
             .ok_or_else(|| Failure::usage("there is no query yet").hint("write one after the command"))
     }
 
-    fn evaluate(&mut self) -> Outcome<&Answers> {
+    fn evaluate(&mut self, limit: Option<usize>) -> Outcome<&Answers> {
+        let program = self.program()?.clone();
+        self.evaluate_program(&program, limit)
+    }
+
+    fn evaluate_program(&mut self, program: &Program, limit: Option<usize>) -> Outcome<&Answers> {
         // The old answers would count towards the memory limit.
-        self.last_answers = None;
-        let program = self.program()?;
-        let answers = self.run(|job| evaluate(job, program, self.data))?;
+        (self.last_answers, self.cut_short) = (None, None);
+        let answers = self.run(|job| evaluate(job, program, self.data, limit))?;
+        self.cut_short = (!answers.is_complete()).then(|| program.clone());
         Ok(self.last_answers.insert(answers))
     }
 
     fn answer(&mut self, started: Instant) -> Outcome {
-        self.evaluate()?;
+        self.evaluate(self.limit)?;
         let answers = self.last_answers.as_ref().expect("they were just evaluated");
         self.write(answers, &Destination::StandardOutput, self.format, self.limit)?;
         if let Some(limit) = self.limit.filter(|&limit| self.is_interactive && limit < answers.len()) {
-            say(format_args!("{} more: use :limit all, or :save FILE", answers.len() - limit));
+            let rest = if answers.is_complete() { (answers.len() - limit).to_string() } else { "there are".to_owned() };
+            say(format_args!("{rest} more: use :limit all, or :save FILE"));
         }
         self.tell_time(started);
         Ok(())
@@ -251,4 +286,12 @@ impl<'a> Session<'a> {
             say(format_args!("time: {:.3} s", started.elapsed().as_secs_f64()));
         }
     }
+}
+
+fn supervise<T: Send>(
+    supervisor: &Supervisor<'_>,
+    is_interactive: bool,
+    work: impl FnOnce(&Job) -> Outcome<T> + Send,
+) -> Outcome<T> {
+    if is_interactive { supervisor.run_patiently(work) } else { supervisor.run(work) }
 }

@@ -11,10 +11,12 @@ mod independent;
 mod lower;
 mod matches;
 mod rename;
+mod slice;
 mod strata;
 mod sums;
 
 pub use lower::lower;
+pub use slice::{Slicing, slice_result};
 pub use strata::{Stratum, strata};
 
 use crate::logic::{Aggregate, Comparator, Function, Operator, Signature, SortKey};
@@ -86,6 +88,8 @@ pub enum Stored {
     Edges,
     /// Facts written in the program.
     Facts(Vec<Id>),
+    /// The values of a [`Slicing`]. It is empty until a slice is chosen.
+    Slice,
 }
 
 /// A relation whose column `i` is column `columns[i]` of another.

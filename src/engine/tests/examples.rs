@@ -118,7 +118,7 @@ fn cancelling_stops_one_huge_join_and_marks_its_rule() {
             std::thread::sleep(std::time::Duration::from_millis(500));
             cancel.cancel();
         });
-        crate::engine::evaluate(&program(rules), &database, &cancel).unwrap_err()
+        crate::engine::evaluate(&program(rules), &database, None, &cancel).unwrap_err()
     });
     assert_eq!(stopped.kind(), ErrorKind::Cancelled);
     let source = crate::source::Source::new("rules", rules);

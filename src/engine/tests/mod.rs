@@ -23,12 +23,15 @@ use crate::value::Value;
 static POOLS: LazyLock<[ThreadPool; 2]> =
     LazyLock::new(|| [1, 3].map(|threads| ThreadPoolBuilder::new().num_threads(threads).build().unwrap()));
 
+/// Stands among the methods if a limit spared some answers.
+const STOPPED_EARLY: &str = "stopped early";
+
 fn program(text: &str) -> Program {
     datalog::read(&parse_datalog(text).unwrap_or_else(|error| panic!("{error}\n{text}")))
 }
 
 fn run(rules: &str, facts: &str) -> Result<Evaluation> {
-    POOLS[1].install(|| evaluate(&program(rules), &Database::from_facts(facts).unwrap(), &Cancel::new()))
+    POOLS[1].install(|| evaluate(&program(rules), &Database::from_facts(facts).unwrap(), None, &Cancel::new()))
 }
 
 /// The rows of the first result, read in ranges of a few rows.
@@ -53,14 +56,21 @@ fn check_against_naive(rules: &str, facts: &str) -> BTreeSet<&'static str> {
     let runs = [(&single_use, 0), (&single_use, 1), (&database, 0), (&database, 1)];
     let evaluations = runs.map(|(database, pool)| {
         let pool = &POOLS[pool];
-        let evaluation = pool.install(|| evaluate(&query, database, &Cancel::new()));
+        let evaluation = pool.install(|| evaluate(&query, database, None, &Cancel::new()));
         let evaluation = evaluation.unwrap_or_else(|error| panic!("{error}\n{rules}\n{facts}"));
         let found = pool.install(|| rows(&evaluation));
         assert!(found == expected, "{rules}\n{facts}\nfound {found:?}\nexpected {expected:?}");
         evaluation
     });
+    let limit = expected.len() / 4;
+    let first = evaluate(&query, &single_use, Some(limit), &Cancel::new()).unwrap();
+    let found = rows(&first);
+    let is_enough = if first.is_complete { found.len() == expected.len() } else { found.len() > limit };
+    assert!(is_enough && expected.starts_with(&found), "{rules}\n{facts}\nfirst {found:?}\nexpected {expected:?}");
+
     for pair in evaluations.chunks(2) {
         assert_eq!(pair[0].derived_tuples, pair[1].derived_tuples, "{rules}\n{facts}");
     }
-    evaluations.iter().flat_map(|evaluation| &evaluation.profile).map(|derived| derived.method).collect()
+    let methods = evaluations.iter().flat_map(|evaluation| &evaluation.profile).map(|derived| derived.method);
+    methods.chain((found.len() < expected.len()).then_some(STOPPED_EARLY)).collect()
 }

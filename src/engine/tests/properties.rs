@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::generate::Keeps;
-use super::{check_against_naive, generate};
+use super::{STOPPED_EARLY, check_against_naive, generate};
 use crate::random::Random;
 
 /// `GRAPHLOG_ENGINE_ROUNDS=50` runs fifty times as many seeds.
@@ -19,7 +19,7 @@ fn check_family(seeds: u64, most_nodes: usize, expected: &[&str], program: impl 
 
 #[test]
 fn any_program() {
-    check_family(300, 5, &["join", "semi-naive rounds", "aggregate", "renamed"], generate::any_program);
+    check_family(300, 5, &["join", "semi-naive rounds", "aggregate", "renamed", STOPPED_EARLY], generate::any_program);
 }
 
 #[test]
@@ -28,6 +28,7 @@ fn automata() {
         "breadth-first search",
         "breadth-first to the first match",
         "multi-source search",
+        STOPPED_EARLY,
         "search from both ends",
         "look-ups in the condensation",
         "edge scans",

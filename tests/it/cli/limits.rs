@@ -50,3 +50,15 @@ fn refusals_stay_clean_in_a_small_address_space() {
         assert!(done.err.len() < 1000 && !done.err.contains("memory"), "{}", done.err);
     }
 }
+
+#[test]
+fn a_limit_stops_early_unless_the_total_is_cheap_or_asked_for() {
+    let folder = Folder::with(&[("long.csv", &chain(3000)), ("short.csv", &chain(30))]);
+    let run = |name: &str, flag: &str| {
+        folder.run(&["run", "-e", "X -[next+]-> Y", &format!("next={name}.csv"), "--limit=2", flag])
+    };
+    assert_eq!(run("long", "--format=csv").quiet(), run("short", "--format=csv").quiet());
+    assert!(run("long", "--format=table").quiet().ends_with("(the first 2 answers; there are more)\n"));
+    assert!(run("short", "--format=table").quiet().ends_with("(the first 2 of 465 answers)\n"));
+    assert!(run("long", "--stats").err.contains("answers: 4501500"));
+}
