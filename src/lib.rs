@@ -64,7 +64,7 @@ pub use database::{Database, Schema};
 pub use draw::ImageFormat;
 pub use emit::Target;
 pub use error::{Error, ErrorKind, Location, Result, Warning};
-pub use load::{DatabaseBuilder, LoadOptions};
+pub use load::{Column, DatabaseBuilder, LoadOptions, TableOptions};
 pub use options::{AutomatonKind, Constrain, TranslateOptions, Translation};
 pub use output::{Format, WriteOptions};
 pub use value::{Compound, Name, Number, Value};

@@ -40,10 +40,27 @@ pub const DATA_COLUMNS: usize = 10_000;
 /// Distinct values in a database, not counting small integers.
 pub const DATA_VALUES: usize = 2_000_000_000;
 
-/// Bytes that one entity of an RDF/XML file stands for.
+/// How many times its own size a compressed file, a YAML file with aliases or an XML file with entities may
+/// stand for, once that is more than `EXPANDED_BYTES`.
+pub const EXPANSION: u64 = 500;
+pub const EXPANDED_BYTES: u64 = 1 << 26;
+
+/// Values that the aliases of a YAML file, or edges that the groups of a DOT file, add beyond the file's length.
+pub const EXPANDED_ITEMS: usize = 2_000_000;
+
+/// Cells of a table that may be nearly all empty. Past this, rare keys share one column.
+pub const SPARSE_CELLS: usize = if cfg!(test) { 1 << 14 } else { 1 << 25 };
+
+/// Steps of SQLite's machine for each byte of a database, which bounds a view that never ends.
+pub const SQLITE_STEPS_PER_BYTE: u64 = 200;
+
+/// Files that one query brings in with `use`.
+pub const USED_FILES: usize = 200;
+
+/// Bytes that one entity of an XML file stands for.
 pub const XML_ENTITY_BYTES: usize = 1_000;
 
-/// Levels of arrays and objects inside one JSON record. Each level is scanned once more.
+/// Levels of arrays and objects inside one JSON record.
 pub const JSON_NESTING: usize = 32;
 
 /// Edges in a picture of answers, unless more are asked for, and arrows in the picture of one automaton.

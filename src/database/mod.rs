@@ -41,7 +41,7 @@ pub(crate) use index_key::IndexKey;
 pub(crate) use keys::Keys;
 pub(crate) use node_names::{NodeNames, last_part};
 pub(crate) use origin::{Origin, Origins};
-pub(crate) use provenance::{Provenance, SourceFile};
+pub(crate) use provenance::{Caution, ManifestEntry, Provenance, SourceFile, Trigger};
 pub(crate) use rows::Rows;
 pub use schema::Schema;
 pub(crate) use set::{IdSet, Set, for_each_bit};

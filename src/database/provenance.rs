@@ -14,6 +14,7 @@ pub struct Provenance {
     pub files: Vec<SourceFile>,
     /// What looked wrong in the files, whatever is asked of them.
     pub warnings: Vec<Warning>,
+    pub cautions: Vec<Caution>,
     /// The relations whose rows were skipped, because the one query that the load was for does not read them.
     pub skipped: BTreeSet<Name>,
 }
@@ -24,6 +25,36 @@ pub struct SourceFile {
     pub name: String,
     /// How it was understood, in a few words.
     pub reading: String,
+    /// The entries that would stand for it in a manifest.
+    pub entries: Vec<ManifestEntry>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ManifestEntry {
+    pub path: String,
+    /// The lines of TOML after `file`.
+    pub settings: String,
+}
+
+/// A guess of the loader, of which only a query that touches it is warned.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Caution {
+    pub relations: BTreeSet<Name>,
+    pub trigger: Trigger,
+    pub warning: Warning,
+}
+
+/// What a query does to touch a [`Caution`].
+#[derive(Clone, Debug, PartialEq)]
+pub enum Trigger {
+    /// A label follows the edges of one of its relations.
+    Walk,
+    /// A label or an atom reads one of them.
+    Read,
+    /// It reads this column of one of them.
+    Column { position: usize, heading: String },
+    /// It names one of them, though the file gave its facts other names.
+    Name,
 }
 
 impl Provenance {
@@ -36,5 +67,10 @@ impl Provenance {
         let Some(name) = missing else { return Ok(()) };
         let message = format!("this query needs `{}`, whose rows the load skipped", quoted(&name.to_string()));
         Err(Error::new(ErrorKind::Usage, message).hint("the data was loaded only for another query; load all of it"))
+    }
+
+    /// Whether a caution says why the data has no relation of this name.
+    pub fn explains_absence(&self, name: &Name) -> bool {
+        self.cautions.iter().any(|caution| caution.trigger == Trigger::Name && caution.relations.contains(name))
     }
 }

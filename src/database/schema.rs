@@ -113,7 +113,7 @@ fn distinct(rows: &Rows) -> usize {
 
 impl fmt::Display for Schema {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for SourceFile { name, reading } in &self.files {
+        for SourceFile { name, reading, .. } in &self.files {
             writeln!(f, "{}: {}", printable(name), printable(reading))?;
         }
         for (position, Summary { signature, counts, columns, samples }) in self.relations.iter().enumerate() {

@@ -17,7 +17,7 @@ pub const NATURALS: Id = 1 << 30;
 pub type Columns = Arc<[Option<String>]>;
 
 /// The names of the only relations to keep, if not all are wanted.
-pub type Only<'a> = Option<&'a BTreeSet<Name>>;
+pub type Only = Option<Arc<BTreeSet<Name>>>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
@@ -26,7 +26,7 @@ pub enum Role {
 }
 
 /// Rows of one relation.
-pub struct Table {
+pub struct Part {
     pub name: Name,
     pub columns: Columns,
     pub role: Role,
@@ -36,40 +36,50 @@ pub struct Table {
     pub cells: Vec<Id>,
 }
 
-pub struct Batch<'a> {
+/// The rows of a table that lack one of their first two cells.
+#[derive(Clone, Copy, Default)]
+pub struct Gaps {
+    pub rows: usize,
+    /// Where the first one starts: first an offset in its block, later a line.
+    pub first_place: Option<usize>,
+}
+
+pub struct Batch {
     pub values: Pending,
-    pub tables: Vec<Table>,
+    pub tables: Vec<Part>,
     /// The ids of node tables.
     pub nodes: Vec<Id>,
     /// One more than the largest natural in any cell.
     pub naturals_end: Id,
     /// Of the tables that the rows come from.
     pub origins: Origins,
-    only: Only<'a>,
+    pub gaps: Gaps,
+    only: Only,
     table_positions: HashTable<usize>,
     last_table: usize,
 }
 
 /// Makes batches, from the memory of earlier ones. Fresh memory would cost a page fault for every few rows.
 #[derive(Clone, Default)]
-pub struct Batches<'a> {
-    only: Only<'a>,
+pub struct Batches {
+    only: Only,
     spare: Arc<Mutex<Vec<Pending>>>,
 }
 
-impl<'a> Batches<'a> {
-    pub fn new(only: Only<'a>) -> Self {
+impl Batches {
+    pub fn new(only: Only) -> Self {
         Batches { only, ..Batches::default() }
     }
 
-    pub fn empty(&self) -> Batch<'a> {
+    pub fn empty(&self) -> Batch {
         Batch {
             values: self.spare.lock().expect("nothing panics with it").pop().unwrap_or_else(|| Pending::new(NATURALS)),
             tables: Vec::new(),
             nodes: Vec::new(),
             naturals_end: 0,
             origins: Origins::new(),
-            only: self.only,
+            gaps: Gaps::default(),
+            only: self.only.clone(),
             table_positions: HashTable::new(),
             last_table: 0,
         }
@@ -81,7 +91,7 @@ impl<'a> Batches<'a> {
     }
 }
 
-impl Batch<'_> {
+impl Batch {
     /// The position of the table with a text for its name, which is added if it is new.
     #[inline]
     pub fn table(&mut self, name: &str, role: Role, arity: usize, columns: Option<&Columns>) -> usize {
@@ -96,7 +106,7 @@ impl Batch<'_> {
 
     #[inline]
     fn named_table(&mut self, name: &str, is_iri: bool, role: Role, arity: usize, columns: Option<&Columns>) -> usize {
-        let is_it = |table: &Table| {
+        let is_it = |table: &Part| {
             table.name.as_str() == name
                 && (table.name.is_iri(), table.role, table.columns.len()) == (is_iri, role, arity)
         };
@@ -109,8 +119,8 @@ impl Batch<'_> {
             table_positions.insert_unique(hash(name), tables.len(), |&at| hash(tables[at].name.as_str()));
             let name = if is_iri { Name::iri(name) } else { Name::text(name) };
             let columns = columns.cloned().unwrap_or_else(|| vec![None; arity].into());
-            let is_wanted = self.only.is_none_or(|only| only.contains(&name));
-            tables.push(Table { name, columns, role, is_wanted, cells: Vec::new() });
+            let is_wanted = self.only.as_ref().is_none_or(|only| only.contains(&name));
+            tables.push(Part { name, columns, role, is_wanted, cells: Vec::new() });
             tables.len() - 1
         });
         self.last_table

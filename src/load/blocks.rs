@@ -1,8 +1,11 @@
 //! Cuts a text into blocks of whole records, so that no file is held whole.
 
+use std::fs::File;
+use std::path::Path;
+
 use super::decode::{Decoder, count_lines};
 use crate::cancel::Cancel;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result, Warning};
 use crate::limits::DATA_RECORD_BYTES;
 
 /// A block and what is made from it fit in a core's cache.
@@ -17,6 +20,7 @@ pub struct Block {
     pub first_line: usize,
     /// The line breaks in the text.
     pub lines: usize,
+    pub is_last: bool,
 }
 
 pub struct Blocks {
@@ -57,6 +61,14 @@ impl Blocks {
         Ok(&self.rest[..end])
     }
 
+    /// Reads until there is a start to look at, which need not end with a line.
+    pub fn fill(&mut self) -> Result<&str> {
+        let mut text = std::mem::take(&mut self.rest);
+        self.read_until(&mut text, &|text| Some(text.len()))?;
+        self.rest = text;
+        Ok(&self.rest)
+    }
+
     /// Drops bytes that were peeked at.
     pub fn skip(&mut self, bytes: usize) {
         self.line += count_lines(&self.rest.as_bytes()[..bytes]);
@@ -87,6 +99,7 @@ impl Blocks {
         block.text.truncate(end);
         (block.first_line, block.lines) = (self.line, count_lines(block.text.as_bytes()));
         self.line += block.lines;
+        block.is_last = self.is_finished();
         Ok(())
     }
 
@@ -106,4 +119,16 @@ impl Blocks {
         }
         Ok(text.len())
     }
+}
+
+/// The text of a query or a manifest, in whichever encoding it was saved.
+pub fn read_text(path: &Path) -> Result<(String, Vec<Warning>)> {
+    let file = File::open(path).map_err(|cause| Error::io(path, &cause))?;
+    let mut blocks = Blocks::new(Decoder::new(&path.to_string_lossy(), Box::new(file), None), &Cancel::new());
+    let advice = "save the file as UTF-8";
+    let text = blocks.whole().map_err(|error| match error.kind() {
+        ErrorKind::Data => error.hint(advice),
+        _ => error,
+    })?;
+    Ok((text, blocks.decoder.warning.map(|warning| warning.hint(advice)).into_iter().collect()))
 }

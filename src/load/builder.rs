@@ -1,113 +1,96 @@
 //! Gathers batches, in the order of the files, into a database.
-//!
-//! Until the end every natural below [`NATURALS`] is its own id. Only then is it known how many of
-//! them are used densely enough to stay so; the other ids are moved down to follow them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
-use super::LoadOptions;
-use super::batch::{Batch, Batches, NATURALS, Role, Table};
+use super::batch::{Batch, Batches, Gaps, NATURALS, Part, Role};
+use super::conflicts::conflict;
 use super::decode::Decoder;
-use crate::database::{Cache, Database, Origin, Origins, Provenance, Relation, Rows};
+use super::options::LoadOptions;
+use super::renumber::{PARALLEL_CELLS, renumber};
+use crate::cancel::Cancel;
+use crate::database::{
+    Cache, Caution, Database, ManifestEntry, Origin, Origins, Provenance, Relation, Rows, SourceFile, Trigger,
+};
 use crate::error::{Error, Result, Warning};
 use crate::limits::DATA_VALUES;
 use crate::logic::Signature;
 use crate::source::quoted;
-use crate::value::{Dictionary, Id, Pending, View};
+use crate::value::{Dictionary, Id, Name};
 
 /// A chunk with fewer cells takes in the next one.
 const SMALL_CHUNK: usize = 1 << 12;
 
-/// Fewer cells than this are not worth waking another thread for.
-const PARALLEL_CELLS: usize = 1 << 19;
-
-/// Integers stay their own ids while there are at most this many ids for each cell that uses one.
-const IDS_PER_CELL: usize = 4;
-
 /// The values that a reader on one thread gathers before it hands them in.
 const BATCH_VALUES: usize = 1 << 14;
 
-pub struct Builder<'a> {
-    pub options: &'a LoadOptions,
-    pub batches: Batches<'a>,
+pub struct Builder {
+    pub cancel: Cancel,
+    pub batches: Batches,
     pub dictionary: Dictionary,
     pub provenance: Provenance,
-    /// Counts tables and lists of nodes, to tell whether a file held anything.
-    pub tables_added: usize,
-    relations: BTreeMap<Signature, Growing>,
+    pub file: CurrentFile,
+    /// The flags that named a column or a relation of the data.
+    pub applied_flags: BTreeSet<String>,
+    given_flags: BTreeSet<String>,
+    undirected: Vec<String>,
+    is_for_one_query: bool,
+    relations: BTreeMap<Signature, Unfinished>,
     nodes: Vec<Id>,
     node_origins: Origins,
     naturals_end: Id,
 }
 
+/// What was added since the current file, or its current table, began.
 #[derive(Default)]
-struct Growing {
+pub struct CurrentFile {
+    pub is_empty: bool,
+    pub relations: BTreeSet<Name>,
+    pub gaps: Gaps,
+    pub entries: Vec<ManifestEntry>,
+    is_undirected: bool,
+}
+
+#[derive(Default)]
+struct Unfinished {
     columns: Vec<Option<String>>,
     /// The columns that files name differently.
     disputed: Vec<usize>,
     edges: Vec<Vec<Id>>,
     properties: Vec<Vec<Id>>,
+    /// The position of each file that gave properties, and how many it gave.
+    property_files: Vec<(usize, usize)>,
     edge_origins: Origins,
     property_origins: Origins,
 }
 
-impl<'a> Builder<'a> {
-    pub fn new(options: &'a LoadOptions) -> Self {
+impl Builder {
+    pub fn new(options: &LoadOptions) -> Self {
         Builder {
-            options,
+            cancel: options.cancel.clone(),
+            batches: Batches::new(options.only.clone().map(Arc::new)),
             dictionary: Dictionary::with_integers(NATURALS),
             provenance: Provenance::default(),
+            file: CurrentFile::default(),
+            applied_flags: BTreeSet::new(),
+            given_flags: BTreeSet::new(),
+            undirected: options.undirected.clone(),
+            is_for_one_query: options.is_for_one_query,
             relations: BTreeMap::new(),
             nodes: Vec::new(),
             node_origins: Origins::new(),
             naturals_end: 0,
-            batches: Batches::new(options.only.as_ref()),
-            tables_added: 0,
         }
     }
 
-    pub fn batch(&self) -> Batch<'a> {
-        self.batches.empty()
+    pub fn begin_file(&mut self, options: &LoadOptions) {
+        self.file = CurrentFile { is_empty: true, is_undirected: options.table.undirected, ..CurrentFile::default() };
+        self.given_flags.extend(options.flags());
     }
 
-    pub fn add(&mut self, mut batch: Batch<'_>) -> Result<()> {
-        batch.seal(&self.dictionary);
-        self.add_sealed(batch)
-    }
-
-    /// For a reader on one thread to call between rows. Tickets and table positions do not outlast it.
-    pub fn add_if_full(&mut self, batch: &mut Batch<'a>) -> Result<()> {
-        self.options.cancel.check()?;
-        if batch.values.len() < BATCH_VALUES {
-            return Ok(());
-        }
-        self.add(std::mem::replace(batch, self.batch()))
-    }
-
-    pub fn add_sealed(&mut self, mut batch: Batch<'_>) -> Result<()> {
-        self.options.cancel.check()?;
-        if self.dictionary.len() - NATURALS as usize + batch.values.len() > DATA_VALUES {
-            return Err(Error::limit(format!("the data holds more than {DATA_VALUES} distinct values")));
-        }
-        self.dictionary.intern_all(&mut batch.values);
-        self.naturals_end = self.naturals_end.max(batch.naturals_end);
-        self.nodes.extend(batch.nodes.iter().map(|&ticket| batch.values.id(ticket)));
-        let origin = batch.origins.pop_first().flatten().filter(|_| batch.origins.is_empty());
-        if !batch.nodes.is_empty() {
-            self.node_origins.insert(origin.clone());
-        }
-        self.tables_added += batch.tables.len() + usize::from(!batch.nodes.is_empty());
-        for mut table in batch.tables {
-            if batch.values.len() > 0 {
-                table.cells.iter_mut().for_each(|cell| *cell = batch.values.id(*cell));
-            }
-            self.add_table(table, origin.clone());
-        }
-        self.batches.recycle(batch.values);
-        Ok(())
+    pub fn end_file(&mut self, name: &str, reading: String) {
+        let entries = std::mem::take(&mut self.file.entries);
+        self.provenance.files.push(SourceFile { name: name.to_owned(), reading, entries });
     }
 
     /// Adds the encoding to what is said about a file that has been read.
@@ -117,57 +100,139 @@ impl<'a> Builder<'a> {
         reading + &encoding.unwrap_or_default()
     }
 
-    fn add_table(&mut self, mut table: Table, origin: Option<Arc<Origin>>) {
-        if !table.is_wanted {
-            self.provenance.skipped.insert(table.name.clone());
+    pub fn warn(&mut self, warning: Warning) {
+        self.provenance.warnings.push(warning);
+    }
+
+    /// Keeps a warning for the queries that touch the relations of the current table.
+    pub fn caution(&mut self, trigger: Trigger, warning: Warning) {
+        self.caution_about(self.file.relations.clone(), trigger, warning);
+    }
+
+    pub fn caution_about(&mut self, relations: impl IntoIterator<Item = Name>, trigger: Trigger, warning: Warning) {
+        let caution = Caution { relations: relations.into_iter().collect(), trigger, warning };
+        // The parts of one table would each say the same.
+        let is_same = |earlier: &Caution| {
+            (&earlier.relations, &earlier.trigger, earlier.warning.message())
+                == (&caution.relations, &caution.trigger, caution.warning.message())
+        };
+        if !self.provenance.cautions.iter().any(is_same) {
+            self.provenance.cautions.push(caution);
         }
-        let signature = Signature { name: table.name.clone(), arity: table.columns.len() };
+    }
+
+    pub fn batch(&self) -> Batch {
+        self.batches.empty()
+    }
+
+    pub fn add(&mut self, batch: Batch) -> Result<()> {
+        self.add_with(batch, &mut [])
+    }
+
+    /// Also turns `tickets` of this batch into ids, which any later batch may hold.
+    pub fn add_with(&mut self, mut batch: Batch, tickets: &mut [Id]) -> Result<()> {
+        batch.seal(&self.dictionary);
+        self.add_sealed(batch, tickets)
+    }
+
+    pub fn is_full(batch: &Batch) -> bool {
+        batch.values.len() >= BATCH_VALUES
+    }
+
+    /// For a reader on one thread to call between rows. Tickets and table positions do not outlast it.
+    pub fn add_if_full(&mut self, batch: &mut Batch) -> Result<()> {
+        self.cancel.check()?;
+        if !Builder::is_full(batch) {
+            return Ok(());
+        }
+        self.add(std::mem::replace(batch, self.batch()))
+    }
+
+    pub fn add_sealed(&mut self, mut batch: Batch, tickets: &mut [Id]) -> Result<()> {
+        self.cancel.check()?;
+        if self.dictionary.len() - NATURALS as usize + batch.values.len() > DATA_VALUES {
+            return Err(Error::limit(format!("the data holds more than {DATA_VALUES} distinct values")));
+        }
+        self.dictionary.intern_all(&mut batch.values);
+        if batch.values.len() > 0 {
+            let in_tables = batch.tables.iter_mut().map(|table| &mut table.cells[..]);
+            for cells in in_tables.chain([&mut batch.nodes[..], tickets]) {
+                cells.iter_mut().for_each(|cell| *cell = batch.values.id(*cell));
+            }
+        }
+
+        self.naturals_end = self.naturals_end.max(batch.naturals_end);
+        self.file.is_empty &= batch.tables.is_empty() && batch.nodes.is_empty();
+        self.file.gaps.rows += batch.gaps.rows;
+        self.file.gaps.first_place = self.file.gaps.first_place.or(batch.gaps.first_place);
+        let origin = batch.origins.pop_first().flatten().filter(|_| batch.origins.is_empty());
+        if !batch.nodes.is_empty() {
+            self.node_origins.insert(origin.clone());
+        }
+        self.nodes.append(&mut batch.nodes);
+        batch.tables.into_iter().for_each(|table| self.add_part(table, origin.clone()));
+        self.batches.recycle(batch.values);
+        Ok(())
+    }
+
+    fn add_part(&mut self, mut part: Part, mut origin: Option<Arc<Origin>>) {
+        if !part.is_wanted {
+            self.provenance.skipped.insert(part.name.clone());
+        }
+        self.file.relations.insert(part.name.clone());
+        let is_named = self.undirected.iter().any(|name| name == part.name.as_str());
+        if (is_named || self.file.is_undirected) && part.role == Role::Edges && part.columns.len() >= 2 {
+            self.applied_flags.insert(format!("--undirected {}", part.name.as_str()));
+            add_reverse_edges(&mut part);
+            origin = None;
+        }
+
+        let signature = Signature { name: part.name.clone(), arity: part.columns.len() };
         let relation = self.relations.entry(signature).or_default();
         if relation.columns.is_empty() {
-            relation.columns = table.columns.to_vec();
-        } else if *relation.columns != *table.columns {
-            self.provenance.warnings.extend(relation.align(&mut table));
+            relation.columns = part.columns.to_vec();
+        } else if *relation.columns != *part.columns {
+            self.provenance.warnings.extend(relation.align(&mut part));
         }
-        let (chunks, origins) = match table.role {
+        let (chunks, origins) = match part.role {
             Role::Edges => (&mut relation.edges, &mut relation.edge_origins),
-            Role::Properties => (&mut relation.properties, &mut relation.property_origins),
+            Role::Properties => {
+                let (file, rows) = (self.provenance.files.len(), part.cells.len() / 2);
+                match relation.property_files.last_mut() {
+                    Some((last, earlier_rows)) if *last == file => *earlier_rows += rows,
+                    _ => relation.property_files.push((file, rows)),
+                }
+                (&mut relation.properties, &mut relation.property_origins)
+            }
         };
         origins.insert(origin);
         match chunks.last_mut() {
-            _ if table.cells.is_empty() => {}
-            Some(last) if last.len() < SMALL_CHUNK => last.extend(table.cells),
-            _ => chunks.push(table.cells),
+            _ if part.cells.is_empty() => {}
+            Some(last) if last.len() < SMALL_CHUNK => last.extend(part.cells),
+            _ => chunks.push(part.cells),
         }
     }
 
     pub fn finish(mut self) -> Result<Database> {
+        for flag in self.given_flags.difference(&self.applied_flags) {
+            let warning = Warning::new(format!("`{}` names nothing in the data", quoted(flag)));
+            self.provenance.warnings.push(warning.hint("`graphlog schema` lists the relations and their columns"));
+        }
+        for (signature, relation) in &self.relations {
+            let (files, dictionary) = (&self.provenance.files, &self.dictionary);
+            let caution = conflict(&signature.name, &relation.properties, &relation.property_files, files, dictionary);
+            self.provenance.cautions.extend(caution);
+        }
+
         let relations = self.relations.values_mut();
         let chunks = relations.flat_map(|relation| relation.edges.iter_mut().chain(&mut relation.properties));
         let mut chunks: Vec<&mut [Id]> =
             chunks.map(Vec::as_mut_slice).chain(self.nodes.chunks_mut(PARALLEL_CELLS)).collect();
-        let cells: usize = chunks.iter().map(|chunk| chunk.len()).sum();
-        let has_listed = self.dictionary.len() > NATURALS as usize;
-        let integers = if !has_listed && is_dense(self.naturals_end as usize, cells) {
-            self.naturals_end
-        } else {
-            dense_naturals(&chunks, self.naturals_end)
-        };
-        self.dictionary.narrow_integers(integers);
-        if integers < self.naturals_end {
-            let together = if cells < PARALLEL_CELLS { 1 } else { 2 * rayon::current_num_threads() };
-            for chunks in chunks.chunks_mut(together) {
-                self.options.cancel.check()?;
-                renumber_sparse(chunks, &mut self.dictionary);
-            }
-        } else if has_listed {
-            map_chunks(&mut chunks, cells >= PARALLEL_CELLS, |chunk| {
-                chunk.iter_mut().for_each(|cell| *cell -= if *cell < NATURALS { 0 } else { NATURALS - integers });
-            });
-        }
+        renumber(&mut chunks, &mut self.dictionary, self.naturals_end, &self.cancel)?;
 
         let relations = self.relations.into_iter().map(|(signature, relation)| {
             let rows = |chunks| Arc::new(Rows::from_chunks(signature.arity, chunks));
-            let Growing { columns, edges, properties, edge_origins, property_origins, .. } = relation;
+            let Unfinished { columns, edges, properties, edge_origins, property_origins, .. } = relation;
             let relation =
                 Relation { columns, edges: rows(edges), properties: rows(properties), edge_origins, property_origins };
             (signature, relation)
@@ -178,14 +243,23 @@ impl<'a> Builder<'a> {
             listed_nodes: self.nodes,
             node_origins: self.node_origins,
             provenance: self.provenance,
-            cache: Cache::new(self.options.is_for_one_query),
+            cache: Cache::new(self.is_for_one_query),
         })
     }
 }
 
-impl Growing {
+fn add_reverse_edges(part: &mut Part) {
+    let mut reversed = Vec::with_capacity(part.cells.len());
+    for row in part.cells.chunks_exact(part.columns.len()).filter(|row| row[0] != row[1]) {
+        reversed.extend([row[1], row[0]]);
+        reversed.extend_from_slice(&row[2..]);
+    }
+    part.cells.append(&mut reversed);
+}
+
+impl Unfinished {
     /// Makes a table agree with earlier ones on which argument is which.
-    fn align(&mut self, table: &mut Table) -> Option<Warning> {
+    fn align(&mut self, table: &mut Part) -> Option<Warning> {
         let same = |a: &Option<String>, b: &Option<String>| {
             a.as_ref().zip(b.as_ref()).is_some_and(|(a, b)| a.to_lowercase() == b.to_lowercase())
         };
@@ -221,53 +295,5 @@ impl Growing {
             }
         }
         warning
-    }
-}
-
-fn is_dense(ids: usize, cells: usize) -> bool {
-    ids <= IDS_PER_CELL * cells + 1024
-}
-
-/// How many of the first naturals are used densely.
-fn dense_naturals(chunks: &[&mut [Id]], end: Id) -> Id {
-    let cells_below = |bound: Id| {
-        chunks.iter().map(|chunk| chunk.iter().map(|&cell| u32::from(cell < bound)).sum::<u32>() as usize).sum()
-    };
-    let mut bound = end;
-    while !is_dense(bound as usize, 0) {
-        let cells = cells_below(bound);
-        if is_dense(bound as usize, cells) {
-            break;
-        }
-        bound = (bound / 2).min((IDS_PER_CELL * cells) as Id);
-    }
-    bound
-}
-
-/// Gives the cells their final ids, where some naturals are too large to be their own.
-fn renumber_sparse(chunks: &mut [&mut [Id]], dictionary: &mut Dictionary) {
-    let (integers, first_ticket) = (dictionary.integers(), dictionary.len() as Id);
-    let lists = map_chunks(chunks, chunks.len() > 1, |chunk| {
-        let mut sparse = Pending::new(first_ticket);
-        for cell in chunk.iter_mut().filter(|cell| **cell >= integers) {
-            *cell = match cell.checked_sub(NATURALS) {
-                Some(position) => integers + position,
-                None => sparse.push(View::Number(i64::from(*cell).into())),
-            };
-        }
-        sparse.look_up(dictionary);
-        sparse
-    });
-    for (chunk, mut sparse) in chunks.iter_mut().zip(lists) {
-        dictionary.intern_all(&mut sparse);
-        chunk.iter_mut().for_each(|cell| *cell = sparse.id(*cell));
-    }
-}
-
-fn map_chunks<T: Send>(chunks: &mut [&mut [Id]], in_parallel: bool, map: impl Fn(&mut [Id]) -> T + Sync) -> Vec<T> {
-    if in_parallel {
-        chunks.par_iter_mut().map(|chunk| map(chunk)).collect()
-    } else {
-        chunks.iter_mut().map(|chunk| map(chunk)).collect()
     }
 }

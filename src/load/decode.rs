@@ -73,7 +73,12 @@ impl Decoder {
         bytes.append(&mut self.unfinished);
         bytes.reserve(wanted);
         let read = self.source.by_ref().take(wanted as u64).read_to_end(&mut bytes).map_err(|cause| {
-            Error::new(ErrorKind::Io, format!("the file cannot be read: {cause}")).in_file(&self.name, None)
+            let unreadable = || Error::new(ErrorKind::Io, format!("the file cannot be read: {cause}"));
+            cause
+                .get_ref()
+                .and_then(|inner| inner.downcast_ref().cloned())
+                .unwrap_or_else(unreadable)
+                .in_file(&self.name, None)
         })?;
         self.at_end = read < wanted;
 
@@ -84,7 +89,8 @@ impl Decoder {
         *text = self.decode(bytes, start, first_line)?;
         if is_first {
             if text.contains('\0') {
-                let hint = "a workbook or an archive must be saved as CSV or unpacked; --encoding names an encoding";
+                let hint =
+                    "a workbook, a database or a zip archive needs its own extension; --encoding names an encoding";
                 return Err(Error::data("this is not a text file").hint(hint).in_file(&self.name, None));
             }
             self.lines_end_in_returns = !text.contains('\n') && text.trim_end_matches('\r').contains('\r');

@@ -17,7 +17,7 @@ use crate::syntax::lexer::{Dialect, Lexer, Token};
 use crate::syntax::parse_datalog;
 use crate::value::{Id, View};
 
-pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder<'_>) -> Result<String> {
+pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<String> {
     text.parse(builder, &after_last_fact, |block, batch| parse(&input.name, block, batch))?;
     Ok("facts".into())
 }
@@ -47,7 +47,7 @@ fn may_declare_prefix(text: &str) -> bool {
     })
 }
 
-pub fn parse(file: &str, block: &Block, batch: &mut Batch<'_>) -> Result<()> {
+pub fn parse(file: &str, block: &Block, batch: &mut Batch) -> Result<()> {
     let mut scanner = Scanner { rest: &block.text, batch, stack: Vec::new() };
     loop {
         scanner.skip_comments();
@@ -83,7 +83,7 @@ fn placed_fault(file: &str, block: &Block, start: usize) -> Error {
     error.with_kind(kind).within(&Source::new(file, &(earlier_lines + &block.text[line_start..])))
 }
 
-fn add_parsed(text: &str, batch: &mut Batch<'_>) -> Result<()> {
+fn add_parsed(text: &str, batch: &mut Batch) -> Result<()> {
     for clause in parse_datalog(text)? {
         let head = match clause {
             Clause::Rule { head, body, .. } if body.is_empty() => head,
@@ -103,7 +103,7 @@ fn add_parsed(text: &str, batch: &mut Batch<'_>) -> Result<()> {
     Ok(())
 }
 
-fn constant(term: &Term, batch: &mut Batch<'_>) -> Result<Id> {
+fn constant(term: &Term, batch: &mut Batch) -> Result<Id> {
     if let Some(variable) = term.variables().next() {
         let name = quoted(&variable.name);
         return Err(Error::query(format!("a fact cannot hold the variable `{name}`"), variable.span)
@@ -113,7 +113,7 @@ fn constant(term: &Term, batch: &mut Batch<'_>) -> Result<Id> {
 }
 
 /// Reads a text that is one value, spelled as in a fact.
-pub fn value(text: &str, batch: &mut Batch<'_>) -> Option<Id> {
+pub fn value(text: &str, batch: &mut Batch) -> Option<Id> {
     let mut scanner = Scanner { rest: text, batch, stack: Vec::new() };
     if let Some(id) = scanner.value(1).filter(|_| scanner.rest.is_empty()) {
         return Some(id);
@@ -125,14 +125,14 @@ pub fn value(text: &str, batch: &mut Batch<'_>) -> Option<Id> {
 }
 
 /// Each method gives `None` for text that it leaves to the parser.
-struct Scanner<'t, 'b, 'o> {
+struct Scanner<'t, 'b> {
     rest: &'t str,
-    batch: &'b mut Batch<'o>,
+    batch: &'b mut Batch,
     /// The arguments of the fact and of the compounds that are open.
     stack: Vec<Id>,
 }
 
-impl<'t> Scanner<'t, '_, '_> {
+impl<'t> Scanner<'t, '_> {
     fn fact(&mut self) -> Option<()> {
         self.stack.clear();
         let (name, is_iri) = self.name()?;

@@ -1,17 +1,16 @@
-//! Tables that a program holds in memory.
+//! A database from files and from tables that a program holds in memory.
 
-use super::LoadOptions;
+use std::path::Path;
+
 use super::builder::Builder;
-use super::table::numbers::Style;
-use super::table::{Cell, Heading, Layout, RowWriter};
-use crate::database::{Database, SourceFile};
-use crate::error::{Error, Result};
+use super::options::{LoadOptions, TableOptions};
+use super::table::{self, BATCH_ROWS, Cell, Column, Heading, Layout};
+use super::{add_file, files};
+use crate::database::Database;
+use crate::error::{Error, ErrorKind, Result};
 use crate::value::Value;
 
-/// Rows in one batch.
-const BATCH_ROWS: usize = 4096;
-
-/// Builds a [`Database`] from rows in memory.
+/// Builds a [`Database`] from rows in memory, and from files beside them.
 ///
 /// ```
 /// use graphlog::{DatabaseBuilder, LoadOptions, Value};
@@ -22,52 +21,121 @@ const BATCH_ROWS: usize = 4096;
 /// assert!(data.schema().to_string().contains("road(a, b, 12)."));
 /// # Ok::<(), graphlog::Error>(())
 /// ```
-pub struct DatabaseBuilder<'a>(Builder<'a>);
+pub struct DatabaseBuilder {
+    builder: Builder,
+    options: LoadOptions,
+}
 
-impl<'a> DatabaseBuilder<'a> {
+impl DatabaseBuilder {
     /// A builder without facts, which applies `options` to each table.
-    pub fn new(options: &'a LoadOptions) -> Result<Self> {
+    pub fn new(options: &LoadOptions) -> Result<Self> {
         options.check()?;
-        Ok(DatabaseBuilder(Builder::new(options)))
+        Ok(DatabaseBuilder { builder: Builder::new(options), options: options.clone() })
+    }
+
+    /// Adds what [`Database::load`] would read.
+    pub fn files(mut self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
+        let files = files::list(paths, &self.options)?;
+        self.builder.provenance.warnings.extend(files.warnings);
+        for input in &files.inputs {
+            add_file(input, &mut self.builder)?;
+            self.options.earlier_files = self.options.earlier_files.max(input.number);
+        }
+        Ok(self)
     }
 
     /// Adds a table as if it were a file called `name`: the headings decide whether it is an edge list, a
     /// node table or a plain relation. Values keep their types, and the empty text is an empty cell.
     pub fn table(
-        mut self,
+        self,
         name: &str,
         headings: &[impl AsRef<str>],
         rows: impl IntoIterator<Item = impl IntoIterator<Item = Value>>,
     ) -> Result<Self> {
         let mut rows = rows.into_iter().map(|row| row.into_iter().map(Cell::from).collect::<Vec<_>>());
-        let mut part: Vec<_> = rows.by_ref().take(BATCH_ROWS).collect();
+        let first: Vec<_> = rows.by_ref().take(BATCH_ROWS).collect();
         let first_cell = |at: usize| {
-            let cell = part.iter().filter_map(|row| row.get(at)).find(|cell| !cell.is_empty())?;
+            let cell = first.iter().filter_map(|row| row.get(at)).find(|cell| !cell.is_empty())?;
             Some(cell.text().into_owned())
         };
-        let headings: Vec<_> = headings.iter().map(|heading| Heading::parse(heading.as_ref())).collect();
-        let layout = Layout::of(name, &headings, first_cell).map_err(|error| error.in_file(name, None))?;
-        let mut number = 0;
-        loop {
-            let mut batch = self.0.batch();
-            let mut writer = RowWriter::new(&layout, Style::Plain, &mut batch);
-            for row in &part {
-                number += 1;
-                let placed = |error: Error| Error::new(error.kind(), format!("row {number}: {}", error.message()));
-                writer.write(row).map_err(|error| placed(error).in_file(name, None))?;
+        let options = self.options.clone();
+        let layout = Layout::of(name, &Heading::parse_all(headings), &options, &first_cell);
+        self.add(name, layout, &options, |layout, builder| {
+            table::write_rows(layout, (1..).zip(first.into_iter().chain(rows)).map(Ok), builder).map(drop)
+        })
+    }
+
+    /// Adds a table that comes in `chunks` of rows, each with a [`Column`] for each heading. It is read on all
+    /// threads. Without headings, it is a table that has no header.
+    ///
+    /// ```
+    /// use graphlog::{Column, DatabaseBuilder, TableOptions};
+    ///
+    /// let chunk = vec![Column::Texts(vec!["bo", "cy"]), Column::Texts(vec!["ann", "bo"])];
+    /// let mut options = TableOptions::default();
+    /// options.ends = Some(("boss".into(), "name".into()));
+    /// let builder = DatabaseBuilder::new(&Default::default())?;
+    /// let data = builder.columns("leads", &["name", "boss"], &[chunk], &options)?.finish()?;
+    /// assert!(data.schema().to_string().contains("leads(ann, bo)."));
+    /// # Ok::<(), graphlog::Error>(())
+    /// ```
+    pub fn columns(
+        self,
+        name: &str,
+        headings: &[impl AsRef<str>],
+        chunks: &[Vec<Column<'_>>],
+        options: &TableOptions,
+    ) -> Result<Self> {
+        let options = self.options.with_table(options);
+        options.check()?;
+        let width = chunks.first().filter(|_| headings.is_empty()).map_or(headings.len(), Vec::len);
+        let mut pieces = Vec::new();
+        let mut rows_before = 0;
+        for chunk in chunks {
+            let rows = chunk.first().map_or(0, Column::len);
+            if chunk.len() != width || chunk.iter().any(|column| column.len() != rows) {
+                let message = format!("each chunk must have {width} columns of one length");
+                return Err(Error::new(ErrorKind::Usage, message).in_file(name, None));
             }
-            self.0.add(batch)?;
-            part = rows.by_ref().take(BATCH_ROWS).collect();
-            if part.is_empty() {
-                break;
+            for start in (0..rows).step_by(BATCH_ROWS) {
+                pieces.push((chunk, start..rows.min(start + BATCH_ROWS), rows_before + start));
             }
+            rows_before += rows;
         }
-        self.0.provenance.files.push(SourceFile { name: name.to_owned(), reading: layout.describe() });
+
+        let first_cell =
+            |at: usize| pieces.iter().find_map(|(chunk, rows, _)| chunk[at].cells(rows.clone()).first_filled());
+        let layout = match headings {
+            [] => Layout::unnamed(name, width, &options, &first_cell),
+            _ => Layout::of(name, &Heading::parse_all(headings), &options, &first_cell),
+        };
+        self.add(name, layout, &options, |layout, builder| {
+            let written = builder.parse_each(&pieces, |(chunk, rows, rows_before), batch| {
+                let columns = chunk.iter().map(|column| column.cells(rows.clone())).collect();
+                table::write_columns(layout, columns, *rows_before, batch)
+            });
+            written.map(drop)
+        })
+    }
+
+    fn add(
+        mut self,
+        name: &str,
+        layout: Result<Layout>,
+        options: &LoadOptions,
+        write: impl FnOnce(&Layout, &mut Builder) -> Result<()>,
+    ) -> Result<Self> {
+        let layout = layout.map_err(|error| error.in_file(name, None))?;
+        self.builder.begin_file(options);
+        table::begin(&layout, &mut self.builder)?;
+        write(&layout, &mut self.builder).map_err(|error| error.in_file(name, None))?;
+        table::end(&layout, name, &mut self.builder);
+        self.builder.end_file(name, layout.describe());
         Ok(self)
     }
 
     /// The database of all that was added.
     pub fn finish(self) -> Result<Database> {
-        self.0.finish()
+        self.builder.finish()
     }
 }

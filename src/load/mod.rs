@@ -1,99 +1,66 @@
-//! From files to a database, with one reader for each format.
+//! From files to a database.
 //!
-//! `input` finds the files, `decode` makes text of them and `blocks` cuts it up for `parallel`.
-//! A reader fills a `batch` from each block, and `builder` joins the batches. The readers of
-//! tables leave the meaning of columns and cells to `table`.
+//! `files` finds the inputs, `archive` and `decode` make text of each, and `blocks` cuts that up for
+//! `parallel`. A reader fills a `batch` from each block, and `builder` joins the batches.
+//!
+//! Readers are thin. They leave the meaning of what they read to one of three layers: `table` for
+//! rows under headings, `graph` for nodes and edges with attributes, and `document` for nested values.
 
+mod archive;
 mod batch;
 mod blocks;
 mod builder;
+mod conflicts;
 mod decode;
 mod delimited;
+mod document;
 mod facts;
-mod graphml;
+mod files;
+mod format;
+mod graph;
+mod guard;
 mod input;
 mod json;
+mod manifest;
 mod memory;
+mod neo4j;
+mod options;
 mod parallel;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod rdf;
-mod stream;
+mod renumber;
+#[cfg(feature = "sqlite")]
+mod sqlite;
 mod table;
 #[cfg(test)]
 mod tests;
+#[cfg(feature = "workbooks")]
+mod workbook;
+mod xml;
 
-use std::collections::BTreeSet;
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
+pub use blocks::read_text;
 pub use memory::DatabaseBuilder;
-pub use table::exact_number;
+pub use options::{LoadOptions, TableOptions};
+pub use table::{Column, exact_number};
 pub(crate) use table::{is_bare_cell, is_term_cell};
 
-use crate::cancel::Cancel;
-use crate::database::{Database, SourceFile};
-use crate::error::{Error, ErrorKind, Result, Warning};
+use crate::database::Database;
+use crate::error::{Error, Result, Warning};
 use crate::source::quoted;
-use crate::value::Name;
 use blocks::{Block, Blocks};
 use builder::Builder;
-use decode::Decoder;
-use input::{Format, Input};
-
-/// How to read data files.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct LoadOptions {
-    /// The format of standard input, and of files whose extension names none, such as `csv`.
-    pub input_format: Option<String>,
-    /// The separator of delimited files, where it should not be found from the header.
-    pub delimiter: Option<char>,
-    /// The encoding of text files, by any of its usual labels, such as `latin1`.
-    pub encoding: Option<String>,
-    /// Whether the first row of `.csv` and `.tsv` files is data.
-    pub no_header: bool,
-    /// The decimal mark of numbers in delimited files: `.` or `,`.
-    pub decimal_mark: Option<char>,
-    /// Stops the load when thrown.
-    pub cancel: Cancel,
-    /// The only relations that will be asked for. The others are listed, but may have no rows, and
-    /// their values may be neither nodes nor in the dictionary.
-    pub(crate) only: Option<BTreeSet<Name>>,
-    /// Whether just one query will be asked, so that it should build no index for later ones.
-    pub(crate) is_for_one_query: bool,
-}
-
-impl LoadOptions {
-    fn check(&self) -> Result<()> {
-        let refuse = |message: &str| Err(Error::new(ErrorKind::Usage, message));
-        if self.delimiter.is_some_and(|mark| !mark.is_ascii() || mark.is_alphanumeric() || "\"\r\n".contains(mark)) {
-            return refuse("the delimiter must be an ASCII sign other than a quote or a line break");
-        }
-        if self.decimal_mark.is_some_and(|mark| !".,".contains(mark)) {
-            return refuse("the decimal mark must be `.` or `,`");
-        }
-        self.encoding.as_deref().map(decode::encoding_named).transpose().map(drop)
-    }
-}
+use format::Format;
+use input::Input;
 
 impl Database {
-    /// Reads files, folders and `NAME=FILE` pairs. The path `-` is standard input.
+    /// Reads files, folders, manifests, stores and `NAME=FILE` pairs. The path `-` is standard input.
     ///
     /// Large files are parsed on the current [rayon](https://docs.rs/rayon) pool.
     pub fn load(paths: impl IntoIterator<Item = impl AsRef<Path>>, options: &LoadOptions) -> Result<Database> {
-        options.check()?;
-        let mut builder = Builder::new(options);
-        for input in input::list(paths.into_iter().map(|path| path.as_ref().to_owned()), options)? {
-            let tables_before = builder.tables_added;
-            let reading = read(&input, &mut builder)?;
-            // Soufflé wants a file for each relation, however empty.
-            if builder.tables_added == tables_before && input.format != Format::Souffle {
-                builder.provenance.warnings.push(Warning::new("the file holds no data").in_file(&input.name, None));
-            }
-            builder.provenance.files.push(SourceFile { name: input.name, reading });
-        }
-        builder.finish()
+        DatabaseBuilder::new(options)?.files(paths)?.finish()
     }
 
     /// The files that [`load`](Database::load) would read or skip for these arguments, so that a
@@ -102,60 +69,112 @@ impl Database {
         paths: impl IntoIterator<Item = impl AsRef<Path>>,
         options: &LoadOptions,
     ) -> Result<Vec<PathBuf>> {
-        let inputs = input::list(paths.into_iter().map(|path| path.as_ref().to_owned()), options)?;
-        Ok(inputs.into_iter().map(|input| input.path.unwrap_or_else(|| "-".into())).collect())
+        let files = files::list(paths, options)?;
+        let mut read: Vec<_> = files.inputs.into_iter().map(|input| input.path.unwrap_or_else(|| "-".into())).collect();
+        read.dedup();
+        Ok([read, files.left_out].concat())
     }
 
     /// Whether the extension of `path` is one that only data files have. A `.dl` or a `.txt` file
     /// may hold a query as well.
     pub fn is_data_file(path: impl AsRef<Path>) -> bool {
-        input::is_only_data(path.as_ref())
+        format::is_only_data(path.as_ref())
     }
 
     /// Reads facts such as `calls(main, init).` from a text.
     pub fn from_facts(text: &str) -> Result<Database> {
-        let options = LoadOptions::default();
-        let mut builder = Builder::new(&options);
+        let mut builder = Builder::new(&LoadOptions::default());
         let mut batch = builder.batch();
-        facts::parse("facts", &Block { text: text.to_owned(), first_line: 1, lines: 0 }, &mut batch)?;
+        facts::parse("facts", &Block { text: text.to_owned(), first_line: 1, ..Block::default() }, &mut batch)?;
         builder.add(batch)?;
         builder.finish()
     }
 }
 
-/// Reads one file, and says how it was understood.
-fn read(input: &Input, builder: &mut Builder<'_>) -> Result<String> {
-    if let (Some(name), Format::Facts | Format::Rdf(_)) = (&input.given_relation, input.format) {
-        let message = format!("`{}=` has no effect, as this file names its own relations", quoted(name));
-        builder.provenance.warnings.push(Warning::new(message).in_file(&input.name, None));
-    }
-    let mut read_as_text = |read: &dyn Fn(&Input, &mut Blocks, &mut Builder<'_>) -> Result<String>| {
-        let mut text = input.text(builder.options)?;
-        let reading = read(input, &mut text, builder)?;
-        Ok(builder.with_encoding(reading, text.decoder))
-    };
-    match input.format {
-        Format::Facts => read_as_text(&facts::read),
-        Format::Csv | Format::Tsv | Format::Souffle | Format::Snap => read_as_text(&delimited::read),
-        Format::Json => read_as_text(&json::read_document),
-        Format::GraphMl => read_as_text(&graphml::read),
-        Format::Rdf(format) => read_as_text(&|input, text, builder| rdf::read(input, format, text, builder)),
-        Format::JsonLines => json::read_lines(input, builder),
-        #[cfg(feature = "parquet")]
-        Format::Parquet => parquet::read(input, builder),
-        #[cfg(not(feature = "parquet"))]
-        Format::Parquet => Err(input.fault(None, "this graphlog was built without its `parquet` feature")),
-    }
-}
+type TextReader = fn(&Input, &mut Blocks, &mut Builder) -> Result<String>;
 
-/// The text of a query file, in whichever encoding it was saved.
-pub fn read_text(path: &Path) -> Result<(String, Vec<Warning>)> {
-    let file = File::open(path).map_err(|cause| Error::io(path, &cause))?;
-    let mut blocks = Blocks::new(Decoder::new(&path.to_string_lossy(), Box::new(file), None), &Cancel::new());
-    let advice = "save the query as UTF-8";
-    let text = blocks.whole().map_err(|error| match error.kind() {
-        ErrorKind::Data => error.hint(advice),
+/// Reads one file into the builder, and records how it was understood.
+fn add_file(input: &Input, builder: &mut Builder) -> Result<()> {
+    builder.begin_file(&input.options);
+    let reading = read(input, builder).map_err(|error| match error.location() {
+        None if error.kind() == crate::ErrorKind::Data || error.kind() == crate::ErrorKind::Limit => {
+            error.in_file(&input.name, None)
+        }
         _ => error,
     })?;
-    Ok((text, blocks.decoder.warning.map(|warning| warning.hint(advice)).into_iter().collect()))
+
+    let names_relations = matches!(
+        input.format,
+        Format::Facts | Format::NTriples | Format::NQuads | Format::Turtle | Format::RdfXml | Format::Owl
+    );
+    if let Some(name) = input.given_relation.as_ref().filter(|_| names_relations) {
+        let message = format!("`{}=` has no effect, as this file names its own relations", quoted(name));
+        builder.warn(Warning::new(message).in_file(&input.name, None));
+    }
+    // Soufflé wants a file for each relation, however empty.
+    if builder.file.is_empty && !matches!(input.format, Format::Souffle | Format::Settings) {
+        builder.warn(Warning::new("the file holds no data").in_file(&input.name, None));
+    }
+    if builder.file.entries.is_empty() && input.format != Format::Settings {
+        builder.file.entries.extend(manifest::entry_for(input, None, None));
+    }
+    builder.end_file(&input.name, reading);
+    Ok(())
+}
+
+fn read(input: &Input, builder: &mut Builder) -> Result<String> {
+    let read_text: TextReader = match input.format {
+        Format::Facts => facts::read,
+        Format::Csv | Format::Tsv | Format::Souffle => delimited::read,
+        Format::Snap | Format::Text => read_edge_list,
+        Format::Json => json::read_whole,
+        Format::NTriples | Format::NQuads => rdf::read_lines,
+        Format::Turtle => rdf::read_turtle,
+        Format::RdfXml => rdf::read_xml,
+        Format::Owl | Format::Xml => read_by_root,
+        Format::GraphMl => graph::read_graphml,
+        Format::Gexf => graph::read_gexf,
+        Format::Dot => graph::read_dot,
+        Format::Gml => graph::read_gml,
+        Format::AdjacencyList => graph::read_adjacency_list,
+        Format::Yaml => document::read_yaml,
+        Format::Toml => document::read_toml,
+        Format::JsonLines => return json::read_lines(input, builder),
+        Format::Settings => return Ok("says how other files are read".into()),
+        Format::Zip => return Err(Error::data("an archive must be a file whose name ends in .zip")),
+        Format::Store => return Err(Error::data("STORE")),
+        #[cfg(feature = "parquet")]
+        Format::Parquet => return parquet::read(input, builder),
+        #[cfg(feature = "sqlite")]
+        Format::Sqlite => return sqlite::read(input, builder),
+        #[cfg(feature = "workbooks")]
+        Format::Xlsx | Format::Ods => return workbook::read(input, builder),
+        #[allow(unreachable_patterns, reason = "it depends on the features")]
+        _ => return Err(Error::data("this graphlog was built without the cargo feature that reads this format")),
+    };
+    let mut text = input.text()?;
+    let reading = read_text(input, &mut text, builder)?;
+    Ok(builder.with_encoding(reading, text.decoder))
+}
+
+fn read_edge_list(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<String> {
+    if graph::has_attribute_dictionaries(text.peek()?) {
+        return graph::read_networkx_edges(input, text, builder);
+    }
+    delimited::read(input, text, builder)
+}
+
+fn read_by_root(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<String> {
+    let read: TextReader = match (xml::root_name(text.fill()?).as_deref(), input.format) {
+        (Some("Ontology"), Format::Owl) => {
+            return Err(Error::data("this is OWL/XML, which is not RDF")
+                .hint("save it as RDF/XML or Turtle, or read it as a document with --input-format xml"));
+        }
+        (Some("RDF"), _) => rdf::read_xml,
+        (_, Format::Owl) => rdf::read_turtle,
+        (Some("graphml"), _) => graph::read_graphml,
+        (Some("gexf"), _) => graph::read_gexf,
+        _ => document::read_xml,
+    };
+    read(input, text, builder)
 }

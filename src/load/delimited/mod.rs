@@ -1,25 +1,28 @@
 //! CSV, TSV, Soufflé's facts and SNAP's edge lists.
 
-mod doubts;
 pub mod naturals;
 mod sniff;
 pub mod split;
+mod warnings;
 
 use super::batch::{Batch, Batches};
 use super::blocks::{Block, Blocks};
 use super::builder::Builder;
 use super::decode::count_lines;
-use super::input::{Format, Input};
+use super::format::Format;
+use super::input::Input;
+use super::manifest;
 use super::table::numbers::Style;
-use super::table::{Cell, Layout, RowWriter};
+use super::table::{self, Cell, FirstRow, Layout, RowWriter, totals};
+use crate::database::Trigger;
 use crate::error::{Error, Result};
 use crate::limits::DATA_COLUMNS;
-use doubts::Findings;
-use sniff::{Opening, Row};
+use sniff::Opening;
 use split::{Dialect, Splitter, StrayQuote};
+use warnings::Findings;
 
 /// All that is needed to read any block of one file.
-struct Table<'i> {
+struct Reader<'i> {
     input: &'i Input,
     dialect: Dialect,
     layout: Layout,
@@ -32,16 +35,15 @@ struct Table<'i> {
 /// Rows in a row that the fast path for naturals may refuse before a block stops offering it any.
 const MOST_REFUSALS: usize = 16;
 
-pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder<'_>) -> Result<String> {
-    let sample = text.peek()?;
-    let opening = sniff::sniff(sample, input.format, builder.options);
+pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<String> {
+    let (sample, options) = (text.peek()?, &input.options);
+    let opening = sniff::sniff(sample, input.format, options);
     let data_rows = || sniff::rows(sample, opening.data_start, opening.dialect);
-    let line_of = |row: &Row<'_>| Some(1 + count_lines(&sample.as_bytes()[..row.start]));
     let first_data = data_rows().next();
     let Some(first) = opening.header.as_ref().or(first_data.as_ref()) else {
         return Ok("empty".into());
     };
-    let first_line = line_of(first);
+    let first_line = Some(1 + count_lines(&sample.as_bytes()[..first.start]));
     if input.format == Format::Souffle && sample.trim() == "()" {
         let mut batch = builder.batch();
         let table = batch.plain_table(input.relation(), false, 0);
@@ -49,39 +51,52 @@ pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder<'_>) -> Resu
         return builder.add(batch).map(|()| "a fact without columns".into());
     }
 
-    let layout = match &opening.header {
-        Some(header) => {
-            let first_cells = std::cell::LazyCell::new(|| first_cells(data_rows(), header.cells.len()));
-            Layout::of(input.relation(), &header.headings(), |at| first_cells[at].clone())
+    let layout = {
+        let first_cells = std::cell::LazyCell::new(|| first_cells(data_rows(), first.cells.len()));
+        let first_cell = |at: usize| first_cells[at].clone();
+        match &opening.header {
+            Some(header) => Layout::of(input.relation(), &header.headings(), options, &first_cell),
+            None => Layout::unnamed(input.relation(), first.cells.len(), options, &first_cell),
         }
-        None => Layout::unnamed(input.relation(), first.cells.len()),
     };
     let layout = layout.map_err(|error| error.in_file(&input.name, first_line))?;
-    let opening_doubt = doubts::about_opening(input.format, &opening, first, first_data.as_ref(), &layout);
-    let mut table = Table::new(input, &opening, first, &sample[first.start..first.end], layout, builder);
-    let reading = table.describe(&opening);
-    let data_start = opening.data_start;
-    if table.style == Style::Either {
-        table.settle_marks(&sample[data_start..]);
+    let opening_warning = warnings::about_opening(&opening, first, first_data.as_ref(), &layout);
+    let direction_warning = warnings::about_direction(input, &opening, &sample[..first.start]);
+    let mut reader = Reader::new(input, &opening, first, &sample[first.start..first.end], layout);
+    let (reading, data_start) = (reader.describe(&opening), opening.data_start);
+    if reader.style == Style::Either {
+        reader.settle_marks(&sample[data_start..]);
     }
     text.skip(data_start);
 
-    let mut batch = builder.batch();
-    let is_wanted = RowWriter::new(&table.layout, table.style, &mut batch).is_wanted();
-    builder.add(batch)?;
-    if is_wanted {
-        let cut = |text: &str| table.dialect.after_last_row(text);
-        let findings = text.parse(builder, &cut, |block, batch| table.parse(block, batch))?;
-        let doubt = opening_doubt.or_else(|| doubts::about_header(&findings));
-        builder.provenance.warnings.extend(doubt.map(|warning| warning.in_file(&input.name, first_line)));
-        let doubts = doubts::about_rows(&findings, &table.layout, table.style).into_iter();
-        builder.provenance.warnings.extend(doubts.map(|(warning, line)| warning.in_file(&input.name, Some(line))));
+    if table::begin(&reader.layout, builder)? {
+        let cut = |text: &str| reader.dialect.after_last_row(text);
+        let findings = text.parse(builder, &cut, |block, batch| reader.parse(block, batch))?;
+        reader.add_unless_total(&findings, builder)?;
+        if let Some(warning) = opening_warning.or_else(|| warnings::about_header(&findings)) {
+            builder.warn(warning.in_file(&input.name, first_line));
+        }
+        warnings::about_rows(&findings, &reader.layout, reader.style, &input.name, builder);
     }
+    if let Some(warning) = direction_warning {
+        builder.caution(Trigger::Walk, warning);
+    }
+    table::end(&reader.layout, &input.name, builder);
+    builder.file.entries.extend(manifest::entry_for(input, None, Some(&reader.layout)));
     Ok(reading)
 }
 
+/// The delimiter of a table, and its first two rows.
+pub fn first_rows(input: &Input) -> Result<(Option<char>, Vec<Vec<String>>)> {
+    let mut text = input.text()?;
+    let sample = text.peek()?;
+    let dialect = sniff::sniff(sample, input.format, &input.options).dialect;
+    let rows = sniff::rows(sample, 0, dialect).take(2).map(|row| row.cells.into_iter().map(String::from).collect());
+    Ok((dialect.delimiter().map(char::from), rows.collect()))
+}
+
 /// The first cell of each column that is not empty.
-fn first_cells<'t>(rows: impl Iterator<Item = Row<'t>>, width: usize) -> Vec<Option<String>> {
+fn first_cells<'t>(rows: impl Iterator<Item = FirstRow<'t>>, width: usize) -> Vec<Option<String>> {
     let mut first = vec![None; width];
     for row in rows {
         for (first, cell) in first.iter_mut().zip(row.cells).filter(|(_, cell)| !cell.is_empty()) {
@@ -91,17 +106,10 @@ fn first_cells<'t>(rows: impl Iterator<Item = Row<'t>>, width: usize) -> Vec<Opt
     first
 }
 
-impl<'i> Table<'i> {
-    fn new(
-        input: &'i Input,
-        opening: &Opening<'_>,
-        first: &Row<'_>,
-        first_text: &str,
-        layout: Layout,
-        builder: &Builder<'_>,
-    ) -> Self {
+impl<'i> Reader<'i> {
+    fn new(input: &'i Input, opening: &Opening<'_>, first: &FirstRow<'_>, first_text: &str, layout: Layout) -> Self {
         let dialect = opening.dialect;
-        let style = match builder.options.decimal_mark {
+        let style = match input.options.decimal_mark {
             Some(mark) => Style::Mark(mark),
             None if dialect.delimiter() == Some(b';') => Style::Either,
             None => Style::Plain,
@@ -109,7 +117,7 @@ impl<'i> Table<'i> {
         let header = first.cells.iter().filter(|_| opening.header.is_some()).map(|cell| cell.to_string()).collect();
         let delimiter = dialect.delimiter().unwrap_or(if first_text.contains('\t') { b'\t' } else { b' ' });
         let naturals_delimiter = layout.takes_naturals().then_some(delimiter);
-        Table { input, dialect, layout, style, header, naturals_delimiter }
+        Reader { input, dialect, layout, style, header, naturals_delimiter }
     }
 
     fn describe(&self, opening: &Opening<'_>) -> String {
@@ -118,8 +126,10 @@ impl<'i> Table<'i> {
             Some(b'\t') => "cells parted by tabs".to_owned(),
             Some(other) => format!("cells parted by `{}`", char::from(other)),
         };
+        if opening.header.is_none() {
+            reading += ", no header";
+        }
         match opening.titles.len() {
-            _ if opening.header.is_none() => reading += ", no header",
             0 => {}
             1 => reading += ", 1 title row skipped",
             titles => reading += &format!(", {titles} title rows skipped"),
@@ -136,17 +146,23 @@ impl<'i> Table<'i> {
         }
     }
 
-    fn parse(&self, block: &Block, batch: &mut Batch<'_>) -> Result<Findings> {
+    fn parse(&self, block: &Block, batch: &mut Batch) -> Result<Findings> {
         let mut findings = Findings::default();
         let mut writer = RowWriter::new(&self.layout, self.style, batch);
+        writer.numbers.tally(self.layout.width());
         writer.reserve(block.lines + 1, block.text.len() + 1);
         let (bytes, is_plain) = (block.text.as_bytes(), self.layout.is_plain());
         let mut splitter = Splitter::new(&block.text, self.dialect);
         let (mut cells, mut refusals) = (Vec::new(), 0);
+        let may_span_lines = matches!(self.dialect, Dialect::MaybeQuoted(_)) && block.text.contains('"');
+        let is_filler =
+            |next: char| next.is_whitespace() || next == '"' || self.dialect.delimiter().map(char::from) == Some(next);
+        let may_have_total = block.is_last && self.input.format != Format::Souffle;
+        let last_row_end = if may_have_total { block.text.trim_end_matches(is_filler).len() } else { usize::MAX };
         while !splitter.is_finished() {
             if let Some(delimiter) = self.naturals_delimiter.filter(|_| refusals < MOST_REFUSALS) {
                 writer.write_naturals(|cells| {
-                    let progress = naturals::read(bytes, splitter.at, delimiter, self.layout.width, cells);
+                    let progress = naturals::read(bytes, splitter.at, delimiter, self.layout.width(), cells);
                     refusals = if progress.at == splitter.at { refusals + 1 } else { 0 };
                     splitter.at = progress.at;
                     progress.largest
@@ -162,29 +178,52 @@ impl<'i> Table<'i> {
                 }
             });
             split.map_err(|fault| placed(stray_quote(fault)))?;
+            if may_span_lines && findings.spanning_cell.is_none() && cells.iter().any(|cell| cell.text().contains('\n'))
+            {
+                findings.spanning_cell = Some(block.line_at(start));
+            }
+            if splitter.at >= last_row_end && totals::looks_like_total(&cells, self.style) {
+                findings.last_row =
+                    Some((cells.iter().map(|cell| cell.text().into_owned()).collect(), block.line_at(start)));
+                break;
+            }
             findings.compare(&cells, &self.header, is_plain, || block.line_at(start));
-            writer.numbers.place = start;
+            // Places count from 1, as zero stands for none.
+            writer.numbers.place = start + 1;
             writer.write(&cells).map_err(|error| placed(self.with_advice(error, cells.len())))?;
         }
         findings.numbers = writer.numbers.evidence;
-        let odd = findings.numbers.columns.iter_mut().map(|tally| &mut tally.first_odd);
-        findings
-            .numbers
-            .doubted
-            .iter_mut()
-            .chain(odd)
-            .flatten()
-            .for_each(|cell| cell.place = block.line_at(cell.place));
+        let line_of = |place: usize| block.line_at(place - 1);
+        let in_columns = findings.numbers.columns.iter_mut().flat_map(|it| [&mut it.first_odd, &mut it.first_altered]);
+        for cell in findings.numbers.doubted.iter_mut().chain(in_columns).flatten() {
+            cell.place = line_of(cell.place);
+        }
+        batch.gaps.first_place = batch.gaps.first_place.map(line_of);
         Ok(findings)
+    }
+
+    /// Adds the last row, if it was held back as a possible total and is none.
+    fn add_unless_total(&self, findings: &[Findings], builder: &mut Builder) -> Result<()> {
+        let Some((cells, line)) = findings.last().and_then(|last| last.last_row.as_ref()) else { return Ok(()) };
+        let cells: Vec<Cell<'_>> = cells.iter().map(|cell| Cell::Spelled(cell.into())).collect();
+        let above: Vec<_> = findings.iter().map(|findings| &findings.numbers).collect();
+        if totals::is_total(&cells, &self.layout, self.style, &above) {
+            builder.warn(totals::skipped().in_file(&self.input.name, Some(*line)));
+            return Ok(());
+        }
+        let mut batch = builder.batch();
+        let written = RowWriter::new(&self.layout, self.style, &mut batch).write(&cells);
+        written.map_err(|error| self.with_advice(error, cells.len()).in_file(&self.input.name, Some(*line)))?;
+        builder.add(batch)
     }
 
     fn with_advice(&self, error: Error, cells: usize) -> Error {
         match self.dialect {
-            _ if cells == self.layout.width => error,
-            _ if self.layout.width == 1 && !self.header.is_empty() => error.hint(
+            _ if cells == self.layout.width() => error,
+            _ if self.layout.width() == 1 && !self.header.is_empty() => error.hint(
                 "the first row is the header; remove it if it is a title, or name the separator with --delimiter",
             ),
-            Dialect::Quoted(delimiter) if cells > self.layout.width => {
+            Dialect::Quoted(delimiter) if cells > self.layout.width() => {
                 error.hint(format!("a cell that holds `{}` must be in double quotes", char::from(delimiter)))
             }
             _ => error,

@@ -1,106 +1,114 @@
 //! From one JSON value to the cells of a row.
 
 use std::borrow::Cow;
-use std::fmt;
 
-use serde::Deserialize;
-use serde::de::{Deserializer, MapAccess, Visitor};
-use serde_json::value::RawValue;
-
+use super::scanner::{Scalar, Scanner};
 use crate::error::{Error, Result};
 use crate::limits::JSON_NESTING;
 use crate::load::table::{Cell, numbers};
-use crate::source::quoted;
 
 /// A key and its cell. The items of an array have no keys.
 pub type Member<'t> = (Option<Cow<'t, str>>, Cell<'t>);
 
 /// The members of an object in their order, not yet parsed.
-pub struct Object<'t>(pub Vec<(Cow<'t, str>, &'t RawValue)>);
+#[derive(Default)]
+pub struct Object<'t>(pub Vec<(Cow<'t, str>, &'t str)>);
 
-#[derive(Deserialize)]
-struct Text<'t>(#[serde(borrow)] Cow<'t, str>);
+impl<'t> Object<'t> {
+    pub fn take(scanner: &mut Scanner<'t>) -> Result<Self> {
+        let mut members = Vec::new();
+        scanner.members(|scanner, key| scanner.skip().map(|value| members.push((key, value))))?;
+        Ok(Object(members))
+    }
 
-impl<'t> Deserialize<'t> for Object<'t> {
-    fn deserialize<D: Deserializer<'t>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Members;
-        impl<'t> Visitor<'t> for Members {
-            type Value = Object<'t>;
-
-            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str("an object")
-            }
-
-            fn visit_map<A: MapAccess<'t>>(self, mut map: A) -> Result<Object<'t>, A::Error> {
-                let mut members = Vec::new();
-                while let Some((Text(key), value)) = map.next_entry()? {
-                    members.push((key, value));
-                }
-                Ok(Object(members))
-            }
+    /// Any other value has no members.
+    pub fn of(json: &'t str) -> Self {
+        if json.starts_with('{') {
+            Object::take(&mut Scanner::new(json)).unwrap_or_default()
+        } else {
+            Object::default()
         }
-        deserializer.deserialize_map(Members)
+    }
+
+    pub fn get(&self, key: &str) -> Option<&'t str> {
+        self.0.iter().find(|member| member.0.eq_ignore_ascii_case(key)).map(|member| member.1)
+    }
+
+    pub fn array(&self, key: &str) -> Option<&'t str> {
+        self.get(key).filter(|value| value.starts_with('['))
     }
 }
 
-pub fn syntax_error(cause: &serde_json::Error) -> Error {
-    let message = cause.to_string();
-    let without_place = message.rsplit_once(" at line ").map_or(&*message, |(message, _)| message);
-    let hint = if cause.is_eof() {
-        "the file may be cut short; in a .jsonl file, each record is on one line"
-    } else {
-        "JSON has no comments, no NaN and no comma after the last item, and its text is in double quotes"
-    };
-    Error::data(format!("this is not valid JSON: {}", quoted(without_place))).hint(hint)
+/// The items of an array that has been checked. Any other value has none.
+pub fn items(json: &str) -> Vec<&str> {
+    let mut items = Vec::new();
+    let taken = Scanner::new(json).items(|scanner| scanner.skip().map(|item| items.push(item)));
+    taken.map_or(Vec::new(), |()| items)
 }
 
-pub fn parse<'t, T: Deserialize<'t>>(json: &'t str) -> Result<T> {
-    serde_json::from_str(json).map_err(|cause| syntax_error(&cause))
+/// The first item of an array that has been checked.
+pub fn first_item(json: &str) -> Option<&str> {
+    Scanner::new(json.strip_prefix('[')?).skip().ok()
 }
 
 /// Replaces `members` by those of `json`. An inner object's members are named `outer.inner`.
 pub fn members<'t>(json: &'t str, members: &mut Vec<Member<'t>>) -> Result<()> {
     members.clear();
-    if json.starts_with('{') {
-        return flatten(json, None, 0, members);
-    }
-    match cell(parse::<&RawValue>(json)?.get(), 0)? {
-        Cell::List(items) => members.extend(items.into_iter().map(|item| (None, item))),
-        alone => members.push((None, alone)),
-    }
-    Ok(())
-}
-
-fn flatten<'t>(json: &'t str, outer: Option<&str>, depth: usize, members: &mut Vec<Member<'t>>) -> Result<()> {
-    for (key, value) in parse::<Object<'t>>(json)?.0 {
-        let key = outer.map_or_else(|| key.clone(), |outer| format!("{outer}.{key}").into());
-        if value.get().starts_with('{') {
-            flatten(value.get(), Some(&key), deeper(depth)?, members)?;
-        } else {
-            members.push((Some(key), cell(value.get(), depth)?));
+    let mut scanner = Scanner::new(json);
+    if scanner.peek() == Some(b'{') {
+        flatten(&mut scanner, None, 0, &mut |key, cell| members.push((Some(key), cell)))?;
+    } else {
+        match cell(&mut scanner, 0)? {
+            Cell::List(items) => members.extend(items.into_iter().map(|item| (None, item))),
+            alone => members.push((None, alone)),
         }
     }
-    Ok(())
+    scanner.end()
 }
 
-/// `json` is valid.
-fn cell(json: &str, depth: usize) -> Result<Cell<'_>> {
-    Ok(match json.as_bytes()[0] {
-        b'"' if !json.contains('\\') => Cell::Text(json[1..json.len() - 1].into()),
-        b'"' => Cell::Text(parse::<Text<'_>>(json)?.0),
-        b'[' => {
-            let (items, depth) = (parse::<Vec<&RawValue>>(json)?, deeper(depth)?);
-            Cell::List(items.iter().map(|item| cell(item.get(), depth)).collect::<Result<_>>()?)
+/// Hands `add` the members of the object that comes next.
+pub fn flatten<'t>(
+    scanner: &mut Scanner<'t>,
+    outer: Option<&str>,
+    depth: usize,
+    add: &mut impl FnMut(Cow<'t, str>, Cell<'t>),
+) -> Result<()> {
+    scanner.members(|scanner, key| {
+        let key = match outer {
+            Some(outer) => Cow::Owned([outer, &key].join(".")),
+            None => key,
+        };
+        if scanner.peek() == Some(b'{') {
+            return flatten(scanner, Some(&key), deeper(depth)?, add);
         }
-        b'n' => Cell::EMPTY,
-        // Truth values, objects in arrays and numbers beyond 64 bits keep their spelling.
-        _ => numbers::plain(json).map_or(Cell::Text(json.into()), Cell::Number),
+        cell(scanner, depth).map(|cell| add(key, cell))
     })
+}
+
+/// Truth values, objects and numbers beyond 64 bits keep their spelling.
+#[inline]
+pub fn cell<'t>(scanner: &mut Scanner<'t>, depth: usize) -> Result<Cell<'t>> {
+    Ok(match scanner.peek() {
+        Some(b'{') => Cell::Text(scanner.skip()?.into()),
+        Some(b'[') => list(scanner, deeper(depth)?)?,
+        _ => match scanner.scalar()? {
+            Scalar::Text(text) => Cell::Text(text),
+            Scalar::Word(word) => numbers::plain(word).map_or(Cell::Text(word.into()), Cell::Number),
+            Scalar::Null => Cell::EMPTY,
+        },
+    })
+}
+
+fn list<'t>(scanner: &mut Scanner<'t>, depth: usize) -> Result<Cell<'t>> {
+    let mut items = Vec::new();
+    scanner.items(|scanner| cell(scanner, depth).map(|item| items.push(item)))?;
+    Ok(Cell::List(items))
 }
 
 fn deeper(depth: usize) -> Result<usize> {
     if depth == JSON_NESTING {
-        return Err(Error::limit(format!("this record is nested more than {JSON_NESTING} levels deep")));
+        let error = Error::limit(format!("this record is nested more than {JSON_NESTING} levels deep"));
+        return Err(error.hint("--document reads the file as a document, which may be deeper"));
     }
     Ok(depth + 1)
 }

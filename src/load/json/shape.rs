@@ -1,14 +1,16 @@
 //! The columns of JSON records. Any record may bring a new key, so all are seen before one is read.
 
-use std::borrow::Cow;
-
-use hashbrown::HashMap;
+use foldhash::HashMap;
 
 use super::record::Member;
-use crate::error::{Error, Result};
-use crate::limits::DATA_COLUMNS;
-use crate::load::table::{Cell, Heading, Layout};
+use crate::error::{Error, Result, Warning};
+use crate::limits::{DATA_COLUMNS, SPARSE_CELLS};
+use crate::load::options::{LoadOptions, is_same_name};
+use crate::load::table::{Cell, Heading, Layout, RowWriter};
 use crate::source::quoted;
+
+/// A key is rare if fewer than one record in so many has it.
+const RARE: usize = 16;
 
 #[derive(Default)]
 pub struct Shape {
@@ -17,23 +19,37 @@ pub struct Shape {
     positions: HashMap<String, usize>,
     /// The length of the first record that is an array.
     pub array_length: Option<usize>,
+    records: usize,
+    /// Whether the last key stands for all the rare ones.
+    has_others: bool,
 }
 
+#[derive(Default)]
 pub struct Key {
     pub name: String,
     /// Its first cell that is not empty.
     first_cell: Option<String>,
     pub has_numbers: bool,
+    uses: usize,
+}
+
+/// Memory that one record after another is arranged in.
+#[derive(Default)]
+pub struct Row<'t> {
+    dense: Vec<Cell<'t>>,
+    sparse: Vec<(usize, Cell<'t>)>,
 }
 
 impl Shape {
     pub fn learn(&mut self, members: &[Member<'_>]) -> Result<()> {
+        self.records += 1;
         for (likely, (key, cell)) in members.iter().enumerate() {
             let Some(key) = key else {
                 self.array_length.get_or_insert(members.len());
                 break;
             };
             let key = self.key(key, likely)?;
+            key.uses += 1;
             key.has_numbers |= matches!(cell, Cell::Number(_));
             if key.first_cell.is_none() && !cell.is_empty() {
                 key.first_cell = Some(cell.text().into_owned());
@@ -42,64 +58,136 @@ impl Shape {
         Ok(())
     }
 
-    /// Learns what later records have taught another shape.
-    pub fn extend(&mut self, later: Shape) -> Result<()> {
-        self.array_length = self.array_length.or(later.array_length);
-        for (likely, Key { name, first_cell, has_numbers }) in later.keys.into_iter().enumerate() {
-            let key = self.key(&name, likely)?;
-            key.first_cell = key.first_cell.take().or(first_cell);
-            key.has_numbers |= has_numbers;
+    /// What the shapes of the pieces of one table have learned together.
+    pub fn joined(pieces: Vec<Shape>) -> Result<Shape> {
+        let mut shape = Shape::default();
+        for piece in pieces {
+            shape.records += piece.records;
+            shape.array_length = shape.array_length.or(piece.array_length);
+            for (likely, later) in piece.keys.into_iter().enumerate() {
+                let key = shape.key(&later.name, likely)?;
+                key.first_cell = key.first_cell.take().or(later.first_cell);
+                key.has_numbers |= later.has_numbers;
+                key.uses += later.uses;
+            }
         }
-        Ok(())
+        Ok(shape)
     }
 
+    #[inline]
     fn position(&self, name: &str, likely: usize) -> Option<usize> {
-        self.keys
-            .get(likely)
-            .filter(|key| key.name == name)
-            .map(|_| likely)
-            .or_else(|| self.positions.get(name).copied())
+        match self.keys.get(likely) {
+            Some(key) if key.name == name => Some(likely),
+            _ => self.positions.get(name).copied(),
+        }
     }
 
+    #[inline]
     fn key(&mut self, name: &str, likely: usize) -> Result<&mut Key> {
         let position = self.position(name, likely).unwrap_or(self.keys.len());
         if position == DATA_COLUMNS {
-            return Err(Error::limit(format!("the records have more than {DATA_COLUMNS} different keys")));
+            let error = Error::limit(format!("the records have more than {DATA_COLUMNS} different keys"));
+            return Err(error.hint("--document reads the file as a document, which may have any number"));
         }
         if position == self.keys.len() {
             self.positions.insert(name.to_owned(), position);
-            self.keys.push(Key { name: name.to_owned(), first_cell: None, has_numbers: false });
+            self.keys.push(Key { name: name.to_owned(), ..Key::default() });
         }
         Ok(&mut self.keys[position])
     }
 
     pub fn headings(&self) -> Vec<Heading> {
-        self.keys.iter().map(|key| Heading::parse(&key.name)).collect()
+        Heading::parse_all(&self.keys.iter().map(|key| &key.name).collect::<Vec<_>>())
     }
 
-    pub fn layout(&self, relation: &str, headings: &[Heading]) -> Result<Layout> {
+    pub fn layout(&self, relation: &str, headings: &[Heading], options: &LoadOptions) -> Result<Layout> {
         match self.array_length {
-            Some(length) if self.keys.is_empty() => Layout::unnamed(relation, length),
-            _ => Layout::of(relation, headings, |at| self.keys.get(at)?.first_cell.clone()),
+            Some(length) if self.keys.is_empty() => Layout::unnamed(relation, length, options, &|_| None),
+            _ => Layout::of(relation, headings, options, &|at| self.keys.get(at)?.first_cell.clone()),
         }
     }
 
-    /// Moves the cells of `members` to their columns in `row`.
-    pub fn arrange<'t>(&self, members: &mut Vec<Member<'t>>, row: &mut Vec<Cell<'t>>) -> Result<()> {
-        row.clear();
-        if self.keys.is_empty() {
-            row.extend(members.drain(..).map(|(_, cell)| cell));
-            return Ok(());
+    /// Every edge has every argument, so a great many rare keys would fill memory with empty cells.
+    /// They share one argument instead, and then `layout` is out of date.
+    pub fn fold_rare_keys(&mut self, layout: &Layout, options: &LoadOptions) -> Option<Warning> {
+        let edges = layout.edges.as_ref().filter(|_| layout.nodes.is_none() && options.table.columns.is_none())?;
+        let (cells, filled) = (self.records * self.keys.len(), self.keys.iter().map(|key| key.uses).sum::<usize>());
+        if cells <= SPARSE_CELLS || filled * RARE > cells {
+            return None;
         }
-        row.resize(self.keys.len(), Cell::EMPTY);
+        let roles: Vec<usize> = edges.fields.iter().take(2).chain(&edges.label).map(|field| field.at).collect();
+        let stays = |(at, key): &(usize, Key)| {
+            let is_kept = options.keep.iter().any(|kept| is_same_name(kept, &key.name));
+            key.uses * RARE >= self.records || is_kept || roles.contains(at)
+        };
+        let (common, rare): (Vec<_>, Vec<_>) = std::mem::take(&mut self.keys).into_iter().enumerate().partition(stays);
+        self.keys = common.into_iter().map(|(_, key)| key).collect();
+        self.positions = self.keys.iter().enumerate().map(|(at, key)| (key.name.clone(), at)).collect();
+        let example = quoted(&rare.first()?.1.name);
+        let mut name = "others".to_owned();
+        while self.positions.contains_key(&name) {
+            name.push('_');
+        }
+        let message = format!("{} rare keys share the argument `{name}`, as a list of keys and values", rare.len());
+        self.keys.push(Key { name, ..Key::default() });
+        self.has_others = true;
+        Some(Warning::new(message).hint(format!("--keep {example} gives that key an argument of its own")))
+    }
+
+    /// Writes the record that `members` are, and empties them.
+    pub fn write<'t>(
+        &self,
+        members: &mut Vec<Member<'t>>,
+        row: &mut Row<'t>,
+        layout: &Layout,
+        writer: &mut RowWriter<'_>,
+    ) -> Result<()> {
+        row.dense.clear();
+        if self.keys.is_empty() {
+            row.dense.extend(members.drain(..).map(|(_, cell)| cell));
+            return writer.write(&row.dense);
+        }
+        self.arrange(members, &mut row.sparse)?;
+        if let (Some(nodes), None) = (&layout.nodes, &layout.edges) {
+            return writer.write_sparse(nodes, &row.sparse);
+        }
+        row.dense.resize(self.keys.len(), Cell::EMPTY);
+        for (at, cell) in row.sparse.drain(..) {
+            row.dense[at] = cell;
+        }
+        writer.write(&row.dense)
+    }
+
+    /// A cell for each key.
+    pub fn dense<'t>(&self, members: &mut Vec<Member<'t>>) -> Result<Vec<Cell<'t>>> {
+        let (mut row, mut filled) = (vec![Cell::EMPTY; self.keys.len()], Vec::new());
+        self.arrange(members, &mut filled)?;
+        filled.into_iter().for_each(|(at, cell)| row[at] = cell);
+        Ok(row)
+    }
+
+    /// Moves the cells of `members` that are not empty to `cells`, in the order of their columns.
+    fn arrange<'t>(&self, members: &mut Vec<Member<'t>>, cells: &mut Vec<(usize, Cell<'t>)>) -> Result<()> {
+        cells.clear();
+        let mut others = Vec::new();
         for (likely, (key, cell)) in members.drain(..).enumerate() {
-            let key: Cow<'_, str> = key.ok_or_else(|| Error::data("this record is not an object, as others are"))?;
-            let position =
-                self.position(&key, likely).ok_or_else(|| Error::data("the file changed while it was read"))?;
-            if !std::mem::replace(&mut row[position], cell).is_empty() {
-                return Err(Error::data(format!("this record has the key `{}` twice", quoted(&key))));
+            let key = key.ok_or_else(|| Error::data("this record is not an object, as others are"))?;
+            match self.position(&key, likely) {
+                _ if cell.is_empty() => {}
+                Some(position) => cells.push((position, cell)),
+                None if self.has_others => others.extend([Cell::Text(key), cell]),
+                None => return Err(Error::data("the file changed while it was read")),
             }
         }
-        Ok(())
+        if !others.is_empty() {
+            cells.push((self.keys.len() - 1, Cell::List(others)));
+        }
+        cells.sort_by_key(|&(position, _)| position);
+        match cells.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            Some(pair) => {
+                Err(Error::data(format!("this record has the key `{}` twice", quoted(&self.keys[pair[0].0].name))))
+            }
+            None => Ok(()),
+        }
     }
 }

@@ -1,27 +1,41 @@
 //! N-Triples and N-Quads. A line without escapes is read in place; any other goes to the parser.
 
 use memchr::{memchr2, memchr3};
-use oxrdfio::RdfFormat;
+use oxttl::{NQuadsParser, NTriplesParser};
 
+use super::syntax_error;
 use super::terms::{Term, Terms};
-use super::{parser, syntax_error};
 use crate::error::Result;
 use crate::load::batch::Batch;
-use crate::load::blocks::Block;
+use crate::load::blocks::{Blocks, after_last_line};
+use crate::load::builder::Builder;
+use crate::load::format::Format;
 use crate::load::input::Input;
 
-pub fn parse(input: &Input, format: RdfFormat, block: &Block, batch: &mut Batch<'_>) -> Result<()> {
-    let mut terms = Terms::new(input.number);
-    for (number, line) in block.numbered_lines() {
-        match statement(line, format == RdfFormat::NQuads) {
-            Some((subject, predicate, object)) => terms.add(subject, predicate, object, batch),
-            None => parser(format)
-                .for_slice(line)
-                .try_for_each(|quad| terms.add_quad(&quad.map_err(|cause| syntax_error(&cause))?, batch))
-                .map_err(|error| error.in_file(&input.name, Some(number)))?,
+pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<String> {
+    let has_graphs = input.format == Format::NQuads;
+    text.parse(builder, &after_last_line, |block, batch| {
+        let mut terms = Terms::new(input.number);
+        for (number, line) in block.numbered_lines() {
+            match statement(line, has_graphs) {
+                Some((subject, predicate, object)) => terms.add(subject, predicate, object, batch),
+                None => parse(line, has_graphs, &mut terms, batch)
+                    .map_err(|error| error.in_file(&input.name, Some(number)))?,
+            }
         }
+        Ok(())
+    })?;
+    Ok(format!("{}, each triple an edge", if has_graphs { "N-Quads" } else { "N-Triples" }))
+}
+
+fn parse(line: &str, has_graphs: bool, terms: &mut Terms, batch: &mut Batch) -> Result<()> {
+    let mut add =
+        |triple: Result<oxrdf::Triple, _>| terms.add_triple(&triple.map_err(|cause| syntax_error(&cause))?, batch);
+    if has_graphs {
+        NQuadsParser::new().lenient().for_slice(line).try_for_each(|quad| add(quad.map(Into::into)))
+    } else {
+        NTriplesParser::new().lenient().for_slice(line).try_for_each(add)
     }
-    Ok(())
 }
 
 fn statement(mut line: &str, may_name_graph: bool) -> Option<(Term<'_>, &str, Term<'_>)> {

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use oxrdf::{Quad, TermRef};
+use oxrdf::{TermRef, Triple};
 
 use crate::error::{Error, Result};
 use crate::load::batch::Batch;
@@ -41,13 +41,13 @@ impl Terms {
         Terms { unlabelled: Some(HashMap::new()), ..Terms::new(file_number) }
     }
 
-    pub fn add_quad(&mut self, quad: &Quad, batch: &mut Batch<'_>) -> Result<()> {
-        let (subject, object) = (term(quad.subject.as_ref().into())?, term(quad.object.as_ref())?);
-        self.add(subject, closed(quad.predicate.as_str())?, object, batch);
+    pub fn add_triple(&mut self, triple: &Triple, batch: &mut Batch) -> Result<()> {
+        let (subject, object) = (term(triple.subject.as_ref().into())?, term(triple.object.as_ref())?);
+        self.add(subject, closed(triple.predicate.as_str())?, object, batch);
         Ok(())
     }
 
-    pub fn add(&mut self, subject: Term<'_>, predicate: &str, object: Term<'_>, batch: &mut Batch<'_>) {
+    pub fn add(&mut self, subject: Term<'_>, predicate: &str, object: Term<'_>, batch: &mut Batch) {
         let table = batch.plain_table(predicate, true, 2);
         // Blank nodes are numbered alike whichever relations are wanted.
         let [subject_number, object_number] = [subject, object].map(|term| self.unlabelled_number(term));
@@ -64,7 +64,7 @@ impl Terms {
         is_random.then(|| *numbers.entry(label.to_owned()).or_insert(next))
     }
 
-    fn value(&self, term: Term<'_>, unlabelled_number: Option<i64>, batch: &mut Batch<'_>) -> Id {
+    fn value(&self, term: Term<'_>, unlabelled_number: Option<i64>, batch: &mut Batch) -> Id {
         let (name, arguments) = match term {
             Term::Iri(iri) => return batch.iri(iri),
             Term::Text(text) => return batch.text(text),

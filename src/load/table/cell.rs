@@ -64,6 +64,13 @@ pub struct Field {
 impl Cell<'_> {
     pub const EMPTY: Cell<'static> = Cell::Text(Cow::Borrowed(""));
 
+    /// Text, or else hexadecimal digits.
+    #[cfg(any(feature = "parquet", feature = "sqlite"))]
+    pub fn of_bytes(bytes: &[u8]) -> Cell<'_> {
+        let digits = |_| bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into();
+        Cell::Text(std::str::from_utf8(bytes).map_or_else(digits, Into::into))
+    }
+
     #[inline]
     pub fn is_empty(&self) -> bool {
         matches!(self, Cell::Spelled(text) | Cell::Text(text) if text.is_empty())
@@ -113,16 +120,26 @@ impl Field {
     }
 
     #[inline(always)]
-    pub fn read(&self, cell: &Cell<'_>, numbers: &mut Numbers, batch: &mut Batch<'_>) -> Result<Id> {
+    pub fn read(&self, cell: &Cell<'_>, numbers: &mut Numbers, batch: &mut Batch) -> Result<Id> {
         let id = match cell {
             Cell::Spelled(text) => self.read_spelled(text, numbers, batch)?,
-            Cell::Number(number) if self.kind != Kind::Text => batch.number(*number),
+            Cell::Number(number) if self.kind != Kind::Text => self.number(*number, numbers, batch),
+            Cell::Text(text) if matches!(self.kind, Kind::Id | Kind::Any) => {
+                numbers.count_text(self.at);
+                batch.text(text)
+            }
             typed => self.read_typed(typed, numbers, batch)?,
         };
         Ok(self.space.as_ref().map_or(id, |space| batch.compound(space, &[id])))
     }
 
-    fn read_typed(&self, cell: &Cell<'_>, numbers: &mut Numbers, batch: &mut Batch<'_>) -> Result<Id> {
+    #[inline(always)]
+    fn number(&self, number: Number, numbers: &mut Numbers, batch: &mut Batch) -> Id {
+        numbers.add(self.at, number);
+        batch.number(number)
+    }
+
+    fn read_typed(&self, cell: &Cell<'_>, numbers: &mut Numbers, batch: &mut Batch) -> Result<Id> {
         match (cell, self.kind) {
             (Cell::Text(text), Kind::Id | Kind::Any | Kind::Term) => Ok(batch.text(text)),
             (Cell::Spelled(text) | Cell::Text(text), _) => self.read_spelled(text, numbers, batch),
@@ -137,7 +154,7 @@ impl Field {
     }
 
     #[inline(always)]
-    fn read_spelled(&self, text: &str, numbers: &mut Numbers, batch: &mut Batch<'_>) -> Result<Id> {
+    fn read_spelled(&self, text: &str, numbers: &mut Numbers, batch: &mut Batch) -> Result<Id> {
         let number = match self.kind {
             Kind::Id => numbers.id(self.at, text),
             Kind::Any => numbers.any(self.at, text),
@@ -145,12 +162,12 @@ impl Field {
             _ => return self.read_declared(text, numbers, batch),
         };
         Ok(match number {
-            Some(number) => batch.number(number),
+            Some(number) => self.number(number, numbers, batch),
             None => batch.text(text),
         })
     }
 
-    fn read_declared(&self, text: &str, numbers: &mut Numbers, batch: &mut Batch<'_>) -> Result<Id> {
+    fn read_declared(&self, text: &str, numbers: &mut Numbers, batch: &mut Batch) -> Result<Id> {
         let is_not = |what: &str| {
             Error::data(format!("`{}` in the column `{}` is not {what}", quoted(text), quoted(&self.name)))
         };
@@ -175,7 +192,7 @@ impl Field {
             },
         };
         Ok(match number {
-            Some(number) => batch.number(number),
+            Some(number) => self.number(number, numbers, batch),
             None => batch.text(text),
         })
     }

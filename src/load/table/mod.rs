@@ -1,13 +1,23 @@
 //! What the columns and cells of a table mean, whichever format it was saved in.
+//!
+//! A reader gets a [`Layout`] from the headings, calls [`begin`], hands rows to a [`RowWriter`], and calls [`end`].
 
 mod cell;
+mod columns;
+mod header;
 mod heading;
 mod layout;
 pub mod numbers;
+mod report;
 mod rows;
+mod titles;
+pub mod totals;
 
 pub use cell::{Cell, Field, Kind, is_bare_cell, is_term_cell};
+pub use columns::{BATCH_ROWS, Cells, Column, write_columns, write_rows};
 pub use heading::Heading;
-pub use layout::Layout;
+pub use layout::{Direction, Layout};
 pub use numbers::exact as exact_number;
+pub use report::{altered_among_texts, altered_number, begin, end, end_part};
 pub use rows::RowWriter;
+pub use titles::{FirstRow, known_header, plain_header};

@@ -77,7 +77,7 @@ pub enum Style {
 #[derive(Clone, Debug, Default)]
 pub struct Evidence {
     /// The first cell whose comma, then whose point, might be read in another way.
-    pub doubted: [Option<Doubted>; 2],
+    pub doubted: [Option<Suspect>; 2],
     /// Whether some comma, then some point, can only be a decimal mark.
     pub is_decimal: [bool; 2],
     /// By position, for columns without a type.
@@ -91,11 +91,14 @@ pub struct Tally {
     pub numbers: usize,
     pub texts: usize,
     /// Among ids, the first that looks like a number and is none. Elsewhere, the first text.
-    pub first_odd: Option<Doubted>,
+    pub first_odd: Option<Suspect>,
+    /// The first number that does not print as its cell, such as `1.10`.
+    pub first_altered: Option<Suspect>,
+    pub sum: f64,
 }
 
 #[derive(Clone, Debug)]
-pub struct Doubted {
+pub struct Suspect {
     pub cell: String,
     /// Where its row starts: first an offset in its block, later a line.
     pub place: usize,
@@ -115,10 +118,22 @@ impl Numbers {
         Numbers { style, ..Numbers::default() }
     }
 
-    /// Counts the cells of a table of this width from now on.
-    pub fn tallying(mut self, width: usize) -> Self {
-        self.evidence.columns = vec![Tally::default(); width];
-        self
+    /// Counts the cells of this many columns from now on.
+    pub fn tally(&mut self, width: usize) {
+        self.evidence.columns.resize_with(width, Tally::default);
+    }
+
+    #[inline]
+    pub fn count_text(&mut self, column: usize) {
+        self.count(column, "", false, false);
+    }
+
+    /// Adds a number to the sum of its column.
+    #[inline]
+    pub fn add(&mut self, column: usize, number: Number) {
+        if let Some(tally) = self.evidence.columns.get_mut(column) {
+            tally.sum += number.as_f64();
+        }
     }
 
     /// Reads a cell of an id column.
@@ -145,6 +160,14 @@ impl Numbers {
         if !text.is_empty() {
             self.count(column, text, number.is_some(), number.is_none());
         }
+        let may_be_altered = || text.ends_with('0') && text.contains('.') || text.contains(['e', 'E']);
+        if let Some((number, tally)) = number.zip(self.evidence.columns.get_mut(column))
+            && tally.first_altered.is_none()
+            && may_be_altered()
+            && !prints_as(number, text)
+        {
+            tally.first_altered = Some(Suspect { cell: quoted(text), place: self.place });
+        }
         number
     }
 
@@ -153,7 +176,7 @@ impl Numbers {
         if let Some(tally) = self.evidence.columns.get_mut(column) {
             *if looks_like_number { &mut tally.numbers } else { &mut tally.texts } += 1;
             if is_odd && tally.first_odd.is_none() {
-                tally.first_odd = Some(Doubted { cell: quoted(text), place: self.place });
+                tally.first_odd = Some(Suspect { cell: quoted(text), place: self.place });
             }
         }
     }
@@ -174,9 +197,10 @@ impl Numbers {
                 with_mark(mark).or_else(|| self.doubt_if(mark == ',' && read(text).is_some(), 1, text))
             }
             Style::Plain => read(text).or_else(|| {
-                let is_new = self.evidence.doubted[0].is_none();
+                let is_new = self.evidence.doubted[0].is_none() && !is_address(text);
                 self.doubt_if(is_new && with_mark(',').or_else(|| with_mark('.')).is_some(), 0, text)
             }),
+            Style::Either if is_address(text) => None,
             Style::Either => {
                 let Some(last_mark) = text.rfind([',', '.']) else { return with_mark(',') };
                 let side = usize::from(text.as_bytes()[last_mark] == b'.');
@@ -193,10 +217,15 @@ impl Numbers {
 
     fn doubt_if(&mut self, is_doubtful: bool, side: usize, text: &str) -> Option<Number> {
         if is_doubtful {
-            self.evidence.doubted[side].get_or_insert_with(|| Doubted { cell: text.to_owned(), place: self.place });
+            self.evidence.doubted[side].get_or_insert_with(|| Suspect { cell: text.to_owned(), place: self.place });
         }
         None
     }
+}
+
+/// The points of `118.103.161.115` part no thousands.
+fn is_address(text: &str) -> bool {
+    text.len() > 12 && text.parse::<std::net::Ipv4Addr>().is_ok()
 }
 
 /// `text` with a decimal point for `decimal_mark` and without the marks between its thousands, unless

@@ -1,17 +1,25 @@
 //! Signs that a delimited file was not meant as it was read. Each draws one warning.
 
-use super::sniff::{Opening, Row};
+use super::sniff::Opening;
+use crate::database::Trigger;
 use crate::error::Warning;
 use crate::limits::DATA_COLUMNS;
-use crate::load::input::Format;
+use crate::load::builder::Builder;
+use crate::load::format::Format;
+use crate::load::input::Input;
+use crate::load::options::LoadOptions;
 use crate::load::table::numbers::{self, Evidence, Numbers, Style, Tally};
-use crate::load::table::{Cell, Field, Heading, Kind, Layout};
+use crate::load::table::{Cell, Field, FirstRow, Heading, Kind, Layout, altered_among_texts, altered_number};
 use crate::source::quoted;
 
 /// What one block shows.
 #[derive(Default)]
 pub struct Findings {
     pub numbers: Evidence,
+    /// The line of a quoted cell of a TSV file that holds a line break.
+    pub spanning_cell: Option<usize>,
+    /// The last row of the file with its line, if it looks like a total and so was not written.
+    pub last_row: Option<(Vec<String>, usize)>,
     /// The line of a row that is the header again.
     repeated_header: Option<usize>,
     /// Whether a heading of a plain relation is also one of its nodes.
@@ -40,18 +48,23 @@ fn header_looks_like_data() -> Warning {
 
 /// What is odd about the first row, which is the header if there is one.
 pub fn about_opening(
-    format: Format,
     opening: &Opening<'_>,
-    first: &Row<'_>,
-    first_data: Option<&Row<'_>>,
+    first: &FirstRow<'_>,
+    first_data: Option<&FirstRow<'_>>,
     layout: &Layout,
 ) -> Option<Warning> {
-    let is_alone = first.filled() == 1 && !first.cells[0].is_empty() && layout.width > layout.blanks.len() + 1;
-    let names_roles = |row: &Row<'_>| Layout::names_id(&row.headings()) || Layout::names_ends(&row.headings());
+    let is_alone = first.filled() == 1 && !first.cells[0].is_empty() && layout.width() > layout.blanks.len() + 1;
+    let (format, usual) = (opening.format, &LoadOptions::default());
+    let names_roles =
+        |row: &FirstRow<'_>| Layout::names_id(&row.headings(), usual) || Layout::names_ends(&row.headings(), usual);
     if opening.header.is_none() {
-        if Layout::names_ends(&first.headings()) {
+        if format == Format::Snap && !opening.titles.is_empty() {
+            let warning = Warning::new("the line above this one was skipped as a title");
+            return Some(warning.hint("--no-header reads it as data, and a # before it makes it a comment"));
+        }
+        if Layout::names_ends(&first.headings(), usual) {
             let has_headers = matches!(format, Format::Csv | Format::Tsv);
-            let hint = if has_headers { "leave out --no-header" } else { "only .csv and .tsv files have a header" };
+            let hint = if has_headers { "leave out --no-header" } else { "a # before it makes it a comment" };
             return Some(Warning::new("the first row was read as data, but looks like a header").hint(hint));
         }
     } else if opening.titles.iter().any(|title| title.is_shaped_like(first)) {
@@ -64,25 +77,52 @@ pub fn about_opening(
         return Some(header_looks_like_data());
     }
     let words: Vec<_> = first.cells[0].split_whitespace().take(DATA_COLUMNS).map(Heading::parse).collect();
-    let has_separator = first.cells[0].contains([',', ';', '\t', '|']) || Layout::names_ends(&words);
-    let is_unsplit = format != Format::Souffle && layout.width == 1 && has_separator;
+    let has_separator = first.cells[0].contains([',', ';', '\t', '|']) || Layout::names_ends(&words, usual);
+    let is_unsplit = format != Format::Souffle && layout.width() == 1 && has_separator;
     is_unsplit.then(|| Warning::new("the file was read as one column").hint("--delimiter names what parts its cells"))
+}
+
+/// SNAP and KONECT say in their `comments` that each edge is listed one way only.
+pub fn about_direction(input: &Input, opening: &Opening<'_>, comments: &str) -> Option<Warning> {
+    let is_settled =
+        input.options.table.undirected || input.options.undirected.iter().any(|name| name == input.relation());
+    let says_so = || comments.to_lowercase().contains("undirected") || comments.starts_with("% sym ");
+    (opening.format == Format::Snap && !is_settled && says_so()).then(|| {
+        let name = quoted(input.relation());
+        Warning::new("the file says that it is undirected, but each edge was loaded one way, as it is written")
+            .hint(format!("--undirected {name} loads them both ways"))
+            .in_file(&input.name, None)
+    })
 }
 
 pub fn about_header(findings: &[Findings]) -> Option<Warning> {
     findings.iter().any(|findings| findings.has_heading_as_node).then(header_looks_like_data)
 }
 
-/// The warnings about rows, each with its line.
-pub fn about_rows(findings: &[Findings], layout: &Layout, style: Style) -> Vec<(Warning, usize)> {
+pub fn about_rows(findings: &[Findings], layout: &Layout, style: Style, file: &str, builder: &mut Builder) {
     let repeated = findings.iter().find_map(|findings| findings.repeated_header).map(|line| {
         (Warning::new("this row repeats the header, and was read as data").hint("remove it if files were joined"), line)
     });
-    let marks = about_marks(findings, style);
+    let mut warnings: Vec<_> = repeated.into_iter().chain(about_marks(findings, style)).collect();
     // Either of those explains text among numbers.
-    let unexplained = layout.fields().filter(|_| repeated.is_none() && marks.is_none());
-    let columns: Vec<_> = unexplained.filter_map(|field| about_column(findings, field)).collect();
-    repeated.into_iter().chain(marks).chain(columns).collect()
+    if warnings.is_empty() {
+        for field in layout.fields() {
+            let position = layout.edges.iter().flat_map(|edges| &edges.fields).position(|own| own.at == field.at);
+            match altered_among_texts(findings.iter().map(|findings| &findings.numbers), field) {
+                Some(cell) => altered_number(field, position, cell, file, builder),
+                None => warnings.extend(about_column(findings, field)),
+            }
+        }
+    }
+    for (warning, line) in warnings {
+        builder.warn(warning.in_file(file, Some(line)));
+    }
+
+    if let Some(line) = findings.iter().find_map(|findings| findings.spanning_cell) {
+        let warning = Warning::new("a quoted cell spans lines here, and was read as one cell")
+            .hint("if its quotes are plain text, say `quotes = false` for this file in a manifest");
+        builder.caution(Trigger::Read, warning.in_file(file, Some(line)));
+    }
 }
 
 fn about_marks(findings: &[Findings], style: Style) -> Option<(Warning, usize)> {
@@ -114,7 +154,8 @@ fn about_column(findings: &[Findings], field: &Field) -> Option<(Warning, usize)
         _ => return None,
     };
     Some((
-        Warning::new(message).hint("a type in the heading decides, as in `price:double` or `code:string`"),
+        Warning::new(message)
+            .hint("--as-text or --null settles it, and so does a type in the heading, as in `price:double`"),
         odd.place,
     ))
 }
