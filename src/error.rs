@@ -130,6 +130,11 @@ impl Error {
 }
 
 impl Warning {
+    /// The marked part of the query.
+    pub(crate) fn span(&self) -> Option<Span> {
+        self.report.span
+    }
+
     pub(crate) fn new(message: impl Into<String>) -> Self {
         Warning { report: Report::new(message.into()) }
     }

@@ -58,7 +58,9 @@ mod syntax;
 mod translate;
 mod value;
 
-pub use api::{Answer, Answers, Bundle, Definitions, DrawOptions, EvaluateOptions, Picture, Program, Query, Syntax};
+pub use api::{
+    Answer, Answers, Bundle, Definitions, DrawOptions, EvaluateOptions, Library, Picture, Program, Query, Syntax,
+};
 pub use cancel::Cancel;
 pub use database::{Database, Schema};
 pub use draw::ImageFormat;

@@ -18,6 +18,12 @@ impl Source {
         Source { name: name.to_owned(), text: text.to_owned(), earlier: Vec::new() }
     }
 
+    /// Appends another text, which comes before the source's own.
+    pub fn add_earlier(&mut self, name: &str, text: &str) {
+        self.text.extend([text, "\n"]);
+        self.earlier.push((name.to_owned(), self.text.len()));
+    }
+
     /// Where the earlier texts end.
     pub fn own_start(&self) -> usize {
         self.earlier.last().map_or(0, |&(_, end)| end)

@@ -5,7 +5,10 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+use super::imports::Importer;
 
 use super::query::{Query, Syntax, Tree};
 use crate::error::Result;
@@ -16,7 +19,7 @@ use crate::syntax::keywords::{END_OF_DEFINE, SoftKeywords};
 use crate::syntax::lexer::{Dialect, Lexer, Token};
 use crate::value::Name;
 
-/// The `define` and `prefix` statements of earlier queries. `Display` prints them as a query file.
+/// The `define`, `prefix` and `use` statements of earlier queries. `Display` prints them as a query file.
 ///
 /// As in one file, different defines of one relation are united.
 ///
@@ -35,6 +38,7 @@ use crate::value::Name;
 #[derive(Clone, Debug, Default)]
 pub struct Definitions {
     texts: Vec<Kept>,
+    folder: Option<PathBuf>,
 }
 
 /// The text of one query, with spaces in place of the statements that do not stay.
@@ -43,12 +47,32 @@ struct Kept {
     name: String,
     text: String,
     defines: Vec<(Statement, Range<usize>)>,
+    file: Option<PathBuf>,
+    /// Where the files that it uses are found from.
+    folder: Option<PathBuf>,
 }
 
 impl Definitions {
+    /// No statements yet. Queries may `use` files, which are found from `folder`.
+    pub fn in_folder(folder: impl Into<PathBuf>) -> Self {
+        Definitions { texts: Vec::new(), folder: Some(folder.into()) }
+    }
+
     /// Reads a GraphLog query that may use the kept statements. Messages call the text `name`.
     pub fn parse(&self, name: &str, text: &str) -> Result<Query> {
-        let source = Arc::new(self.before(name, text));
+        self.parse_with(Importer::default(), name, text)
+    }
+
+    pub(super) fn parse_with(&self, mut importer: Importer, name: &str, text: &str) -> Result<Query> {
+        self.texts.iter().filter_map(|kept| kept.file.as_ref()).for_each(|file| _ = importer.note(file));
+        for kept in &self.texts {
+            importer.follow(&kept.name, &kept.text, kept.folder.as_deref())?;
+        }
+        importer.follow(name, text, self.folder.as_deref())?;
+        let mut source = Source::new(name, "");
+        let imported = importer.finish(&mut source)?;
+        self.texts.iter().for_each(|kept| source.add_earlier(&kept.name, &kept.text));
+        source.text += text;
         let statements = syntax::parse_query(&source.text).map_err(|error| error.within(&source))?;
         let (mut earlier, own): (Vec<_>, Vec<_>) =
             statements.into_iter().partition(|statement| statement.span.start < source.own_start());
@@ -56,11 +80,11 @@ impl Definitions {
         earlier.retain(|statement| !own.contains(statement));
         earlier.extend(own);
         Ok(Query {
-            source,
+            source: Arc::new(source),
             syntax: Syntax::GraphLog,
             tree: Tree::GraphLog(earlier),
-            warnings: Vec::new(),
-            files: Vec::new(),
+            file: None,
+            imported,
         })
     }
 
@@ -78,14 +102,15 @@ impl Definitions {
             return Vec::new();
         }
         let offset = source.own_start();
-        let mut kept = Kept { name: source.name.clone(), text: source.text[offset..].to_owned(), defines: Vec::new() };
-        for statement in statements.iter().filter(|statement| statement.span.start >= offset) {
-            let extent = extent(statement, statement.span.start - offset, &kept.text);
-            match statement.kind {
-                StatementKind::Define(_) => kept.defines.push((statement.clone(), extent)),
-                _ => blank(&mut kept.text, extent),
-            }
-        }
+        let own_text = &source.text[offset..];
+        let defines = statements.iter().filter(|it| it.span.start >= offset && heads(it).next().is_some());
+        let kept = Kept {
+            name: source.name.clone(),
+            text: keep_only_defines(own_text, offset, statements),
+            defines: defines.map(|it| (it.clone(), extent(it, it.span.start - offset, own_text))).collect(),
+            file: query.file.clone(),
+            folder: query.file.as_deref().and_then(Path::parent).map(Path::to_owned).or_else(|| self.folder.clone()),
+        };
         self.texts.retain(|earlier| earlier.name != kept.name);
         self.remove(|earlier| kept.defines.iter().any(|(statement, _)| statement == earlier));
         let defined = kept.heads().cloned().collect();
@@ -115,17 +140,6 @@ impl Definitions {
         }
         removed
     }
-
-    fn before(&self, name: &str, text: &str) -> Source {
-        let mut source = Source::new(name, "");
-        for kept in &self.texts {
-            source.text += &kept.text;
-            source.text += "\n";
-            source.earlier.push((kept.name.clone(), source.text.len()));
-        }
-        source.text += text;
-        source
-    }
 }
 
 impl Kept {
@@ -154,6 +168,15 @@ impl fmt::Display for Definitions {
 fn heads(statement: &Statement) -> impl Iterator<Item = &Name> {
     let heads = if let StatementKind::Define(heads) = &statement.kind { heads.as_slice() } else { &[] };
     heads.iter().map(|head| &head.name)
+}
+
+/// `text`, which stands at `offset` in the source of `statements`, with spaces in place of its questions.
+pub(super) fn keep_only_defines(text: &str, offset: usize, statements: &[Statement]) -> String {
+    let mut kept = text.to_owned();
+    for statement in statements.iter().filter(|it| it.span.start >= offset && heads(it).next().is_none()) {
+        blank(&mut kept, extent(statement, statement.span.start - offset, text));
+    }
+    kept
 }
 
 /// The whole of the statement that starts at `start`. Its span covers only what comes before its body.

@@ -8,7 +8,7 @@ use crate::datalog::node_columns;
 use crate::engine::Evaluation;
 use crate::error::Result;
 use crate::logic::Signature;
-use crate::syntax::ast::{Item, Node, Pattern, Statement, StatementKind};
+use crate::syntax::ast::{Item, LabelKind, Link, Node, Pattern, Statement, StatementKind};
 use crate::value::{Name, Value};
 
 impl Program {
@@ -40,7 +40,7 @@ impl Program {
             result.shown_as.clear();
             let columns = (0..result.output.columns.len()).map(|column| {
                 let holds_nodes = node_columns.contains(&(result.output.signature.clone(), column))
-                    || self.has_end(&result.output.columns[column]);
+                    || self.has_end(&result.output.columns[column], data);
                 let mut shown_as = HashMap::default();
                 for id in result.values_in(column) {
                     let value = labelled(dictionary.value(id), holds_nodes, &names);
@@ -54,11 +54,19 @@ impl Program {
     }
 
     /// Whether this variable is an end of an edge in a bare body. After `X = 3`, the rules have 3 there instead.
-    fn has_end(&self, variable: &str) -> bool {
+    fn has_end(&self, variable: &str, data: &Database) -> bool {
         let bare = self.written.statements.last().filter(|last| last.kind == StatementKind::Answer);
         let mut patterns = bare.into_iter().flat_map(Statement::items).filter_map(Item::pattern);
         let is_it = |node: &Node| node.term.as_variable().is_some_and(|own| *own.name == *variable);
-        patterns.any(|pattern| matches!(pattern, Pattern::Chain(chain) if chain.nodes.iter().any(is_it)))
+        let is_property = |link: &Link| match &link.label.kind {
+            LabelKind::Step(step) => data.named(&step.name).any(|(_, relation)| !relation.properties.is_empty()),
+            _ => false,
+        };
+        let has_it = |(link, ends): (&Link, &[Node])| {
+            let (from, to) = if link.backward { (&ends[1], &ends[0]) } else { (&ends[0], &ends[1]) };
+            is_it(from) || (is_it(to) && !is_property(link))
+        };
+        patterns.any(|pattern| matches!(pattern, Pattern::Chain(chain) if chain.links.iter().zip(chain.nodes.windows(2)).any(has_it)))
     }
 }
 

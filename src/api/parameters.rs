@@ -45,17 +45,17 @@ impl Query {
                 .within(&self.source));
         }
 
-        let mut warnings = self.warnings.clone();
+        let mut imported = self.imported.clone();
         for unused in
             values.keys().map(|name| format!("${name}")).filter(|name| !used.contains(&Variable::new(&**name)))
         {
             let warning = Warning::new(format!("the query has no parameter `{}`", quoted(&unused)));
-            warnings.push(match nearest(&unused, used.iter().map(|parameter| &*parameter.name)) {
+            imported.warnings.push(match nearest(&unused, used.iter().map(|parameter| &*parameter.name)) {
                 Some(closest) => warning.hint(format!("the nearest name is `{}`", quoted(closest))),
                 None => warning,
             });
         }
-        Ok(Query { tree, warnings, ..self.clone() })
+        Ok(Query { tree, imported, ..self.clone() })
     }
 
     fn substituted(&self, values: &BTreeMap<String, Value>) -> (Tree, BTreeSet<Variable>) {

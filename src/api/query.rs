@@ -3,7 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::error::{Result, Warning};
+use super::definitions::Definitions;
+use super::imports::{Imported, Importer};
+
+use crate::error::Result;
 use crate::load::read_text;
 use crate::logic::{Aggregate, Function};
 use crate::source::Source;
@@ -30,9 +33,8 @@ pub struct Query {
     pub(crate) source: Arc<Source>,
     pub(super) syntax: Syntax,
     pub(crate) tree: Tree,
-    /// About the file's encoding.
-    pub(super) warnings: Vec<Warning>,
-    pub(super) files: Vec<PathBuf>,
+    pub(super) file: Option<PathBuf>,
+    pub(super) imported: Imported,
 }
 
 #[derive(Clone, Debug)]
@@ -42,7 +44,7 @@ pub(crate) enum Tree {
 }
 
 impl Query {
-    /// Reads a GraphLog query.
+    /// Reads a GraphLog query. It may `use` libraries but no files, which [`Definitions::in_folder`] allows.
     pub fn parse(text: &str) -> Result<Query> {
         Query::parse_as("query", text, Syntax::GraphLog)
     }
@@ -51,7 +53,7 @@ impl Query {
     pub fn parse_as(name: &str, text: &str, syntax: Syntax) -> Result<Query> {
         let source = Arc::new(Source::new(name, text));
         let tree = match syntax {
-            Syntax::GraphLog => syntax::parse_query(text).map(Tree::GraphLog),
+            Syntax::GraphLog => return Definitions::default().parse(name, text),
             Syntax::Datalog => syntax::parse_datalog(text).map(Tree::Datalog),
             Syntax::Gxf => syntax::parse_gxf(text).map(Tree::GraphLog),
             Syntax::Gdf => syntax::parse_gdf(text).map(Tree::GraphLog),
@@ -60,8 +62,8 @@ impl Query {
             tree: tree.map_err(|error| error.within(&source))?,
             source,
             syntax,
-            warnings: Vec::new(),
-            files: Vec::new(),
+            file: None,
+            imported: Imported::default(),
         })
     }
 
@@ -81,11 +83,21 @@ impl Query {
             _ => Syntax::GraphLog,
         };
         let (text, warnings) = read_text(path)?;
-        Ok(Query { warnings, files: vec![path.to_owned()], ..Query::parse_as(&path.to_string_lossy(), &text, syntax)? })
+        let name = path.to_string_lossy();
+        let mut query = if syntax == Syntax::GraphLog {
+            let mut importer = Importer::default();
+            importer.note(path);
+            Definitions::in_folder(path.parent().unwrap_or(path)).parse_with(importer, &name, &text)?
+        } else {
+            let imported = Imported { files: vec![path.to_owned()], ..Imported::default() };
+            Query { imported, ..Query::parse_as(&name, &text, syntax)? }
+        };
+        query.imported.warnings.splice(0..0, warnings);
+        Ok(Query { file: Some(path.to_owned()), ..query })
     }
 
     /// The files that the query was read from.
     pub fn files(&self) -> &[PathBuf] {
-        &self.files
+        &self.imported.files
     }
 }

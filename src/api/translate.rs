@@ -36,18 +36,34 @@ impl Query {
         [in_tree, syntax::comment_warnings(&self.source.text, dialect)].concat()
     }
 
+    /// The guesses of the loader that the query touches, and the documents that its libraries lack.
+    fn cautions(&self, data: Option<&Database>) -> Vec<Warning> {
+        let Some(data) = data else { return Vec::new() };
+        let mut warnings = match &self.tree {
+            Tree::GraphLog(statements) => {
+                let in_libraries = statements.partition_point(|it| it.span.start < self.imported.libraries_end);
+                query::cautions_for_query(&statements[in_libraries..], data)
+            }
+            Tree::Datalog(clauses) => query::cautions_for_datalog(&datalog::read(clauses), data),
+        };
+        warnings.extend(self.imported.libraries.iter().filter_map(|library| library.missing_document(data)));
+        warnings
+    }
+
     fn translate_as_it_is(&self, data: Option<&Database>, options: &TranslateOptions) -> Result<Program> {
         let reads = self.relations_read();
         if let Some(data) = data {
             data.provenance.check_not_skipped(reads.as_ref())?;
         }
-        let mut warnings = [self.warnings.clone(), self.slips(data)].concat();
+        let mut warnings = [self.imported.warnings.clone(), self.slips(data), self.cautions(data)].concat();
         let translated = match &self.tree {
             Tree::Datalog(clauses) => translate_datalog(clauses, data, options, &mut warnings),
             Tree::GraphLog(statements) => translate_statements(statements, data, options, &mut warnings),
         };
         let (datalog, report, unoptimized) = translated.map_err(|error| error.within(&self.source))?;
         let (report, unoptimized) = (report.map(Arc::new), unoptimized.map(Arc::new));
+        // A library asks for whatever its documents may have, so it is no slip if they lack some of it.
+        warnings.retain(|warning| warning.span().is_none_or(|span| span.start >= self.imported.libraries_end));
         let warnings = warnings.into_iter().map(|warning| warning.within(&self.source)).collect();
         Ok(Program {
             source: self.source.clone(),
@@ -118,7 +134,9 @@ fn translate_datalog(
         let mut known: BTreeSet<_> = heads().chain(data.relations.keys().cloned()).collect();
         let labels: Vec<Name> = heads().map(|relation| relation.name).chain(data.labels()).collect();
         for atom in program.rules().chain(&program.goals).flat_map(|rule| &rule.body).filter_map(Literal::atom) {
-            if let Some(relation) = atom.signature().filter(|relation| known.insert(relation.clone())) {
+            if let Some(relation) = atom.signature().filter(|relation| known.insert(relation.clone()))
+                && !data.provenance.explains_absence(&relation.name)
+            {
                 warnings.push(query::unknown_relation(&relation, &relation.name, &labels, atom.span));
             }
         }
@@ -139,5 +157,11 @@ impl LoadOptions {
     pub fn only_for(&mut self, query: &Query) {
         self.is_for_one_query = true;
         self.only = query.relations_read();
+        self.for_query(query);
+    }
+
+    /// Reads the JSON that a library of `query` is for as a document. [`only_for`](Self::only_for) does so too.
+    pub fn for_query(&mut self, query: &Query) {
+        self.document_keys = query.imported.libraries.iter().filter_map(|library| library.json_key()).collect();
     }
 }

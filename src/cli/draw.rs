@@ -81,7 +81,7 @@ impl Draw {
     fn picture(&self, job: &Job, input: &Input, query: &Query) -> Outcome<Picture> {
         if let Subject::Answers { label, limit, .. } = &self.subject {
             // The property may be in a file that the query does not need.
-            let data = input.load(job, label.is_none().then_some(query))?;
+            let data = input.load_for(job, query, label.as_deref())?;
             let program = input.translate(job, query, Some(&data))?;
             let answers = ManuallyDrop::new(evaluate(job, &program, &data, None)?);
             let mut options = DrawOptions::default();

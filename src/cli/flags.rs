@@ -28,6 +28,30 @@ pub struct ReadingFlags {
     /// The decimal mark of numbers in .csv and .tsv files: . or ,
     #[arg(long, value_name = "MARK", value_parser = parse_decimal_mark)]
     decimal_mark: Option<char>,
+    /// A table with these two headings is an edge list, and its other columns are arguments
+    #[arg(long, value_name = "FROM,TO", value_parser = parse_ends)]
+    ends: Vec<(String, String)>,
+    /// A table with this heading, and without ends, is a node table
+    #[arg(long = "id", value_name = "COLUMN")]
+    ids: Vec<String>,
+    /// This column, or attribute of a graph file, names the edges
+    #[arg(long = "edge-label", value_name = "COLUMN")]
+    edge_labels: Vec<String>,
+    /// The cells of this column are text, so that the version 1.10 stays as it is
+    #[arg(long, value_name = "COLUMN")]
+    as_text: Vec<String>,
+    /// Keep an edge list's id as its last argument, so that parallel edges stay apart
+    #[arg(long, value_name = "COLUMN")]
+    keep: Vec<String>,
+    /// A cell with this text is empty
+    #[arg(long = "null", value_name = "TEXT", allow_hyphen_values = true)]
+    nulls: Vec<String>,
+    /// Load the edges of this relation both ways
+    #[arg(long, value_name = "NAME")]
+    undirected: Vec<String>,
+    /// Read each .json and .jsonl file as a document, in which every key is an edge
+    #[arg(long = "document")]
+    documents: bool,
 }
 
 #[derive(Args)]
@@ -91,7 +115,22 @@ impl ReadingFlags {
         options.encoding.clone_from(&self.encoding);
         options.no_header = self.no_header;
         options.decimal_mark = self.decimal_mark;
+        options.ends.clone_from(&self.ends);
+        options.ids.clone_from(&self.ids);
+        options.edge_labels.clone_from(&self.edge_labels);
+        options.as_text.clone_from(&self.as_text);
+        options.keep.clone_from(&self.keep);
+        options.nulls.clone_from(&self.nulls);
+        options.undirected.clone_from(&self.undirected);
+        options.documents = self.documents;
         options
+    }
+}
+
+fn parse_ends(text: &str) -> Result<(String, String), &'static str> {
+    match text.split(',').map(str::trim).collect::<Vec<_>>()[..] {
+        [from, to] if !from.is_empty() && !to.is_empty() => Ok((from.to_owned(), to.to_owned())),
+        _ => Err("give two headings with a comma between them; a manifest can name a heading that has a comma"),
     }
 }
 

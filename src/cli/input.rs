@@ -7,7 +7,9 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use graphlog::{Answers, Database, EvaluateOptions, Program, Query, Syntax, TranslateOptions};
+use graphlog::{
+    Answers, Database, Definitions, EvaluateOptions, LoadOptions, Program, Query, Syntax, TranslateOptions,
+};
 
 use super::flags::{ReadingFlags, TranslationFlags};
 use super::report::{Failure, Outcome, warn};
@@ -79,6 +81,16 @@ impl Input {
         load(job, self.data_paths(), &self.reading, only_for)
     }
 
+    /// Like [`load`](Input::load), but with `label` it loads everything, as the query need not mention that property.
+    pub fn load_for(&self, job: &Job, query: &Query, label: Option<&str>) -> Outcome<ManuallyDrop<Database>> {
+        if label.is_none() {
+            return self.load(job, Some(query));
+        }
+        let mut options = self.reading.options();
+        options.for_query(query);
+        load_with(job, self.data_paths(), options)
+    }
+
     /// Like [`load`](Input::load), for commands that can do without data.
     pub fn load_if_named(&self, job: &Job, only_for: Option<&Query>) -> Outcome<Option<ManuallyDrop<Database>>> {
         self.has_data().then(|| self.load(job, only_for)).transpose()
@@ -98,7 +110,7 @@ impl Input {
 /// Reads a query that has no file name to tell its syntax.
 pub fn parse(text: &str) -> graphlog::Result<Query> {
     let looks_like_datalog = (text.contains(":-") || text.contains("?-")) && text.trim_end().ends_with('.');
-    match Query::parse(text) {
+    match Definitions::in_folder("").parse("query", text) {
         Err(_) if looks_like_datalog => Query::parse_as("query", text, Syntax::Datalog),
         parsed => parsed,
     }
@@ -119,10 +131,14 @@ pub fn load(
     only_for: Option<&Query>,
 ) -> Outcome<ManuallyDrop<Database>> {
     let mut options = flags.options();
-    options.cancel = job.cancel().clone();
     if let Some(query) = only_for {
         options.only_for(query);
     }
+    load_with(job, paths, options)
+}
+
+fn load_with(job: &Job, paths: &[PathBuf], mut options: LoadOptions) -> Outcome<ManuallyDrop<Database>> {
+    options.cancel = job.cancel().clone();
     let data = job.phase("loading", || Database::load(paths, &options))?;
     warn(data.warnings());
     Ok(ManuallyDrop::new(data))

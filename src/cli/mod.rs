@@ -9,6 +9,7 @@ mod explain;
 mod flags;
 mod fmt;
 mod input;
+mod library;
 mod memory;
 mod report;
 mod run;
@@ -46,6 +47,7 @@ enum Command {
     Explain(explain::Explain),
     Schema(schema::Schema),
     Shell(shell::Shell),
+    Library(library::Library),
     Fmt(fmt::Fmt),
     Completions(completions::Completions),
 }
@@ -58,6 +60,7 @@ pub fn main() -> ExitCode {
         Command::Explain(command) => command.execute(),
         Command::Schema(command) => command.execute(),
         Command::Shell(command) => command.execute(),
+        Command::Library(command) => command.execute(),
         Command::Fmt(command) => command.execute(),
         Command::Completions(command) => command.execute(Arguments::command()),
     };

@@ -70,9 +70,7 @@ impl Run {
             let mut stats = Stats::default();
             let query = timed(&mut stats.translate_seconds, || input.query())?;
             let destination = self.common.destination(&query)?;
-            // The query need not mention the property that names the nodes.
-            let only_for = Some(&query).filter(|_| self.label.is_none());
-            let data = timed(&mut stats.load_seconds, || input.load(job, only_for))?;
+            let data = timed(&mut stats.load_seconds, || input.load_for(job, &query, self.label.as_deref()))?;
             let program = timed(&mut stats.translate_seconds, || input.translate(job, &query, Some(&data)))?;
             let limit = self.limit.filter(|_| self.stats.is_none());
             // Ending the process frees the answers faster than dropping them would.

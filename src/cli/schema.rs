@@ -1,6 +1,6 @@
 //! `graphlog schema`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
@@ -15,11 +15,15 @@ use super::supervisor::Limits;
 #[derive(Args)]
 #[command(after_help = "Examples:
   graphlog schema nodes.csv edges.csv
+  graphlog schema --manifest feed/ -o feed/graphlog.toml
   graphlog schema follows=export.txt.gz")]
 pub struct Schema {
     /// Files, folders, NAME=FILE, or - for standard input
     #[arg(required = true)]
     data: Vec<PathBuf>,
+    /// Print a graphlog.toml that says how each file was read, to edit and then give as the data
+    #[arg(long)]
+    manifest: bool,
     #[command(flatten)]
     output: OutputFlag,
     #[command(flatten)]
@@ -33,6 +37,10 @@ impl Schema {
         self.limits.supervise(|job| {
             let destination = Destination::new(self.output.path.as_deref(), &data_files(&self.data, &self.reading))?;
             let data = load(job, &self.data, &self.reading, None)?;
+            if self.manifest {
+                let folder = self.output.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+                return destination.write_text(job, &data.manifest(folder));
+            }
             destination.write_text(job, &job.phase("describing", || data.schema().to_string()))
         })
     }

@@ -4,10 +4,13 @@ use std::fmt;
 
 use rayon::prelude::*;
 
+use super::Trigger;
 use super::{Database, Relation, Rows, SourceFile};
+use crate::error::Warning;
 use crate::logic::Signature;
 use crate::source::{printable, quoted};
 use crate::value::{Dictionary, Id, Separated, View};
+use crate::value::{Name, Value};
 
 const SAMPLE_ROWS: usize = 3;
 
@@ -18,6 +21,10 @@ const KINDS: [&str; 7] = ["integer", "float", "text", "IRI", "compound", "empty"
 pub struct Schema {
     files: Vec<SourceFile>,
     relations: Vec<Summary>,
+    /// What the loader had to guess.
+    guesses: Vec<Warning>,
+    /// A query that has answers.
+    example: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -40,8 +47,35 @@ impl Database {
 impl Schema {
     fn of(database: &Database) -> Schema {
         let summary = |(signature, relation)| Summary::of(signature, relation, &database.dictionary);
-        Schema { files: database.provenance.files.clone(), relations: database.relations.iter().map(summary).collect() }
+        let cautions = database.provenance.cautions.iter().filter(|caution| caution.trigger != Trigger::Name);
+        Schema {
+            files: database.provenance.files.clone(),
+            relations: database.relations.iter().map(summary).collect(),
+            guesses: cautions.map(|caution| caution.warning.clone()).collect(),
+            example: example(database),
+        }
     }
+}
+
+/// Follows the largest relation from its first node. A table whose ends are a guess is read by its headings.
+fn example(database: &Database) -> Option<String> {
+    let is_document = |signature: &Signature| signature.name == Name::text("document") && signature.arity == 2;
+    if database.relations.keys().any(is_document) {
+        return Some("document(File, Root), Root -[?Key]-> Value".into());
+    }
+    let relations = database.relations.iter().rev().filter(|(signature, _)| signature.arity > 0);
+    let (Signature { name, arity }, relation) = relations.max_by_key(|(_, it)| (it.edges.len(), it.len()))?;
+    let first = database.dictionary.value(relation.rows().next()?[0]);
+    let mut guesses = database.provenance.cautions.iter().filter(|caution| caution.trigger == Trigger::Walk);
+    Some(match &relation.columns[..] {
+        [Some(one), Some(other), ..] if guesses.any(|guess| guess.relations.contains(name)) => {
+            format!("{name}({} = A, {} = B)", Name::text(one.as_str()), Name::text(other.as_str()))
+        }
+        _ if *arity == 1 => format!("{name}(X)"),
+        _ if relation.edges.is_empty() => format!("Node -[{name}]-> Value"),
+        _ if first.to_string().len() > 100 || first == Value::Unbound => format!("From -[{name}]-> To"),
+        _ => format!("{first} -[{name}+]-> To"),
+    })
 }
 
 impl Summary {
@@ -128,6 +162,10 @@ impl fmt::Display for Schema {
             }
             samples.iter().try_for_each(|row| writeln!(f, "    {}({}).", quoted(&name), Separated(row, ", ")))?;
         }
-        Ok(())
+        for guess in &self.guesses {
+            let file = guess.location().map_or(String::new(), |place| format!("{}: ", printable(place.source)));
+            writeln!(f, "\nGuessed: {file}{}\n  {}", guess.message(), guess.help().unwrap_or_default())?;
+        }
+        self.example.iter().try_for_each(|query| writeln!(f, "\nTry: {query}"))
     }
 }

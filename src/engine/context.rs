@@ -30,6 +30,8 @@ pub enum Failure {
     NotAList,
     /// An argument that the function of this name does not take.
     Unfit(&'static str),
+    /// This drops no match, but may order them wrongly.
+    MixedTimeStamps,
 }
 
 /// One failure for each place in the text, whichever thread met it first.
@@ -56,6 +58,10 @@ impl Failures {
                     let usage = Function::named(name).map(|it| format!("{} is {}", it.usage(), it.summary()));
                     let message = format!("some matches were dropped for an argument that `{name}` does not take");
                     return Warning::new(message).at(span).hint(usage.unwrap_or_default());
+                }
+                Failure::MixedTimeStamps => {
+                    let warning = Warning::new("time stamps in different zones or spellings were compared as texts");
+                    return warning.at(span).hint("@time(A) < @time(B) compares the moments");
                 }
                 Failure::NotAList => ("`in` with a value that is no list", "a list is written list(a, b)"),
                 Failure::NotANumber => ("arithmetic on a value that is not a number", "an empty cell is a text"),

@@ -129,7 +129,7 @@ impl Builder {
         self.add_with(batch, &mut [])
     }
 
-    /// Also turns `tickets` of this batch into ids, which any later batch may hold.
+    /// Also turns `tickets` of this batch into ids, which a later batch without tickets may hold.
     pub fn add_with(&mut self, mut batch: Batch, tickets: &mut [Id]) -> Result<()> {
         batch.seal(&self.dictionary);
         self.add_sealed(batch, tickets)

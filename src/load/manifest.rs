@@ -11,7 +11,7 @@ use super::format::Format;
 use super::input::Input;
 use super::options::{LoadOptions, TableOptions};
 use super::table::Layout;
-use crate::database::ManifestEntry;
+use crate::database::{Database, ManifestEntry};
 use crate::error::{Error, ErrorKind, Result};
 use crate::source::{Source, Span, quoted};
 
@@ -242,4 +242,25 @@ impl Settings {
             self.set("# columns", Some(&layout.headings[..layout.headings.len().min(50)]));
         }
     }
+}
+
+impl Database {
+    /// A `graphlog.toml` for `folder` that stands for the files that were loaded, and says how each was read.
+    pub fn manifest(&self, folder: impl AsRef<Path>) -> String {
+        let tables = self.provenance.files.iter().flat_map(|file| &file.entries).map(|entry| {
+            let mut file = Settings::default();
+            file.set("file", Some(glob::Pattern::escape(&seen_from(folder.as_ref(), &entry.path)).as_str()));
+            format!("[[table]]\n{}{}", file.0, entry.settings)
+        });
+        tables.collect::<Vec<_>>().join("\n")
+    }
+}
+
+/// A path that leads from `folder` to the same file.
+fn seen_from(folder: &Path, path: &str) -> String {
+    let whole = |path: &Path| Path::new(".").join(path).canonicalize().unwrap_or_else(|_| path.to_owned());
+    let path = Path::new(path);
+    // A link keeps its own name, which names the relation.
+    let file = whole(path.parent().unwrap_or(path)).join(path.file_name().unwrap_or_default());
+    file.strip_prefix(whole(folder)).unwrap_or(&file).to_string_lossy().into_owned()
 }

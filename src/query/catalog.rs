@@ -70,7 +70,7 @@ impl<'d> Catalog<'d> {
 
     /// A warning for a name that is neither loaded nor defined.
     pub fn unknown(&self, name: &Name, span: Span) -> Option<Warning> {
-        if self.data.is_none() || !self.arities(name).is_empty() {
+        if self.data.is_none_or(|data| data.provenance.explains_absence(name)) || !self.arities(name).is_empty() {
             return None;
         }
         Some(unknown_relation(name, name, &self.known_names(), span))

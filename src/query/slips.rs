@@ -2,8 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::cancel::Cancel;
 use crate::database::Database;
 use crate::error::Warning;
+use crate::logic::Variable;
 use crate::logic::{Aggregate, Comparator, Comparison, Expression, Function, Head, HeadTerm, Literal, Term};
 use crate::source::{Span, quoted};
 use crate::syntax::ast::{Clause, Item, Label, Pattern, Statement, StatementKind};
@@ -32,7 +34,36 @@ struct Compounds {
 pub fn slips_in_query(statements: &[Statement], data: Option<&Database>) -> Vec<Warning> {
     let mut compounds = Compounds::default();
     statements.iter().for_each(|statement| compounds.statement(statement));
-    compounds.warnings(data)
+    let mut warnings = compounds.warnings(data);
+    warnings.extend(data.into_iter().flat_map(|data| statements.iter().flat_map(|it| unquoted_nodes(it, data))));
+    warnings
+}
+
+/// Variables that are written once and spelled like nodes, as `LIS` is. A single letter is meant as a variable.
+fn unquoted_nodes(statement: &Statement, data: &Database) -> Vec<Warning> {
+    let written: Vec<&Variable> =
+        statement.body.iter().flat_map(|item| super::written_variables(item, false)).collect();
+    let mut elsewhere: Vec<&Term> = Vec::new();
+    if let StatementKind::Define(heads) = &statement.kind {
+        elsewhere.extend(heads.iter().flat_map(|head| &head.terms).flat_map(HeadTerm::terms));
+    }
+    let returned = statement.shape.columns.iter().flat_map(|column| column.formula.expressions());
+    elsewhere.extend(returned.chain(statement.shape.computed.iter().map(|(_, it)| it)).flat_map(Expression::terms));
+    let is_node = |name: &str| {
+        let id = data.dictionary.find(&Value::Text(name.into()));
+        id.is_some_and(|id| data.is_node(id, &Cancel::new()).unwrap_or(false))
+    };
+    let is_once = |variable: &Variable| {
+        let uses = written.iter().copied().chain(elsewhere.iter().flat_map(|term| term.variables()));
+        uses.filter(|other| other.name == variable.name).count() == 1
+    };
+    let slips = written.iter().filter(|it| it.name.chars().nth(1).is_some() && is_node(&it.name) && is_once(it));
+    let warning = |variable: &&Variable| {
+        Warning::new(format!("`{}` is a variable, though the data has a node of that name", variable.name))
+            .at(variable.span)
+            .hint(format!("the node is written \"{}\"", variable.name))
+    };
+    slips.map(warning).collect()
 }
 
 pub fn slips_in_datalog(clauses: &[Clause], data: Option<&Database>) -> Vec<Warning> {

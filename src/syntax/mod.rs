@@ -66,7 +66,6 @@ fn explained(error: Error, text: &str, dialect: Dialect) -> Error {
 }
 
 /// The `use` statements of a `.gl` file. They are found without parsing it, since that needs their prefixes.
-#[allow(dead_code)]
 pub fn imports(text: &str) -> Result<Vec<Import>> {
     let mut tokens = SoftKeywords::new(text, Dialect::GraphLog).map_while(Result::ok);
     let mut imports = Vec::new();

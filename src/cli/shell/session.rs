@@ -51,7 +51,7 @@ impl<'a> Session<'a> {
             inputs,
             options,
             is_interactive,
-            definitions: Definitions::default(),
+            definitions: Definitions::in_folder(""),
             entries: 0,
             last_program: None,
             last_answers: None,

@@ -5,6 +5,8 @@
 
 use std::cmp::Ordering;
 
+use super::stamp::Spelling;
+
 use smallvec::SmallVec;
 
 use super::memo::Memo;
@@ -296,7 +298,14 @@ impl Evaluator<'_> {
     fn is_ordered(&mut self, left: &Expr, comparator: Comparator, right: &Expr, span: Span) -> Result<bool, Fault> {
         let order = match (self.compute(left, span)?, self.compute(right, span)?) {
             (Computed::Id(a), Computed::Id(b)) if a.max(b) < self.interner.dictionary.integers() => a.cmp(&b),
-            (a, b) => self.compare(self.view(a), self.view(b)).ok_or(Fault::Failure(Failure::Incomparable))?,
+            (a, b) => {
+                let (a, b) = (self.view(a), self.view(b));
+                let order = self.compare(a, b).ok_or(Fault::Failure(Failure::Incomparable))?;
+                if self.stamp(a).zip(self.stamp(b)).is_some_and(|(a, b)| a.differs_from(&b)) {
+                    self.failures.note(span, Failure::MixedTimeStamps);
+                }
+                order
+            }
         };
         Ok(match comparator {
             Comparator::Less => order.is_lt(),
@@ -305,6 +314,16 @@ impl Evaluator<'_> {
             Comparator::GreaterOrEqual => order.is_ge(),
             _ => unreachable!("only `<` and its kin compare by order"),
         })
+    }
+
+    /// How a time stamp is spelled, be it a text or an RDF literal.
+    #[inline]
+    fn stamp<'v>(&'v self, view: View<'v>) -> Option<Spelling<'v>> {
+        match view {
+            View::Text(text) => Spelling::of(text),
+            View::Compound { arguments: &[text, _], .. } => self.stamp(self.interner.view(text)),
+            _ => None,
+        }
     }
 
     fn compare(&self, left: View<'_>, right: View<'_>) -> Option<Ordering> {

@@ -213,6 +213,8 @@ impl<'w> GraphWriter<'w> {
 
     /// Writes the edges, and says how the file was understood.
     pub fn finish(mut self, format: &str, direction: Direction) -> Result<String> {
+        let defaults = [self.batch.text(""), self.batch.number(self.default.map_or(0.into(), |(_, number)| number))];
+        self.values.extend(defaults);
         self.add()?;
         self.builder.file.relations.clear();
         let label = self.label();
@@ -262,15 +264,17 @@ impl<'w> GraphWriter<'w> {
         order
     }
 
+    /// The batch gets only ids here, and so must get no ticket.
     fn write_edges(&mut self, label: Option<usize>, order: &[usize], direction: Direction) -> Result<()> {
         let names = order.iter().map(|&at| self.arguments.fields[at].name.as_str());
         let columns: Columns =
             ["source", "target"].into_iter().chain(names).map(|name| Some(name.to_owned())).collect();
         let mut column_of = vec![0; self.arguments.fields.len()];
         order.iter().enumerate().for_each(|(column, &at)| column_of[at] = column + 2);
-        let mut defaults = vec![self.batch.text(""); columns.len()];
-        if let Some((at, number)) = self.default.and_then(|(name, number)| Some((self.arguments.find(name)?, number))) {
-            defaults[column_of[at]] = self.batch.number(number);
+        let &[.., empty, default] = &self.values[..] else { unreachable!("`finish` added these") };
+        let mut defaults = vec![empty; columns.len()];
+        if let Some(at) = self.default.and_then(|(name, _)| self.arguments.find(name)) {
+            defaults[column_of[at]] = default;
         }
         let (mut values, mut positions) =
             (self.values.iter().copied(), self.positions.iter().map(|&at| usize::from(at)));
