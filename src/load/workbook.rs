@@ -9,9 +9,10 @@ use super::builder::Builder;
 use super::format::Format;
 use super::guard::guarded;
 use super::input::Input;
+use super::options::LoadOptions;
 use super::table::numbers::Style;
 use super::table::{self, Cell, FirstRow, Layout, totals};
-use crate::error::{Error, Result, Warning};
+use crate::error::{Error, Result};
 use crate::source::quoted;
 use crate::value::Number;
 
@@ -40,14 +41,20 @@ pub fn read(input: &Input, builder: &mut Builder) -> Result<String> {
     let is_alone = sheets.len() == 1;
     let names = input.chosen_parts(sheets.iter().map(|sheet| sheet.name.clone()).collect(), builder)?;
     let mut readings = Vec::new();
-    for sheet in sheets.into_iter().filter(|sheet| names.contains(&sheet.name)) {
+    for mut sheet in sheets.into_iter().filter(|sheet| names.contains(&sheet.name)) {
         let (name, place) = (sheet.name.clone(), input.name_of(Some(&sheet.name)));
         let given = input.given_relation.as_deref().filter(|_| names.len() == 1);
         let relation = given.unwrap_or(if is_alone { &input.stem } else { &name });
+        let titles = if has_header(&input.options) { sheet.take_titles(&input.options) } else { 0 };
         let layout = sheet.write(relation, &place, input, builder).map_err(|error| error.in_file(&place, None))?;
-        readings.push(table::end_part(input, Some(&name), &layout, builder));
+        let skipped = if titles > 0 { ", under a title that was skipped" } else { "" };
+        readings.push(table::end_part(input, Some(&name), &layout, builder) + skipped);
     }
     Ok(format!("a workbook; {}", readings.join("; ")))
+}
+
+fn has_header(options: &LoadOptions) -> bool {
+    options.has_header || !(options.no_header || options.table.columns.is_some())
 }
 
 fn unreadable(cause: impl std::fmt::Display) -> Error {
@@ -145,22 +152,22 @@ impl Sheet {
         self.rows.iter().flat_map(|row| &row.cells).map(|&(column, _)| column).min().unwrap_or(0)
     }
 
-    /// Takes the titles and the header off the rows. Also returns the first column of the table.
-    fn layout(&mut self, relation: &str, place: &str, input: &Input, builder: &mut Builder) -> Result<(Layout, usize)> {
-        let options = &input.options;
-        let sample =
-            |sheet: &Sheet, left| sheet.rows.iter().take(SAMPLE_ROWS).map(|row| row.sample(left)).collect::<Vec<_>>();
-        let has_header = options.has_header || !(options.no_header || options.table.columns.is_some());
-        if has_header {
-            let first = sample(self, self.left());
-            let titles = table::known_header(&first, 0, options).unwrap_or_else(|| table::plain_header(&first));
-            if let Some(title) = self.rows.drain(..titles).next() {
-                let warning = Warning::new("what stands above the header was skipped as a title");
-                builder.warn(warning.in_file(place, Some(title.number)));
-            }
-        }
+    /// Takes the rows above the header off, and counts them.
+    fn take_titles(&mut self, options: &LoadOptions) -> usize {
+        let first = self.sample(self.left());
+        let titles = table::known_header(&first, 0, options).unwrap_or_else(|| table::plain_header(&first));
+        self.rows.drain(..titles).count()
+    }
+
+    fn sample(&self, left: usize) -> Vec<FirstRow<'static>> {
+        self.rows.iter().take(SAMPLE_ROWS).map(|row| row.sample(left)).collect()
+    }
+
+    /// Takes the header off the rows. Also returns the first column of the table.
+    fn layout(&mut self, relation: &str, options: &LoadOptions) -> Result<(Layout, usize)> {
+        let has_header = has_header(options);
         let left = self.left();
-        let first = sample(self, left);
+        let first = self.sample(left);
         let data = &first[usize::from(has_header)..];
         let first_cell = |at: usize| {
             data.iter().filter_map(|row| row.cells.get(at)).find(|cell| !cell.is_empty()).map(ToString::to_string)
@@ -174,7 +181,7 @@ impl Sheet {
     }
 
     fn write(mut self, relation: &str, place: &str, input: &Input, builder: &mut Builder) -> Result<Layout> {
-        let (layout, left) = self.layout(relation, place, input, builder)?;
+        let (layout, left) = self.layout(relation, &input.options)?;
         table::begin(&layout, builder)?;
         let dense = |row: Row| (row.number, row.dense(left, layout.width()));
         let last = self.rows.pop().map(dense);

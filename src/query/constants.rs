@@ -16,6 +16,11 @@ const CANDIDATES: usize = 200_000;
 const WARNINGS: usize = 5;
 
 pub fn missing_constants(statements: &[Statement], data: &Database) -> Vec<Warning> {
+    // The rows with the constants may be there under other names, and a caution says so.
+    let is_renamed = |name: &Name| data.provenance.explains_absence(name) && data.named(name).next().is_none();
+    if super::relations_read(statements).is_some_and(|names| names.iter().any(is_renamed)) {
+        return Vec::new();
+    }
     let mut search = Search::default();
     statements.iter().for_each(|statement| search.statement(statement));
     let can_be_made = |value: &Value| match value {

@@ -20,7 +20,7 @@ fn is_query(path: &Path) -> bool {
 #[test]
 fn every_example_matches_its_snapshots() {
     let mut examples = 0;
-    for folder in entries(Path::new("queries")).iter().filter(|path| path.is_dir()) {
+    for folder in entries(Path::new("queries")).iter().filter(|path| path.is_dir() && !path.ends_with("lib")) {
         let data = Database::load([folder], &Default::default()).unwrap();
         for path in entries(folder).iter().filter(|path| is_query(path)) {
             let program = Query::from_file(path).unwrap().translate(Some(&data), &Default::default()).unwrap();

@@ -82,3 +82,9 @@ fn links_lead_to_files() {
         }
     }
 }
+
+#[test]
+fn the_manual_names_every_function() {
+    let manual = [include_str!("../../docs/functions.md"), include_str!("../../docs/language.md")].concat();
+    graphlog::Query::functions().for_each(|name| assert!(manual.contains(&format!("`{name}(")), "{name}"));
+}

@@ -8,6 +8,7 @@ from .beside_peers import core, general
 from .checks import Checks
 from .loaded import components, local, paths, reads
 from .pairs import baseline, export, floor, threads
+from .readers import libraries, readers
 from .sizes import scale, tiny
 from .translations import translations
 
@@ -24,6 +25,8 @@ SECTIONS: dict[str, Callable[[Settings, Checks], Report]] = {
         export,
         threads,
         tiny,
+        readers,
+        libraries,
         general,
         translations,
         scale,

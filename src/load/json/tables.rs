@@ -174,6 +174,9 @@ impl<'t> Whole<'t> {
     }
 
     fn write(&self, records: &[&'t str], shape: &Shape, layout: &Layout, builder: &mut Builder) -> Result<()> {
+        if records.is_empty() {
+            return Ok(());
+        }
         table::begin(layout, builder)?;
         let pieces: Vec<&[&str]> = records.chunks(BATCH_RECORDS).collect();
         let written = builder.parse_each(&pieces, |records, batch| {

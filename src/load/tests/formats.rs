@@ -31,11 +31,10 @@ fn json_records_are_read_by_key() {
 #[test]
 fn bad_json_is_reported_with_its_line() {
     assert_refuses("p.jsonl", "[1, 2]\n[1, 2\n", &["p.jsonl:2", "JSON"]);
-    assert_refuses("p.jsonl", "{\"from\": 1, \"to\": 2}\n{\"from\": 1}\n", &["p.jsonl:2", "`to`"]);
+    assert_warns("p.jsonl", "{\"from\": 1, \"to\": 2}\n{\"from\": 1}\n", "p(1, 2).", &["1 row", "`to`"]);
     assert_refuses("p.jsonl", "{\"a\": 1}\n[1]\n", &["p.jsonl:2", "not an object"]);
     assert_refuses("p.json", "[\n{\"a\": 1},\n{\"a\": 1, \"a\": 2}]", &["p.json:3", "twice"]);
     assert_refuses("p.json", "[\n[1],\n[2],]", &["p.json:3"]);
-    assert_refuses("p.json", r#"{"a": ["b"], "b": ["c"]}"#, &["neither a table nor a graph"]);
     assert_refuses("p.jsonl", format!("{}{}", "[".repeat(100_000), "]".repeat(100_000)), &["p.jsonl:1", "nested"]);
 }
 
@@ -87,7 +86,7 @@ fn rdf_xml(entities: &str, text: &str) -> String {
 #[test]
 fn rdf_xml_expands_only_short_entities_of_its_own() {
     assert_reads("g.rdf", rdf_xml("<!ENTITY e \"b\">", "&e;"), "x:p(x:a, b).");
-    assert_refuses("g.rdf", rdf_xml("<!ENTITY e SYSTEM \"other.txt\">", "&e;"), &["g.rdf:2", "outside"]);
+    assert_refuses("g.rdf", rdf_xml("<!ENTITY e SYSTEM \"other.txt\">", "&e;"), &["g.rdf:4", "outside"]);
     let doubling = (1..40).map(|level| format!("<!ENTITY e{level} \"&e{0};&e{0};\">", level - 1));
     assert_refuses(
         "g.rdf",
@@ -121,7 +120,7 @@ fn graphml_keys_are_arguments_and_properties() {
 fn bad_graphml_is_reported_with_its_line() {
     let graph = |inside: &str| format!("<graphml><key id='k'/>\n<graph>\n{inside}\n</graph></graphml>");
     assert_refuses("g.graphml", graph("<edge source='a'/>"), &["g.graphml:3", "`target`"]);
-    assert_refuses("g.graphml", graph("<node id='a'><data key='x'>1</data></node>"), &["g.graphml:3", "`x`"]);
+    assert_reads("g.graphml", graph("<node id='a'><data key='x'>1</data></node>"), "x(a, 1).");
     assert_refuses("g.graphml", graph("<hyperedge/>"), &["g.graphml:3", "hyperedge"]);
     assert_refuses("g.graphml", graph(&"<node id='a'><graph>".repeat(10_000)), &["nested"]);
     assert_refuses("g.graphml", "<graphml><graph><node id='a'/>", &["ends before"]);

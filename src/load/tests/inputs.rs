@@ -48,7 +48,7 @@ fn gzip_is_read_through_and_must_be_whole() {
 
 #[test]
 fn wrong_options_and_paths_are_named() {
-    assert_refuses("p.xlsx", "", &["p.xlsx", "--input-format"]);
+    assert_refuses("p.docx", "", &["p.docx", "--input-format"]);
     let as_csv = LoadOptions { input_format: Some("csv".into()), ..LoadOptions::default() };
     assert_facts(load_all(&[("p.dat", b"from,to\na,b\n")], &as_csv), "p(a, b).");
     for options in [

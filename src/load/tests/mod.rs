@@ -1,14 +1,21 @@
 //! Loads files that each test writes, and compares the facts that come of them.
 
+mod documents;
 mod encodings;
 mod fast_paths;
 mod formats;
+mod graphs;
 mod inputs;
 mod large;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod round_trip;
+#[cfg(feature = "sqlite")]
+mod sqlite;
 mod tables;
+mod turtle;
+#[cfg(feature = "workbooks")]
+mod workbooks;
 
 use std::collections::BTreeSet;
 use std::path::Path;

@@ -60,6 +60,6 @@ fn a_list_is_several_properties() {
 
 #[test]
 fn a_bad_row_or_file_is_named() {
-    assert_refuses("p.parquet", edges(&[1, 0]), &["p.parquet", "row 2", "`dst`"]);
+    assert_warns("p.parquet", edges(&[1, 0]), r#"p(1, "7", "", 1.5)."#, &["p.parquet", "1 row", "`dst`"]);
     assert_refuses("p.parquet", "from,to\n", &["p.parquet", "Parquet"]);
 }

@@ -104,7 +104,7 @@ fn what_spreadsheets_leave_around_a_table_is_skipped() {
     assert_warns("p.csv", "Routes, 2024\nfrom,to\na,b\n", "p(a, b).", &["p.csv:2", "titles"]);
     assert_reads("n.csv", "Who,,What\nid,name,age\n1,ann,\n", "name(1, ann).");
     assert_warns("p.csv", "word,next\nid,card\n", "p(id, card).", &["p.csv:1", "title"]);
-    assert_refuses("p.csv", "Routes\nx,y\na,b\n", &["p.csv:2", "title"]);
+    assert_reads("p.csv", "Routes\nx,y\na,b\n", "p(a, b).");
     assert_warns("p.csv", "Routes,\nx,y\n", "p(x, y).", &["p.csv:1", "title"]);
 }
 
@@ -127,7 +127,7 @@ fn a_doubtful_header_draws_a_warning() {
 fn a_bad_row_is_reported_with_its_line() {
     assert_refuses("p.csv", "from,to\n\"a\nb\",c\nd,e,f\n", &["p.csv:4", "3 cells"]);
     assert_refuses("p.csv", "from,to,n\n1,2,3\n1,2\n4,5,6\n4,5,6\n", &["p.csv:3", "2 cells"]);
-    assert_refuses("p.csv", "from,to\na,\n", &["p.csv:2", "`to`"]);
+    assert_warns("p.csv", "from,to\na,\n", "", &["p.csv:2", "`to`"]);
     assert_refuses("p.csv", "from,to\na,\"b\nc,d\n", &["p.csv:2", "never closed"]);
     assert_refuses("p.csv", "from,to\na,\"b\nc,\"d\"\n", &["p.csv:2", "closing quote"]);
     assert_refuses("p.csv", format!("from,to,n:int\na,b,{}\n", "x".repeat(1 << 20)), &["p.csv:2"]);
@@ -180,6 +180,6 @@ fn the_schema_shows_files_counts_kinds_and_samples() {
     let schema = database.schema().to_string();
     let expected = "edges from `from` to `to`, named `road`; cells parted by `;`, 1 title row skipped\n\n\
                     road/3: 2 edges, 1 repeated row merged\n  from: text\n  to: integer or text\n  km: float or empty\n    \
-                    road(a, b, 1.5).\n    road(b, 7, \"\").\n";
+                    road(a, b, 1.5).\n    road(b, 7, \"\").\n\nTry: a -[road+]-> To\n";
     assert_eq!(schema.split_once("road.csv: ").unwrap().1, expected);
 }

@@ -5,8 +5,10 @@ mod draw;
 mod fmt;
 mod formats;
 mod label;
+mod libraries;
 mod limits;
 mod output_files;
+mod reading;
 mod shell;
 
 use std::fs;

@@ -59,7 +59,8 @@ pub fn examples() -> Vec<Case> {
     let entries =
         |folder: &Path| -> Vec<PathBuf> { folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect() };
     let folders = entries(&Path::new(env!("CARGO_MANIFEST_DIR")).join("queries"));
-    let files = folders.iter().filter(|folder| folder.is_dir()).flat_map(|folder| entries(folder));
+    let files =
+        folders.iter().filter(|folder| folder.is_dir() && !folder.ends_with("lib")).flat_map(|folder| entries(folder));
     let case = |file: PathBuf| {
         let data = Database::load([file.parent().unwrap()], &LoadOptions::default()).unwrap();
         let (name, text) = (file.file_stem().unwrap().to_str().unwrap(), fs::read_to_string(&file).unwrap());
