@@ -8,6 +8,7 @@ mod extrema;
 mod flow;
 mod item;
 mod join_cost;
+mod lineage;
 mod mutual;
 mod order;
 mod planner;

@@ -13,7 +13,9 @@ Writer = Callable[[Edges], Iterator[str]]
 def random_edges(count: int) -> Edges:
     chance = random.Random(count)
     nodes = count // 5
-    return [(f"n{chance.randrange(nodes)}", f"n{chance.randrange(nodes)}", chance.randrange(1000)) for _ in range(count)]
+    return [
+        (f"n{chance.randrange(nodes)}", f"n{chance.randrange(nodes)}", chance.randrange(1000)) for _ in range(count)
+    ]
 
 
 def lines(pattern: str, start: str = "", end: str = "", between: str = "\n") -> Writer:
@@ -76,7 +78,10 @@ TEXT_FORMATS: dict[str, tuple[str, Writer]] = {
         ),
     ),
     "DOT": ("e.dot", lines('  "FROM" -> "TO" [km=KM];', "digraph {\n", "}")),
-    "GML": ("e.gml", lines('  edge [\n    source "FROM"\n    target "TO"\n    km KM\n  ]', "graph [ directed 1\n", "]")),
+    "GML": (
+        "e.gml",
+        lines('  edge [\n    source "FROM"\n    target "TO"\n    km KM\n  ]', "graph [ directed 1\n", "]"),
+    ),
     "adjacency list": ("e.adjlist", adjacency),
     "NetworkX's edge list": ("e.edges", lines("FROM TO {'km': KM}")),
     "a JSON document": ("document.json", lines(RECORD, '{"a": [{}], "b": [', "]}", ",\n")),

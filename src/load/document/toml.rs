@@ -1,8 +1,12 @@
 //! TOML.
 
+use std::ops::Range;
+
+use rayon::prelude::*;
+use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::{DocumentWriter, Place};
+use super::{DocumentWriter, Object, Place};
 use crate::error::Result;
 use crate::load::blocks::Blocks;
 use crate::load::builder::Builder;
@@ -11,30 +15,90 @@ use crate::load::input::Input;
 use crate::load::table::numbers;
 use crate::source::quoted;
 
+/// A piece and the tree that is parsed from it fit in a core's cache.
+const PIECE_BYTES: usize = 1 << 15;
+
 pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<String> {
     let text = text.whole()?;
     // The parser bounds the nesting.
-    let root = DeTable::parse(&text).map_err(|cause| {
-        let line = cause.span().map(|span| 1 + count_lines(&text.as_bytes()[..span.start.min(text.len())]));
-        input.fault(line, format!("this is not valid TOML: {}", quoted(cause.message())))
-    })?;
+    let parse = |piece: &Range<usize>| {
+        DeTable::parse(&text[piece.clone()]).map(Spanned::into_inner).map_err(|cause| {
+            let line =
+                cause.span().map(|span| 1 + count_lines(&text.as_bytes()[..piece.end.min(piece.start + span.start)]));
+            input.fault(line, format!("this is not valid TOML: {}", quoted(cause.message())))
+        })
+    };
     let mut writer = DocumentWriter::new(input, builder);
-    if !root.get_ref().is_empty() {
-        write_table(root.get_ref(), Place::Root, &mut writer)?;
+    let (key, pieces) = last_array(&text).unwrap_or_default();
+    let head = parse(&(0..pieces.first().map_or(text.len(), |piece| piece.start)))?;
+    if head.is_empty() && pieces.is_empty() {
+        return writer.finish("TOML");
+    }
+    if head.contains_key(key) && !pieces.is_empty() {
+        write_table(&parse(&(0..text.len()))?, Place::Root, &mut writer)?;
+        return writer.finish("TOML");
+    }
+    let root = write_table(&head, Place::Root, &mut writer)?;
+    let mut items = writer.array(root.member(key))?;
+    let mut parsed = Vec::new();
+    for next in pieces.chunks(8).chain([&[][..]]) {
+        let ready: Vec<Result<DeTable<'_>>> = std::mem::take(&mut parsed);
+        let write_ready = || {
+            ready.into_iter().try_for_each(|table| {
+                let table = table?;
+                let mut tables = table.values().filter_map(|value| value.get_ref().as_array()).flatten();
+                tables.try_for_each(|table| write(table.get_ref(), items.next_place(), &mut writer))
+            })
+        };
+        let written;
+        (written, parsed) = rayon::join(write_ready, || next.par_iter().map(parse).collect());
+        written?;
     }
     writer.finish("TOML")
 }
 
-fn write_table(table: &DeTable<'_>, place: Place<'_>, writer: &mut DocumentWriter<'_>) -> Result<()> {
+/// A large file is mostly one array of tables. If the text ends in one, this is its key, and pieces of
+/// whole tables that can be parsed apart.
+fn last_array(text: &str) -> Option<(&str, Vec<Range<usize>>)> {
+    // A line in a text or in an array of values must not be taken for a header.
+    if text.contains("\"\"\"") || text.contains("'''") {
+        return None;
+    }
+    let start = text.find("\n[[").map(|at| at + 1).filter(|_| !text.starts_with("[[")).unwrap_or(0);
+    let (key, _) = text[start..].strip_prefix("[[")?.split_once("]]")?;
+    if !key.bytes().all(|byte| byte.is_ascii_alphabetic() || byte == b'_')
+        || ["true", "false", "inf", "nan"].contains(&key)
+    {
+        return None;
+    }
+    let (mut starts, mut at) = (vec![start], start);
+    for line in text[start..].split_inclusive('\n') {
+        if let Some(header) = line.trim_ascii_start().strip_prefix('[') {
+            match header.strip_prefix('[').unwrap_or(header).strip_prefix(key)? {
+                inner if inner.starts_with('.') => {}
+                end if end.starts_with("]]") => {
+                    starts.extend(Some(at).filter(|at| at - starts[starts.len() - 1] > PIECE_BYTES))
+                }
+                _ => return None,
+            }
+        }
+        at += line.len();
+    }
+    starts.push(text.len());
+    Some((key, starts.windows(2).map(|pair| pair[0]..pair[1]).collect()))
+}
+
+fn write_table(table: &DeTable<'_>, place: Place<'_>, writer: &mut DocumentWriter<'_>) -> Result<Object> {
     let object = writer.object(place)?;
     let mut members: Vec<_> = table.iter().collect();
     members.sort_by_key(|(key, _)| key.span().start);
-    members.into_iter().try_for_each(|(key, value)| write(value.get_ref(), object.member(key.get_ref()), writer))
+    members.into_iter().try_for_each(|(key, value)| write(value.get_ref(), object.member(key.get_ref()), writer))?;
+    Ok(object)
 }
 
 fn write(value: &DeValue<'_>, place: Place<'_>, writer: &mut DocumentWriter<'_>) -> Result<()> {
     match value {
-        DeValue::Table(table) => write_table(table, place, writer),
+        DeValue::Table(table) => write_table(table, place, writer).map(drop),
         DeValue::Array(values) => {
             let mut items = writer.array(place)?;
             values.iter().try_for_each(|value| write(value.get_ref(), items.next_place(), writer))

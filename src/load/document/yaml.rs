@@ -6,7 +6,7 @@ use std::rc::Rc;
 use foldhash::{HashMap, HashSet};
 use saphyr_parser::{Event, Parser, ScalarStyle, StrInput, Tag};
 
-use super::{DocumentWriter, Place};
+use super::{DocumentWriter, Object, Place};
 use crate::error::{Error, Result};
 use crate::limits::{EXPANDED_ITEMS, NESTING};
 use crate::load::blocks::Blocks;
@@ -16,12 +16,16 @@ use crate::load::table::numbers;
 use crate::source::quoted;
 use crate::value::Number;
 
+const MERGE: &str = "<<";
+
+type Member<'t> = (Cow<'t, str>, Node<'t>);
+
 #[derive(Clone)]
 enum Node<'t> {
     Null,
     Scalar(Cow<'t, str>, Option<Number>),
     Sequence(Rc<[Node<'t>]>),
-    Mapping(Rc<[(Cow<'t, str>, Node<'t>)]>),
+    Mapping(Rc<[Member<'t>]>),
 }
 
 struct Anchor<'t> {
@@ -63,7 +67,7 @@ impl<'t> Reader<'t> {
             match self.event()? {
                 Event::StreamEnd => return Ok(()),
                 Event::Nothing | Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd => {}
-                first => write(&self.node(first, 0)?, Place::Root, writer)?,
+                first => self.write(first, Place::Root, 0, writer)?,
             }
         }
     }
@@ -92,6 +96,59 @@ impl<'t> Reader<'t> {
             return Err(Error::limit(format!("the aliases of this file stand for more than {EXPANDED_ITEMS} values")));
         }
         Ok(())
+    }
+
+    /// Writes a value as it is parsed. Only what has an anchor is held.
+    fn write(
+        &mut self,
+        first: Event<'t>,
+        place: Place<'_>,
+        depth: usize,
+        writer: &mut DocumentWriter<'_>,
+    ) -> Result<()> {
+        match first {
+            Event::SequenceStart(0, _) => {
+                self.grow(1, depth)?;
+                let mut items = writer.array(place)?;
+                loop {
+                    match self.event()? {
+                        Event::SequenceEnd => return Ok(()),
+                        first => self.write(first, items.next_place(), depth + 1, writer)?,
+                    }
+                }
+            }
+            Event::MappingStart(0, _) => {
+                self.grow(1, depth)?;
+                self.write_members(writer.object(place)?, depth + 1, writer)
+            }
+            first => write(&self.node(first, depth)?, place, writer),
+        }
+    }
+
+    fn write_members(&mut self, object: Object, depth: usize, writer: &mut DocumentWriter<'_>) -> Result<()> {
+        let (mut keys, mut merged) = (Vec::new(), Vec::new());
+        while let Some(key) = self.key(depth)? {
+            let first = self.event()?;
+            if key == MERGE {
+                merged.push(self.node(first, depth)?);
+            } else {
+                self.write(first, object.member(&key), depth, writer)?;
+                keys.push(key);
+            }
+        }
+        inherited(&merged, keys.iter())?.iter().try_for_each(|(key, node)| write(node, object.member(key), writer))
+    }
+
+    /// The next key of a mapping, unless that ends.
+    fn key(&mut self, depth: usize) -> Result<Option<Cow<'t, str>>> {
+        match self.event()? {
+            Event::MappingEnd => Ok(None),
+            Event::Scalar(key, _, 0, _) => Ok(Some(key)),
+            first => match self.node(first, depth)? {
+                Node::Scalar(key, _) => Ok(Some(key)),
+                _ => Err(Error::data("this key is no text, so it cannot name an edge")),
+            },
+        }
     }
 
     fn node(&mut self, first: Event<'t>, depth: usize) -> Result<Node<'t>> {
@@ -132,31 +189,34 @@ impl<'t> Reader<'t> {
 
     fn mapping(&mut self, depth: usize) -> Result<Node<'t>> {
         let (mut members, mut merged) = (Vec::new(), Vec::new());
-        loop {
-            let key = match self.event()? {
-                Event::MappingEnd => break,
-                Event::Scalar(key, _, 0, _) => key,
-                first => match self.node(first, depth)? {
-                    Node::Scalar(key, _) => key,
-                    _ => return Err(Error::data("this key is no text, so it cannot name an edge")),
-                },
-            };
+        while let Some(key) = self.key(depth)? {
             let first = self.event()?;
             match self.node(first, depth)? {
-                Node::Mapping(other) if key == "<<" => merged.push(Node::Mapping(other)),
-                Node::Sequence(others) if key == "<<" => merged.extend_from_slice(&others),
+                value if key == MERGE => merged.push(value),
                 value => members.push((key, value)),
             }
         }
-        if !merged.is_empty() {
-            let mut keys: HashSet<Cow<'t, str>> = members.iter().map(|(key, _)| key.clone()).collect();
-            for other in merged {
-                let Node::Mapping(other) = other else { return Err(Error::data("`<<` can only merge mappings")) };
-                members.extend(other.iter().filter(|(key, _)| keys.insert(key.clone())).cloned());
-            }
-        }
+        members.extend(inherited(&merged, members.iter().map(|(key, _)| key))?);
         Ok(Node::Mapping(members.into()))
     }
+}
+
+/// The members that the values of merge keys add to a mapping. Its own keys win, and then the earlier ones.
+fn inherited<'k, 't: 'k>(
+    merged: &[Node<'t>],
+    own_keys: impl Iterator<Item = &'k Cow<'t, str>>,
+) -> Result<Vec<Member<'t>>> {
+    if merged.is_empty() {
+        return Ok(Vec::new());
+    }
+    let (mut keys, mut members): (HashSet<Cow<'t, str>>, _) = (own_keys.cloned().collect(), Vec::new());
+    for value in merged {
+        for other in if let Node::Sequence(others) = value { others } else { std::slice::from_ref(value) } {
+            let Node::Mapping(other) = other else { return Err(Error::data("`<<` can only merge mappings")) };
+            members.extend(other.iter().filter(|(key, _)| keys.insert(key.clone())).cloned());
+        }
+    }
+    Ok(members)
 }
 
 fn scalar<'t>(text: Cow<'t, str>, style: ScalarStyle, tag: Option<&Tag>) -> Node<'t> {

@@ -1,6 +1,7 @@
 //! GraphML.
 
 use foldhash::HashMap;
+use smallvec::SmallVec;
 
 use super::{Attribute, GraphWriter};
 use crate::database::Trigger;
@@ -98,7 +99,7 @@ impl Item {
     }
 
     /// Its data and the defaults. Keys of one name are one attribute, as NetworkX declares a key for each type.
-    fn attributes<'a>(&'a self, keys: &'a [Key], defaults: &[usize], is_edge: bool) -> Vec<Attribute<'a>> {
+    fn attributes<'a>(&'a self, keys: &'a [Key], defaults: &[usize], is_edge: bool) -> SmallVec<[Attribute<'a>; 4]> {
         let attribute = |key: &'a Key, text: &'a str| {
             let name = if key.name == "labelV" { "label" } else { &key.name };
             let is_trimmed = key.kind != Kind::Text || (!is_edge && text.trim().is_empty());
@@ -108,7 +109,7 @@ impl Item {
         let starts = [self.ids[1]].into_iter().chain(self.data.iter().map(|&(_, end)| end));
         let data =
             self.data.iter().zip(starts).map(|(&(key, end), start)| attribute(&keys[key], &self.text[start..end]));
-        let mut attributes: Vec<_> = data.collect();
+        let mut attributes: SmallVec<[Attribute<'a>; 4]> = data.collect();
         for key in defaults.iter().map(|&key| &keys[key]).filter(|key| key.is_for(is_edge)) {
             let default = attribute(key, key.default.as_deref().unwrap_or_default());
             if attributes.iter().all(|given| given.name != default.name) {
@@ -241,8 +242,8 @@ impl Handler for Reader<'_> {
                 self.spare = item;
             }
             (Some(Open::Edge(item, direction)), _) => {
-                let attributes = item.attributes(&self.keys, &self.defaults, true);
-                self.writer.edge([item.id(0), item.id(1)], Some(direction), &attributes)?;
+                let ends = [item.id(0), item.id(1)];
+                self.writer.edge(ends, Some(direction), &item.attributes(&self.keys, &self.defaults, true))?;
                 self.spare = item;
             }
             _ => {}

@@ -71,7 +71,11 @@ struct Attributes {
 impl Attributes {
     #[inline]
     fn position(&mut self, name: &str, input: &Input) -> Result<usize> {
-        if let Some(&at) = self.positions.get(name) {
+        let known = match self.fields.len() {
+            ..=4 => self.fields.iter().position(|field| field.name == name),
+            _ => self.positions.get(name).copied(),
+        };
+        if let Some(at) = known {
             return Ok(at);
         }
         let at = self.fields.len();

@@ -18,7 +18,7 @@ const BATCH_RECORDS: usize = 4096;
 
 pub fn read_lines(input: &Input, content: &OnDisk, builder: &mut Builder) -> Result<String> {
     let from_start = || input.text_of(Box::new(input.open(content)?));
-    let shapes = from_start()?.parse(builder, &after_last_line, |block, _| {
+    let shapes = from_start()?.parse(builder, &lines_of_at_least(1 << 20), |block, _| {
         let mut shape = Shape::default();
         for_each_line(input, block, |members| shape.learn(members)).map(|()| shape)
     })?;
@@ -29,12 +29,17 @@ pub fn read_lines(input: &Input, content: &OnDisk, builder: &mut Builder) -> Res
     }
     let mut text = from_start()?;
     table::begin(&layout, builder)?;
-    text.parse(builder, &after_last_line, |block, batch| {
+    // Each block pays for each key that it meets, so it should meet each many times.
+    text.parse(builder, &lines_of_at_least(shape.keys.len() * 400), |block, batch| {
         let (mut writer, mut row) = (RowWriter::new(&layout, Style::Plain, batch), Row::default());
         for_each_line(input, block, |members| shape.write(members, &mut row, &layout, &mut writer))
     })?;
     let reading = table::end_part(input, None, &layout, builder);
     Ok(builder.with_encoding(reading, text.decoder))
+}
+
+fn lines_of_at_least(bytes: usize) -> impl Fn(&str) -> Option<usize> {
+    move |text| if text.len() < bytes { None } else { after_last_line(text) }
 }
 
 fn for_each_line<'t>(

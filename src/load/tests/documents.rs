@@ -64,3 +64,14 @@ fn a_bad_document_is_reported_with_its_line() {
     assert_refuses("d.xml", "<a>\n<b></a>", &["d.xml:2", "</b>"]);
     assert_refuses("d.json", "{\"a\": {},\n\"b\": 01}", &["d.json:2", "JSON"]);
 }
+
+#[test]
+fn toml_in_pieces_is_read_as_it_is_whole() {
+    let tables: String = (0..3000).map(|n| format!("[[p]]\nn = {n}\nl = [\n 1,\n]\n[p.inner]\na = 1\n")).collect();
+    let text = format!("v = 4\n{tables}");
+    // A text of several lines, even in a comment, keeps the file whole.
+    let whole = load("d.toml", format!("# \"\"\"\n{text}")).unwrap();
+    assert!(facts(&load("d.toml", &text).unwrap()) == facts(&whole));
+    assert_refuses("d.toml", format!("{text}a = 2\n"), &["d.toml:21002"]);
+    assert_refuses("d.toml", format!("p = 1\n{tables}"), &["d.toml:2"]);
+}

@@ -110,3 +110,13 @@ fn the_libraries_are_listed_and_printed() {
     assert_eq!(folder.run(&["library"]).out.lines().count(), 5);
     assert_eq!(folder.run(&["library", "rdfs"]).out, include_str!("../../../queries/lib/rdfs.gl"));
 }
+
+#[test]
+fn the_one_lock_file_is_not_joined_on_as_if_there_were_many() {
+    let package = |n| format!("[[package]]\nname = 'p{n}'\nversion = '1'\ndependencies = ['p{}']\n", n + 1);
+    let folder = Folder::with(&[("Cargo.lock", &(0..500).map(package).collect::<String>())]);
+    let query = "use cargo A -[depends]-> B -[depends*]-> package(p400, _)";
+    let done = folder.run(&["run", "-e", query, "Cargo.lock", "--count", "--stats=json"]);
+    let stats: serde_json::Value = serde_json::from_str(&done.err).unwrap();
+    assert!(done.out == "400\n" && stats["derived_tuples"].as_u64().unwrap() < 50 * 500, "{stats}");
+}

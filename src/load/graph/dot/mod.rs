@@ -21,8 +21,11 @@ use lexer::{Lexer, Token};
 
 type Attributes<'t> = Vec<Attribute<'t>>;
 
-/// The nodes on one side of an arrow, by their positions.
-type Group = SmallVec<[usize; 2]>;
+/// A node's position and name.
+type Node<'t> = (usize, Cow<'t, str>);
+
+/// The nodes on one side of an arrow.
+type Group<'t> = SmallVec<[Node<'t>; 1]>;
 
 /// A graph or a subgraph.
 #[derive(Clone, Default)]
@@ -40,7 +43,8 @@ struct Parser<'t, 'w> {
     is_directed: bool,
     /// A later statement may change a node's attributes, so nodes are written at the end of their graph.
     nodes: Vec<(Cow<'t, str>, Rc<Attributes<'t>>)>,
-    positions: HashMap<Cow<'t, str>, usize>,
+    /// A short name lies in the table itself, which saves a cache miss.
+    positions: HashMap<SmallVec<[u8; 16]>, usize>,
     /// A strict graph has one edge between two nodes, so the same holds for its edges.
     strict_edges: Option<std::collections::BTreeMap<[usize; 2], Attributes<'t>>>,
     scopes: Vec<Scope<'t>>,
@@ -99,7 +103,8 @@ impl<'t> Parser<'t, '_> {
 
     fn end_graph(&mut self) -> Result<()> {
         for (ends, attributes) in self.strict_edges.take().unwrap_or_default() {
-            self.write_edge(ends, &attributes)?;
+            let ends = ends.map(|end| Cell::Spelled(Cow::Borrowed(&self.nodes[end].0)));
+            self.writer.edge(ends, Some(Direction::of(self.is_directed)), &attributes)?;
         }
         for (name, mut attributes) in self.nodes.drain(..) {
             // In a label, `\N` stands for the name of the node.
@@ -152,7 +157,7 @@ impl<'t> Parser<'t, '_> {
             return self.id().map(drop);
         }
         let is_subgraph = name.is_none();
-        let mut groups: SmallVec<[Group; 2]> = smallvec![self.group(name)?];
+        let mut groups: SmallVec<[Group<'t>; 2]> = smallvec![self.group(name)?];
         while let Token::Edge { is_directed } = self.next {
             if is_directed != self.is_directed {
                 return Err(Error::data(
@@ -166,13 +171,13 @@ impl<'t> Parser<'t, '_> {
         let attributes = self.attributes()?;
         if let ([nodes], false) = (&groups[..], is_subgraph || attributes.is_empty()) {
             self.spend(nodes.len() * attributes.len())?;
-            nodes.iter().for_each(|&node| update(Rc::make_mut(&mut self.nodes[node].1), &attributes));
+            nodes.iter().for_each(|&(node, _)| update(Rc::make_mut(&mut self.nodes[node].1), &attributes));
         }
         groups.windows(2).try_for_each(|pair| self.edges(&pair[0], &pair[1], &attributes))
     }
 
     /// The nodes `a, b` that start with `first`, or else a subgraph.
-    fn group(&mut self, first: Option<Cow<'t, str>>) -> Result<Group> {
+    fn group(&mut self, first: Option<Cow<'t, str>>) -> Result<Group<'t>> {
         let Some(first) = first else { return self.subgraph() };
         let mut nodes = smallvec![self.node(first)?];
         while self.take(&Token::Mark(b','))? {
@@ -182,7 +187,7 @@ impl<'t> Parser<'t, '_> {
         Ok(nodes)
     }
 
-    fn subgraph(&mut self) -> Result<Group> {
+    fn subgraph(&mut self) -> Result<Group<'t>> {
         let has_keyword = self.take(&Token::Keyword("subgraph"))?;
         if !has_keyword && self.next != Token::Mark(b'{') {
             return Err(self.expected("a node or `}`"));
@@ -198,54 +203,52 @@ impl<'t> Parser<'t, '_> {
         scope.nodes.sort_unstable();
         scope.nodes.dedup();
         self.spend(scope.nodes.len())?;
-        let nodes = Group::from_slice(&scope.nodes);
+        let nodes = scope.nodes.iter().map(|&node| (node, self.nodes[node].0.clone())).collect();
         if self.scopes.len() > 1 {
-            self.scope().nodes.extend(&nodes);
+            self.scope().nodes.extend(&scope.nodes);
         }
         self.named_subgraphs.extend(name.map(|name| (name, scope)));
         Ok(nodes)
     }
 
-    /// The position of a node. It gets the defaults that hold where it is first named.
-    fn node(&mut self, name: Cow<'t, str>) -> Result<usize> {
+    /// A node gets the defaults that hold where it is first named.
+    fn node(&mut self, name: Cow<'t, str>) -> Result<Node<'t>> {
         while self.take(&Token::Mark(b':'))? {
             self.id()?;
         }
-        let node = *self.positions.entry(name.clone()).or_insert(self.nodes.len());
+        let node = self.positions.get(name.as_bytes()).copied().unwrap_or(self.nodes.len());
         if node == self.nodes.len() {
+            self.positions.insert(name.as_bytes().into(), node);
             let defaults = self.scope().node_defaults.clone();
             self.spend(defaults.len())?;
-            self.nodes.push((name, defaults));
+            self.nodes.push((name.clone(), defaults));
         }
         if self.scopes.len() > 1 {
             self.scope().nodes.push(node);
         }
-        Ok(node)
+        Ok((node, name))
     }
 
-    fn edges(&mut self, sources: &[usize], targets: &[usize], given: &[Attribute<'t>]) -> Result<()> {
+    fn edges(&mut self, sources: &[Node<'t>], targets: &[Node<'t>], given: &[Attribute<'t>]) -> Result<()> {
         let mut attributes = Cow::Borrowed(given);
         if !self.scope().edge_defaults.is_empty() {
             attributes = self.scope().edge_defaults.to_vec().into();
             update(attributes.to_mut(), given);
         }
         self.spend(sources.len().saturating_mul(targets.len()).saturating_mul(1 + attributes.len()))?;
-        for mut ends in sources.iter().flat_map(|&from| targets.iter().map(move |&to| [from, to])) {
+        for ends in sources.iter().flat_map(|from| targets.iter().map(move |to| [from, to])) {
             let Some(edges) = &mut self.strict_edges else {
-                self.write_edge(ends, &attributes)?;
+                let ends = ends.map(|(_, name)| Cell::Spelled(Cow::Borrowed(name)));
+                self.writer.edge(ends, Some(Direction::of(self.is_directed)), &attributes)?;
                 continue;
             };
+            let mut ends = ends.map(|&(position, _)| position);
             if !self.is_directed {
                 ends.sort_unstable();
             }
             edges.entry(ends).and_modify(|earlier| update(earlier, given)).or_insert_with(|| attributes.to_vec());
         }
         Ok(())
-    }
-
-    fn write_edge(&mut self, ends: [usize; 2], attributes: &[Attribute<'_>]) -> Result<()> {
-        let ends = ends.map(|end| Cell::Spelled(Cow::Borrowed(&self.nodes[end].0)));
-        self.writer.edge(ends, Some(Direction::of(self.is_directed)), attributes)
     }
 
     fn spend(&mut self, items: usize) -> Result<()> {
@@ -276,7 +279,7 @@ impl<'t> Parser<'t, '_> {
         Ok(std::mem::replace(&mut self.next, self.lexer.token()?))
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, token: &Token<'_>) -> Result<bool> {
         if self.next == *token { self.advance().map(|_| true) } else { Ok(false) }
     }
