@@ -8,7 +8,6 @@ mod extrema;
 mod flow;
 mod item;
 mod join_cost;
-mod lineage;
 mod mutual;
 mod order;
 mod planner;

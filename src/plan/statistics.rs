@@ -3,28 +3,19 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::lineage::Lineage;
 use crate::database::{ColumnStatistics, Database};
 use crate::logic::Signature;
 use crate::query::{Column, Query};
 use crate::value::Value;
 
-/// A column with this many times fewer values than the graph has nodes holds hubs.
-const HUB_FACTOR: f64 = 16.0;
-
 pub struct Statistics<'d> {
     data: &'d Database,
     defined: HashSet<Signature>,
-    lineage: Lineage,
 }
 
 impl<'d> Statistics<'d> {
     pub fn new(data: &'d Database, query: &Query) -> Self {
-        Statistics {
-            data,
-            lineage: Lineage::of(query),
-            defined: query.defines().map(|define| define.head.signature()).collect(),
-        }
+        Statistics { data, defined: query.defines().map(|define| define.head.signature()).collect() }
     }
 
     /// The rows of all loaded relations.
@@ -52,10 +43,7 @@ impl<'d> Statistics<'d> {
         if self.data.is_loaded(&column.relation) && !self.defined.contains(&column.relation) {
             self.data.statistics(&column.relation, column.position)
         } else {
-            // The rows are a guess too, so only a bound that shows a hub is worth more than this one.
-            let (guess, bound) = (self.nodes() / 2.0, self.lineage.most_distinct(column, self.data));
-            let distinct = if bound * HUB_FACTOR < guess { bound } else { guess };
-            Arc::new(ColumnStatistics::uniform(self.rows(&column.relation), distinct))
+            Arc::new(ColumnStatistics::uniform(self.rows(&column.relation), self.nodes() / 2.0))
         }
     }
 

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use super::equalities::count_mentions;
 use super::rewriter::{LABEL_STEPS, Rewriter};
 use super::split::chain;
-use crate::logic::{Signature, Term, Variable};
+use crate::logic::{Comparator, Signature, Term, Variable};
 use crate::query::{Body, Definition, Direction, Edge, Path, Reads, Step};
 use crate::source::Span;
 
@@ -61,7 +61,9 @@ impl Rewriter {
                 .iter()
                 .any(|edge| [[&edge.from, &edge.to], [&edge.to, &edge.from]].contains(&[&left.from, &right.to]));
         let is_short = !left.path.has_closure() && !right.path.has_closure();
-        if (closes_cycle && is_short) || left.path.size().saturating_add(right.path.size()) > LABEL_STEPS {
+        if ((closes_cycle || are_equated(&left, &right, body)) && is_short)
+            || left.path.size().saturating_add(right.path.size()) > LABEL_STEPS
+        {
             return None;
         }
         let span = one.span.cover(other.span);
@@ -116,4 +118,22 @@ pub fn is_linear_pattern(term: &Term) -> bool {
 pub fn shape_test(pattern: &Term, span: Span) -> Option<Path> {
     let shape = pattern.replace_leaves(&mut |leaf| leaf.as_variable().map(|_| Term::Anonymous));
     (shape != Term::Anonymous).then(|| Path::Step(Step::new(Reads::Shape(shape), Direction::Stay, span)))
+}
+
+/// Whether `=` ties what one edge binds to what the other does, apart from the node at which they meet.
+/// That closes a cycle as a third edge would.
+fn are_equated(left: &Edge, right: &Edge, body: &Body) -> bool {
+    let mut tied = left.path.variables();
+    tied.extend(left.from.variables().cloned());
+    let mut equations: Vec<_> = body.comparisons.iter().filter(|it| it.comparator == Comparator::Equal).collect();
+    let mut own = right.path.variables();
+    own.extend(right.to.variables().cloned());
+    while let Some(at) = equations.iter().position(|it| it.variables().any(|variable| tied.contains(variable))) {
+        let equation = equations.swap_remove(at);
+        if equation.variables().any(|variable| own.contains(variable) && !tied.contains(variable)) {
+            return true;
+        }
+        tied.extend(equation.variables().cloned());
+    }
+    false
 }

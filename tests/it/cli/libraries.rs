@@ -112,7 +112,7 @@ fn the_libraries_are_listed_and_printed() {
 }
 
 #[test]
-fn the_one_lock_file_is_not_joined_on_as_if_there_were_many() {
+fn edges_that_an_equation_ties_are_not_merged_through_their_hub() {
     let package = |n| format!("[[package]]\nname = 'p{n}'\nversion = '1'\ndependencies = ['p{}']\n", n + 1);
     let folder = Folder::with(&[("Cargo.lock", &(0..500).map(package).collect::<String>())]);
     let query = "use cargo A -[depends]-> B -[depends*]-> package(p400, _)";
