@@ -4,8 +4,10 @@ use std::collections::{BTreeSet, HashMap};
 
 use crate::datalog::{Block, Program, Rule};
 use crate::limits::BODY_ITEMS;
-use crate::logic::{Aggregate, Atom, Head, HeadTerm, Literal, Order, Signature, Term, Variable, Variables};
-use crate::query::{Body, Definition, Lookup, Names, Query, Role};
+use crate::logic::{
+    Aggregate, Atom, Builtin, Head, HeadTerm, Literal, Order, Predicate, Signature, Term, Variable, Variables,
+};
+use crate::query::{Body, Definition, Edge, Lookup, Names, Path, Query, Role};
 
 /// A program as a query, with the parts that a query cannot hold.
 pub struct Lifted {
@@ -46,7 +48,12 @@ impl Lifted {
     }
 
     /// Completes the query's translation.
-    pub fn restore(self, program: &mut Program) {
+    pub fn restore(mut self, program: &mut Program) {
+        // Where another relation serves in place of a listed one, the translation's own goal reads that.
+        let listing = |listed: &Signature| program.goals.iter().find(|goal| goal.head.name == listed.name);
+        for goal in &mut self.goals {
+            goal.rename_reads(|listed| Some(listing(listed)?.reads().next()?.name));
+        }
         if !self.facts.is_empty() {
             program.blocks.insert(0, Block { comment: Vec::new(), rules: self.facts });
         }
@@ -70,12 +77,15 @@ fn definition(head: Head, literals: &[Literal]) -> Option<Definition> {
     if literals.len() > BODY_ITEMS || has_limit || head.terms.iter().any(HeadTerm::adds_no_value) {
         return None;
     }
-    let lookup = |atom: &Atom| Some(Lookup::new(atom.signature()?.name, atom.terms.clone(), atom.span));
     let mut body = Body::default();
     for literal in literals {
         match literal {
-            Literal::Positive(atom) => body.lookups.push(lookup(atom)?),
-            Literal::Negative(atom) => body.negations.push(Body { lookups: vec![lookup(atom)?], ..Body::default() }),
+            Literal::Positive(atom) => add_atom(atom, &mut body)?,
+            Literal::Negative(atom) => {
+                let mut negation = Body::default();
+                add_atom(atom, &mut negation)?;
+                body.negations.push(negation);
+            }
             Literal::Comparison(comparison) => body.comparisons.push(comparison.clone()),
         }
     }
@@ -90,4 +100,15 @@ fn definition(head: Head, literals: &[Literal]) -> Option<Definition> {
         definition.body.replace_leaves(&mut rename);
     }
     Some(definition)
+}
+
+/// `@node(X)` says that the empty path exists at X.
+fn add_atom(atom: &Atom, body: &mut Body) -> Option<()> {
+    match (&atom.predicate, &atom.terms[..]) {
+        (Predicate::Builtin(Builtin::Node), [node @ (Term::Variable(_) | Term::Constant(_))]) => {
+            body.edges.push(Edge::new(node.clone(), Path::EMPTY, node.clone(), atom.span));
+        }
+        _ => body.lookups.push(Lookup::new(atom.signature()?.name, atom.terms.clone(), atom.span)),
+    }
+    Some(())
 }

@@ -1,9 +1,10 @@
 //! Writes a defined edge's own label in its place, so that a search goes through it from wherever
 //! it has got to, and the defined relation is never computed whole.
 
+use super::equalities::count_mentions;
 use super::merge::{is_linear_pattern, shape_test};
 use super::rewriter::{LABEL_STEPS, Rewrite, Rewriter};
-use crate::logic::{Head, HeadTerm, Signature, Variable};
+use crate::logic::{Comparison, Head, HeadTerm, Signature, Variable};
 use crate::query::{Body, Definition, Direction, Edge, Path, Reads, Role, Step};
 
 impl Rewriter {
@@ -19,7 +20,7 @@ impl Rewriter {
                     None => Path::Step(step.clone()),
                 }
             });
-            if edge.is_plain() && !inlined.is_empty() && path.size() <= LABEL_STEPS {
+            if edge.is_plain() && !inlined.is_empty() && !edge.path.reads_previous() && path.size() <= LABEL_STEPS {
                 self.note(
                     format!("wrote {} as {path}", edge.path),
                     "the define is one label, and only the part that is reached is needed",
@@ -61,10 +62,15 @@ impl Rewriter {
 
     /// A label with at least one step and no variables that says the same as the define.
     fn as_label(&mut self, mut define: Definition) -> Option<Path> {
+        make_step_variables(&mut define);
         self.merge_edges(&mut define, true);
         let [HeadTerm::Plain(from), HeadTerm::Plain(to)] = define.head.terms.as_slice() else { return None };
         let Body { edges, lookups, comparisons, negations } = &define.body;
         let ([written], [], [], []) = (&edges[..], &lookups[..], &comparisons[..], &negations[..]) else { return None };
+        let is_identity = from == to && from.as_variable().is_some() && [&written.from, &written.to] == [from, to];
+        if is_identity && written.is_plain() && written.path == Path::EMPTY && written.domain.is_empty() {
+            return Some(Path::Step(Step::new(Reads::Node, Direction::Stay, written.span)));
+        }
         let edge =
             [written.clone(), written.reversed()].into_iter().find(|edge| edge.from == *from && edge.to == *to)?;
         let are_apart = from.variables().all(|one| to.variables().all(|other| one != other));
@@ -85,6 +91,31 @@ impl Rewriter {
         let at_node = edge.path.is_nullable().then(|| Path::Step(Step::new(Reads::Node, Direction::Stay, edge.span)));
         let is_exact = at_node.is_none() || edge.domain.is_empty();
         is_exact.then(|| Path::sequence(at_node.into_iter().chain(before).chain([edge.path]).chain(after)))
+    }
+}
+
+/// Writes `X -[road(Km)]-> Y, Km < 9` as `X -[road(_Km){_Km < 9}]-> Y`, if nothing else needs `Km`.
+fn make_step_variables(define: &mut Definition) {
+    let (mentions, mut taken) = (count_mentions(define), define.variables());
+    let Body { edges, comparisons, .. } = &mut define.body;
+    let parts = edges.iter_mut().filter(|edge| edge.is_plain()).flat_map(|edge| match &mut edge.path {
+        Path::Sequence(parts) => parts.as_mut_slice(),
+        only => std::slice::from_mut(only),
+    });
+    for part in parts {
+        let Path::Step(step) = part else { continue };
+        for variable in step.binds() {
+            let is_own = |comparison: &Comparison| comparison.variables().all(|other| *other == variable);
+            let in_comparisons = comparisons.iter().filter(|it| is_own(it)).flat_map(Comparison::variables).count();
+            let in_step = step.mentions().filter(|&other| *other == variable).count();
+            let is_argument = step.arguments.iter().any(|term| term.as_variable() == Some(&variable));
+            if !is_argument || mentions[&variable] != in_step + in_comparisons {
+                continue;
+            }
+            step.conditions.extend(comparisons.extract_if(.., |it| is_own(it)));
+            let local = Variable::fresh(&format!("_{}", variable.name), &mut taken).term();
+            *step = step.replace_leaves(&mut |leaf| (leaf.as_variable() == Some(&variable)).then(|| local.clone()));
+        }
     }
 }
 

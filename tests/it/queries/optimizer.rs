@@ -165,3 +165,27 @@ define answer(F) { a -[-calls+ . calls+]-> F }
     );
     assert!(!translate(query, &plain()).explain(None).contains("Rewrites"));
 }
+
+#[test]
+fn datalog_closures_with_the_empty_path_or_a_condition_start_at_the_goal() {
+    let roads: String = (0..300).map(|town| format!("road({town}, {}, {}).", town + 1, town % 9)).collect();
+    let data = Database::from_facts(&roads).unwrap();
+    let programs = [
+        "t(X, X) :- @node(X). t(X, Z) :- road(X, Y, _), t(Y, Z). ?- t(0, Z).",
+        "near(X, Y) :- road(X, Y, Km), Km < 9. t(X, Y) :- near(X, Y). t(X, Z) :- t(X, Y), t(Y, Z). ?- t(0, Z).",
+    ];
+    for program in programs {
+        let query = Query::parse_as("rules", program, Syntax::Datalog).unwrap();
+        let answers = run(&query, &data, &TranslateOptions::default()).unwrap();
+        assert!(answers.len() >= 300 && answers.derived_tuples() < 3000, "{program}: {}", answers.derived_tuples());
+    }
+}
+
+#[test]
+fn a_goal_keeps_its_answers_when_a_relation_with_the_same_rules_serves_for_it() {
+    let data = Database::from_facts("r(b, b). r(d, b). g(c, d).").unwrap();
+    let program = "known(X) :- r(_, X). start(b) :- known(b). far(Y) :- start(T), r(X, T), g(Y, X).
+        ?- answer(X, near) :- start(X). ?- answer(X, far) :- far(X).";
+    let answers = run(&Query::parse_as("rules", program, Syntax::Datalog).unwrap(), &data, &Default::default());
+    assert_eq!(answers.unwrap().len(), 2);
+}
