@@ -28,7 +28,10 @@ pub fn read_lines(input: &Input, builder: &mut Builder) -> Result<String> {
     let content = input.on_disk()?;
     let mut text = input.text_of(Box::new(input.open(&content)?))?;
     let first = text.peek()?.trim_ascii_start().lines().next().unwrap_or_default();
-    let reading = if input.options.documents {
+    let reading = if first.starts_with('[') && !first.trim_ascii_end().ends_with(']') {
+        // One array over several lines, under the wrong extension.
+        read_whole(input, &mut text, builder)?
+    } else if input.options.documents {
         let mut writer = DocumentWriter::new(input, builder);
         for_each_line(input, &mut text, |scanner| write_value(scanner, Place::Root, &mut writer))?;
         writer.finish("JSON")?

@@ -84,14 +84,16 @@ impl<'t> Scanner<'t> {
         if self.peek() == Some(b'"') {
             return self.string().map(Scalar::Text);
         }
+        // Python writes `NaN` and `Infinity`, though JSON has neither.
         let rest = &self.text[self.at..];
         let is_in_word = |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'+' | b'.');
         let word = &rest[..rest.bytes().take_while(is_in_word).count()];
-        if !is_number(word.as_bytes()) && !matches!(word, "true" | "false" | "null") {
+        if !is_number(word.as_bytes()) && !matches!(word, "true" | "false" | "null" | "NaN" | "Infinity" | "-Infinity")
+        {
             return Err(self.expected("a value"));
         }
         self.at += word.len();
-        Ok(if word == "null" { Scalar::Null } else { Scalar::Word(word) })
+        Ok(if matches!(word, "null" | "NaN") { Scalar::Null } else { Scalar::Word(word) })
     }
 
     #[inline]
@@ -163,7 +165,7 @@ fn invalid(why: &str, is_at_end: bool) -> Error {
     let hint = if is_at_end {
         "the file may be cut short; in a .jsonl file, each record is on one line"
     } else {
-        "JSON has no comments, no NaN and no comma after the last item, and its text is in double quotes"
+        "JSON has no comments and no comma after the last item, and its text is in double quotes"
     };
     Error::data(format!("this is not valid JSON: {why}")).hint(hint)
 }

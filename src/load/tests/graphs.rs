@@ -103,3 +103,9 @@ fn rare_keys_of_an_edge_list_share_an_argument() {
     let expected: String = (0..400).map(|n| format!("g({n}, 0, list(k{n}, 1)).")).collect();
     assert_warns("g.jsonl", lines, &expected, &["400 rare keys", "--keep k0"]);
 }
+
+#[test]
+fn json_is_read_as_python_writes_and_names_it() {
+    let array = "[\n{\"from\": 1, \"to\": 2, \"w\": NaN},\n{\"from\": 2, \"to\": 3, \"w\": -Infinity}\n]";
+    assert_reads("g.jsonl", array, r#"g(1, 2, ""). g(2, 3, "-Infinity")."#);
+}

@@ -1,6 +1,6 @@
 //! Rewrites within one edge.
 
-use super::rewriter::Rewriter;
+use super::rewriter::{Rewrite, Rewriter};
 use crate::logic::Term;
 use crate::query::{Definition, Path};
 
@@ -19,7 +19,8 @@ impl Rewriter {
                 path = first_match(&path.reversed()).reversed();
             }
             if edge.is_plain() && path != edge.path {
-                self.note(format!("cut {} to {path}", edge.path), "an end is not needed, so the first match is enough");
+                let change = format!("cut {} to {path}", edge.path);
+                self.log.push(Rewrite::asymptotic(change, "an end is not needed, so the first match is enough"));
                 edge.path = path;
             }
         });

@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 
 use super::equalities::count_mentions;
-use super::rewriter::{LABEL_STEPS, Rewriter};
+use super::rewriter::{LABEL_STEPS, Rewrite, Rewriter};
 use super::split::chain;
 use crate::logic::{Comparator, Signature, Term, Variable};
 use crate::query::{Body, Definition, Direction, Edge, Path, Reads, Step};
@@ -35,10 +35,11 @@ impl Rewriter {
                 first += 1;
                 continue;
             };
-            self.note(
-                format!("merged {edge} and {} into {merged}", body.edges[second]),
-                "nothing else uses the node between them",
-            );
+            let change = format!("merged {edge} and {} into {merged}", body.edges[second]);
+            // With one end free, the search keeps nodes where the join would keep pairs.
+            let has_free_end = [&merged.from, &merged.to].contains(&&Term::Anonymous);
+            let rewrite = if has_free_end { Rewrite::asymptotic } else { Rewrite::new };
+            self.log.push(rewrite(change, "nothing else uses the node between them"));
             body.edges.remove(second);
             body.edges[first] = merged;
         }
