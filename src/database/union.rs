@@ -67,14 +67,21 @@ impl UnionBuilder {
     }
 
     /// For a caller with many ids to add.
+    #[inline]
     pub fn bits(&mut self) -> &mut SparseBitSet {
+        if !self.uses_bits {
+            self.move_to_bits();
+        }
+        &mut self.bits
+    }
+
+    fn move_to_bits(&mut self) {
         self.uses_bits = true;
         if let Some(only) = self.only.take() {
             self.bits.add(only.as_set());
         }
         self.bits.insert_all(&self.list);
         self.list.clear();
-        &mut self.bits
     }
 
     /// All that was added since the last call. It is never `Listed`.

@@ -19,6 +19,7 @@ mod paths;
 mod product;
 mod reachability;
 mod transition;
+mod union_find;
 mod vertex_map;
 mod visited;
 
@@ -58,6 +59,8 @@ pub fn compute(product: &ProductSearch, context: &mut Context<'_>) -> Result<Opt
     };
     let searched = if !product.has_costs() && edge_scan::suits(product, &sources) {
         Some(edge_scan::search(product, sources, context)?)
+    } else if union_find::suits(product, &sources) {
+        Some(("union-find", union_find::search(product, &sources, context)?))
     } else {
         search_graph(&Graph::index(product, &sources, context)?, context)?
     };

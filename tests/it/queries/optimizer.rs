@@ -189,3 +189,26 @@ fn a_goal_keeps_its_answers_when_a_relation_with_the_same_rules_serves_for_it() 
     let answers = run(&Query::parse_as("rules", program, Syntax::Datalog).unwrap(), &data, &Default::default());
     assert_eq!(answers.unwrap().len(), 2);
 }
+
+#[test]
+fn union_find_gives_each_node_the_best_of_its_weak_component() {
+    let edges: String =
+        (0..300).map(|n| format!("e({n}, {}). w({n}, {}).", n * n % 293, ["\"\"", "x", "1.5"][n % 3])).collect();
+    let data = Database::from_facts(&format!("{edges} e(a, b). w(lone, 1).")).unwrap();
+    let texts = [
+        "define part(X, min(Y)) { X -[(e | -e)*]-> Y }",
+        "define part(X, max(W)) { w(X, W) } define part(Y, max(W)) { part(X, W), X -[e]-> Y }
+         define part(Y, max(W)) { part(X, W), Y -[e]-> X }",
+    ];
+    let mut plain = TranslateOptions::default();
+    plain.optimize = false;
+    let by_pairs = [
+        texts[0],
+        "define near(X, W) { w(X, W) } define near(X, W) { X -[(e | -e)+]-> Y, w(Y, W) }
+        define part(X, max(W)) { near(X, W) }",
+    ];
+    for (text, reference) in texts.into_iter().zip(by_pairs) {
+        let answers = |text, options| facts(&run(&Query::parse(text).unwrap(), &data, options).unwrap());
+        assert_eq!(answers(text, &TranslateOptions::default()), answers(reference, &plain), "{text}");
+    }
+}
