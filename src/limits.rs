@@ -52,6 +52,7 @@ pub const EXPANDED_ITEMS: usize = 2_000_000;
 pub const SPARSE_CELLS: usize = if cfg!(test) { 1 << 14 } else { 1 << 25 };
 
 /// Steps of SQLite's machine for each byte of a database, which bounds a view that never ends.
+#[cfg(feature = "sqlite")]
 pub const SQLITE_STEPS_PER_BYTE: u64 = 200;
 
 /// Files that one query brings in with `use`.

@@ -18,6 +18,7 @@ mod facts;
 mod files;
 mod format;
 mod graph;
+#[cfg(any(feature = "parquet", feature = "workbooks"))]
 mod guard;
 mod input;
 mod json;

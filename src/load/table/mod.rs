@@ -14,7 +14,9 @@ mod titles;
 pub mod totals;
 
 pub use cell::{Cell, Field, Kind, is_bare_cell, is_term_cell};
-pub use columns::{BATCH_ROWS, Cells, Column, write_columns, write_rows};
+#[cfg(feature = "parquet")]
+pub use columns::Cells;
+pub use columns::{BATCH_ROWS, Column, write_columns, write_rows};
 pub use heading::Heading;
 pub use layout::{Direction, Layout};
 pub use numbers::exact as exact_number;
