@@ -232,7 +232,9 @@ def fault(run, target, folder):
         return f"no error, but {got}"
     if values.has_negative_zero(got):
         return f"a zero has a sign in {got}"
-    return values.difference(got, expected, are_cells=target != "clingo", is_ordered=(folder / "ordered").exists() and target in SQL)
+    return values.difference(
+        got, expected, are_cells=target != "clingo", is_ordered=(folder / "ordered").exists() and target in SQL
+    )
 
 
 def main(target, root):
