@@ -52,7 +52,8 @@ impl Trial {
         let program = case.query.translate(Some(&case.data), &case.options).unwrap();
         let expected = answers(&program, &case.data).filter(|_| !case.stops.contains(&self.target.to_string()));
         fs::write(folder.join("expected.json"), serde_json::to_string(&expected).unwrap()).unwrap();
-        if case.text.contains("order by") || case.text.contains("\norder ") {
+        // An `order by` that only picks the rows of a helper leaves the result in any order.
+        if program.to_string().contains("\norder ") {
             fs::write(folder.join("ordered"), "").unwrap();
         }
         fs::write(folder.join("source.txt"), &case.text).unwrap();
