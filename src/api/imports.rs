@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::definitions::keep_only_defines;
+use super::extent::keep_only_defines;
 use super::library::Library;
 use crate::error::{Error, Result, Warning};
 use crate::limits::USED_FILES;

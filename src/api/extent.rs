@@ -1,0 +1,46 @@
+//! Where the statements of a query lie in its text, so that some can be blanked out.
+
+use std::ops::Range;
+
+use crate::syntax::ast::{Statement, StatementKind};
+use crate::syntax::keywords::{END_OF_DEFINE, SoftKeywords};
+use crate::syntax::lexer::{Dialect, Lexer, Token};
+use crate::value::Name;
+
+pub fn heads(statement: &Statement) -> impl Iterator<Item = &Name> {
+    let heads = if let StatementKind::Define(heads) = &statement.kind { heads.as_slice() } else { &[] };
+    heads.iter().map(|head| &head.name)
+}
+
+/// `text`, which stands at `offset` in the source of `statements`, with spaces in place of its questions.
+pub fn keep_only_defines(text: &str, offset: usize, statements: &[Statement]) -> String {
+    let mut kept = text.to_owned();
+    for statement in statements.iter().filter(|it| it.span.start >= offset && heads(it).next().is_none()) {
+        blank(&mut kept, extent(statement, statement.span.start - offset, text));
+    }
+    kept
+}
+
+/// The whole of the statement that starts at `start`. Its span covers only what comes before its body.
+pub fn extent(statement: &Statement, start: usize, text: &str) -> Range<usize> {
+    let mut depth = 0;
+    let closing = Lexer::new(&text[start..], Dialect::GraphLog).flatten().find(|(_, token, _)| {
+        depth += i32::from(*token == Token::Symbol("{")) - i32::from(*token == Token::Symbol("}"));
+        depth == 0 && *token == Token::Symbol("}")
+    });
+    match closing {
+        Some(_) if statement.shape.is_ranked() && statement.kind != StatementKind::Answer => {
+            let tokens = SoftKeywords::new(&text[start..], Dialect::GraphLog).flatten();
+            let last = tokens.take_while(|(_, token, _)| *token != END_OF_DEFINE).last();
+            start..start + last.map_or(0, |(_, _, end)| end)
+        }
+        Some((_, _, end)) if statement.kind != StatementKind::Answer => start..start + end,
+        _ => start..text.len(),
+    }
+}
+
+/// Overwrites a part of `text` with spaces, leaving the rest on its lines and at its offsets.
+pub fn blank(text: &mut String, part: Range<usize>) {
+    let spaces: String = text[part.clone()].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }).collect();
+    text.replace_range(part, &spaces);
+}
