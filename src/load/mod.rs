@@ -143,7 +143,7 @@ fn read(input: &Input, builder: &mut Builder) -> Result<String> {
         Format::JsonLines => return json::read_lines(input, builder),
         Format::Settings => return Ok("says how other files are read".into()),
         Format::Zip => return Err(Error::data("an archive must be a file whose name ends in .zip")),
-        Format::Store => return Err(Error::data("STORE")),
+        Format::Store => return Err(Error::data("this graphlog cannot read a saved database")),
         #[cfg(feature = "parquet")]
         Format::Parquet => return parquet::read(input, builder),
         #[cfg(feature = "sqlite")]
