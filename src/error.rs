@@ -103,6 +103,10 @@ impl Error {
         Error::new(ErrorKind::Limit, message)
     }
 
+    pub(crate) fn too_deep() -> Self {
+        Error::limit(format!("this is nested more than {} levels deep", crate::limits::NESTING))
+    }
+
     pub(crate) fn io(path: &std::path::Path, cause: &std::io::Error) -> Self {
         Error::new(ErrorKind::Io, format!("{}: {cause}", path.display()))
     }

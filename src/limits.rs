@@ -40,8 +40,8 @@ pub const DATA_COLUMNS: usize = 10_000;
 /// Distinct values in a database, not counting small integers.
 pub const DATA_VALUES: usize = 2_000_000_000;
 
-/// How many times its own size a compressed file, a YAML file with aliases or an XML file with entities may
-/// stand for, once that is more than `EXPANDED_BYTES`.
+/// How many times its own size a compressed file or an archive may unpack to, once that is more than
+/// `EXPANDED_BYTES`.
 pub const EXPANSION: u64 = 500;
 pub const EXPANDED_BYTES: u64 = 1 << 26;
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::extent::{blank, extent, heads, keep_only_defines};
+use super::extent::{blank, extent, keep_only_defines};
 use super::imports::Importer;
 
 use super::query::{Query, Syntax, Tree};
@@ -103,7 +103,7 @@ impl Definitions {
         }
         let offset = source.own_start();
         let own_text = &source.text[offset..];
-        let defines = statements.iter().filter(|it| it.span.start >= offset && heads(it).next().is_some());
+        let defines = statements.iter().filter(|it| it.span.start >= offset && it.defined_names().next().is_some());
         let kept = Kept {
             name: source.name.clone(),
             text: keep_only_defines(own_text, offset, statements),
@@ -122,7 +122,7 @@ impl Definitions {
 
     /// Drops every define that has a head of this name, and gives their number.
     pub fn forget(&mut self, relation: &Name) -> usize {
-        self.remove(|statement| heads(statement).any(|name| name == relation))
+        self.remove(|statement| statement.defined_names().any(|name| name == relation))
     }
 
     /// The head of each kept define, in the order in which they came.
@@ -144,7 +144,7 @@ impl Definitions {
 
 impl Kept {
     fn heads(&self) -> impl Iterator<Item = &Name> {
-        self.defines.iter().flat_map(|(statement, _)| heads(statement))
+        self.defines.iter().flat_map(|(statement, _)| statement.defined_names())
     }
 }
 
@@ -152,7 +152,7 @@ impl Query {
     /// Whether the query asks for something itself, and does not just define relations or prefixes.
     pub fn is_question(&self) -> bool {
         match &self.tree {
-            Tree::GraphLog(statements) => statements.last().is_some_and(|last| heads(last).next().is_none()),
+            Tree::GraphLog(statements) => statements.last().is_some_and(|last| last.defined_names().next().is_none()),
             Tree::Datalog(_) => true,
         }
     }

@@ -5,17 +5,11 @@ use std::ops::Range;
 use crate::syntax::ast::{Statement, StatementKind};
 use crate::syntax::keywords::{END_OF_DEFINE, SoftKeywords};
 use crate::syntax::lexer::{Dialect, Lexer, Token};
-use crate::value::Name;
-
-pub fn heads(statement: &Statement) -> impl Iterator<Item = &Name> {
-    let heads = if let StatementKind::Define(heads) = &statement.kind { heads.as_slice() } else { &[] };
-    heads.iter().map(|head| &head.name)
-}
 
 /// `text`, which stands at `offset` in the source of `statements`, with spaces in place of its questions.
 pub fn keep_only_defines(text: &str, offset: usize, statements: &[Statement]) -> String {
     let mut kept = text.to_owned();
-    for statement in statements.iter().filter(|it| it.span.start >= offset && heads(it).next().is_none()) {
+    for statement in statements.iter().filter(|it| it.span.start >= offset && it.defined_names().next().is_none()) {
         blank(&mut kept, extent(statement, statement.span.start - offset, text));
     }
     kept

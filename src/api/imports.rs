@@ -35,7 +35,9 @@ impl Importer {
     /// Notes that a file is in the query from now on, and says whether it is new.
     pub fn note(&mut self, path: &Path) -> bool {
         let is_new = self.seen.insert(path.canonicalize().unwrap_or_else(|_| path.to_owned()));
-        self.imported.files.extend(is_new.then(|| path.to_owned()));
+        if is_new {
+            self.imported.files.push(path.to_owned());
+        }
         is_new
     }
 

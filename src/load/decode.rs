@@ -44,6 +44,11 @@ pub fn count_lines(text: &[u8]) -> usize {
     memchr::memchr_iter(b'\n', text).count()
 }
 
+/// The line of a fault at `offset` in a whole file. One at the end is put on the last line that is not blank.
+pub fn line_of_fault(text: &str, offset: usize) -> usize {
+    1 + count_lines(&text.as_bytes()[..offset.min(text.trim_end().len())])
+}
+
 impl Decoder {
     pub fn new(name: &str, source: Bytes, encoding: Option<&'static Encoding>) -> Self {
         Decoder {

@@ -54,10 +54,7 @@ impl DatabaseBuilder {
     ) -> Result<Self> {
         let mut rows = rows.into_iter().map(|row| row.into_iter().map(Cell::from).collect::<Vec<_>>());
         let first: Vec<_> = rows.by_ref().take(BATCH_ROWS).collect();
-        let first_cell = |at: usize| {
-            let cell = first.iter().filter_map(|row| row.get(at)).find(|cell| !cell.is_empty())?;
-            Some(cell.text().into_owned())
-        };
+        let first_cell = |at: usize| table::first_filled(first.iter().filter_map(|row| row.get(at)));
         let options = self.options.clone();
         let layout = Layout::of(name, &Heading::parse_all(headings), &options, &first_cell);
         self.add(name, layout, &options, |layout, builder| {

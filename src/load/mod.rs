@@ -57,7 +57,7 @@ use format::Format;
 use input::Input;
 
 impl Database {
-    /// Reads files, folders, manifests, stores and `NAME=FILE` pairs. The path `-` is standard input.
+    /// Reads files, folders, manifests and `NAME=FILE` pairs. The path `-` is standard input.
     ///
     /// Large files are parsed on the current [rayon](https://docs.rs/rayon) pool.
     pub fn load(paths: impl IntoIterator<Item = impl AsRef<Path>>, options: &LoadOptions) -> Result<Database> {

@@ -121,6 +121,11 @@ impl LoadOptions {
         ends.chain(&self.ids).chain(&self.table.id).chain(&self.keep).any(|name| is_same_name(name, column))
     }
 
+    /// Whether an attribute that graph files usually leave out, such as an edge's id, is wanted.
+    pub(super) fn asks_for(&self, attribute: &str) -> bool {
+        self.keep.iter().chain(&self.edge_labels).any(|name| is_same_name(name, attribute))
+    }
+
     /// Each option that names a column or a relation, spelled as its flag.
     pub(super) fn flags(&self) -> impl Iterator<Item = String> {
         let lists = [

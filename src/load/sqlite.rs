@@ -102,9 +102,7 @@ fn read_table(statement: &mut Statement<'_>, relation: &str, input: &Input, buil
         |row: &Row<'_>| (0..headings.len()).map(|at| row.get_ref(at).map(cell)).collect::<rusqlite::Result<Vec<_>>>();
     let mut rows = statement.query_map([], cells).map_err(unreadable)?.map(|row| row.map_err(unreadable));
     let sample: Vec<Vec<Cell<'_>>> = rows.by_ref().take(SAMPLE_ROWS).collect::<Result<_>>()?;
-    let first_cell = |at: usize| {
-        sample.iter().filter_map(|row| row.get(at)).find(|cell| !cell.is_empty()).map(|cell| cell.text().into_owned())
-    };
+    let first_cell = |at: usize| table::first_filled(sample.iter().filter_map(|row| row.get(at)));
     let layout = Layout::of(relation, &headings, &input.options, &first_cell)?;
     if table::begin(&layout, builder)? {
         let rows = sample.into_iter().map(Ok).chain(rows);

@@ -4,7 +4,7 @@ use crate::database::{Caution, Database, Trigger};
 use crate::datalog::Program;
 use crate::error::Warning;
 use crate::logic::{Atom, Literal, Predicate, Term};
-use crate::syntax::ast::{Arguments, Item, Label, LabelKind, Pattern, Statement, StatementKind};
+use crate::syntax::ast::{Arguments, Item, Label, LabelKind, Pattern, Statement};
 use crate::value::Name;
 
 /// One place at which a query reads a relation.
@@ -28,11 +28,7 @@ pub fn cautions_for_query(statements: &[Statement], data: &Database) -> Vec<Warn
             }
         }
     }
-    let heads = statements.iter().flat_map(|statement| match &statement.kind {
-        StatementKind::Define(heads) => &heads[..],
-        _ => &[],
-    });
-    touched(&reads, &heads.map(|head| &head.name).collect::<Vec<_>>(), data)
+    touched(&reads, &statements.iter().flat_map(Statement::defined_names).collect::<Vec<_>>(), data)
 }
 
 pub fn cautions_for_datalog(program: &Program, data: &Database) -> Vec<Warning> {

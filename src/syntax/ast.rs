@@ -166,6 +166,12 @@ pub enum Clause {
 }
 
 impl Statement {
+    /// The names of the relations that it defines.
+    pub fn defined_names(&self) -> impl Iterator<Item = &Name> {
+        let heads = if let StatementKind::Define(heads) = &self.kind { heads.as_slice() } else { &[] };
+        heads.iter().map(|head| &head.name)
+    }
+
     /// The items of the body, with those of each optional part in its place.
     pub fn items(&self) -> impl Iterator<Item = &Item> {
         self.body.iter().flat_map(|item| match item {

@@ -166,7 +166,7 @@ impl<'t> Lexer<'t> {
 }
 
 pub fn too_deep(span: Span) -> Error {
-    Error::limit(format!("this is nested more than {NESTING} levels deep")).at(span)
+    Error::too_deep().at(span)
 }
 
 impl<'t> Iterator for Lexer<'t> {

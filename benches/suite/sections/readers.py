@@ -69,7 +69,7 @@ def readers(settings: Settings, _: Checks) -> Report:
 
 
 def dependencies() -> list[list[int]]:
-    """Each package is needed by the project or by an earlier one, and needs up to three later ones."""
+    """Each package is needed by the project or by an earlier one, and also needs a random later one."""
     chance = random.Random(1)
     needs: list[set[int]] = [set() for _ in range(PACKAGES)]
     for package in range(1, PACKAGES):

@@ -44,8 +44,11 @@ pub fn search(product: &ProductSearch, sources: &Sources, context: &mut Context<
     let mut parents: Vec<Id> = (0..dictionary.len() as Id).collect();
     for Source { table, index_key } in sources.edges.iter().flatten() {
         let (from, to) = (index_key.columns[0], index_key.values[0]);
-        // The mirror of each source has the same edges.
-        for morsel in table.morsels(MORSEL_ROWS).iter().filter(|_| from < to) {
+        // Of a source and its mirror, one is enough.
+        if from >= to {
+            continue;
+        }
+        for morsel in &table.morsels(MORSEL_ROWS) {
             context.cancel.check()?;
             table.for_each_row_of(morsel, |row| unite(&mut parents, row[from], row[to]));
         }

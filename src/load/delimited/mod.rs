@@ -11,7 +11,6 @@ use super::builder::Builder;
 use super::decode::count_lines;
 use super::format::Format;
 use super::input::Input;
-use super::manifest;
 use super::table::numbers::Style;
 use super::table::{self, Cell, FirstRow, Layout, RowWriter, totals};
 use crate::database::Trigger;
@@ -81,8 +80,7 @@ pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<S
     if let Some(warning) = direction_warning {
         builder.caution(Trigger::Walk, warning);
     }
-    table::end(&reader.layout, &input.name, builder);
-    builder.file.entries.extend(manifest::entry_for(input, None, Some(&reader.layout)));
+    table::end_part(input, None, &reader.layout, builder);
     Ok(reading)
 }
 

@@ -33,7 +33,11 @@ pub fn rows(text: &str, start: usize, dialect: Dialect) -> impl Iterator<Item = 
         if splitter.is_finished() {
             return None;
         }
-        let keep = |cell| cells.extend((cells.len() <= DATA_COLUMNS).then_some(cell));
+        let keep = |cell| {
+            if cells.len() <= DATA_COLUMNS {
+                cells.push(cell);
+            }
+        };
         if splitter.row(keep).is_err() {
             splitter.at = text[start..].find('\n').map_or(text.len(), |at| start + at + 1);
             cells = vec![text[start..splitter.at].trim().into()];

@@ -20,7 +20,7 @@ pub use yaml::read as read_yaml;
 #[derive(Clone, Copy)]
 pub struct Object {
     number: i64,
-    /// It holds in just one batch.
+    /// Valid only in the batch with this number.
     ticket: Id,
     batch_number: usize,
 }

@@ -77,7 +77,9 @@ fn last_array(text: &str) -> Option<(&str, Vec<Range<usize>>)> {
             match header.strip_prefix('[').unwrap_or(header).strip_prefix(key)? {
                 inner if inner.starts_with('.') => {}
                 end if end.starts_with("]]") => {
-                    starts.extend(Some(at).filter(|at| at - starts[starts.len() - 1] > PIECE_BYTES))
+                    if at - starts[starts.len() - 1] > PIECE_BYTES {
+                        starts.push(at);
+                    }
                 }
                 _ => return None,
             }

@@ -90,7 +90,7 @@ impl<'t> Reader<'t> {
     fn grow(&mut self, values: usize, depth: usize) -> Result<()> {
         (self.size, self.deepest) = (self.size + values, self.deepest.max(depth));
         if depth > NESTING {
-            return Err(Error::limit(format!("this is nested more than {NESTING} levels deep")));
+            return Err(Error::too_deep());
         }
         if self.size > self.most_values {
             return Err(Error::limit(format!("the aliases of this file stand for more than {EXPANDED_ITEMS} values")));

@@ -153,7 +153,9 @@ impl Reader<'_> {
             ))
             .hint("export one point in time"));
         }
-        attributes.extend(Some(attribute).filter(|attribute| attribute.name != "networkx_key"));
+        if attribute.name != "networkx_key" {
+            attributes.push(attribute);
+        }
         Ok(())
     }
 }

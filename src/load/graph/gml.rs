@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::limits::NESTING;
 use crate::load::blocks::Blocks;
 use crate::load::builder::Builder;
-use crate::load::decode::count_lines;
+use crate::load::decode::line_of_fault;
 use crate::load::input::Input;
 use crate::load::table::{Cell, Direction, numbers};
 use crate::source::quoted;
@@ -29,10 +29,9 @@ pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<S
     let writer = GraphWriter::new(input, "edge", &[], builder);
     let mut parser =
         Parser { rest: &text, depth: 0, writer, attributes: Vec::new(), is_directed: false, is_multigraph: false };
-    parser.file().map_err(|error| {
-        let offset = (text.len() - parser.rest.len()).min(text.trim_end().len());
-        error.in_file(&input.name, Some(1 + count_lines(&text.as_bytes()[..offset])))
-    })?;
+    parser
+        .file()
+        .map_err(|error| error.in_file(&input.name, Some(line_of_fault(&text, text.len() - parser.rest.len()))))?;
     parser.writer.finish("GML", Direction::of(parser.is_directed))
 }
 
@@ -115,7 +114,7 @@ impl<'t> Parser<'t, '_> {
             return Err(self.expected("`[`"));
         }
         if self.depth == NESTING {
-            return Err(Error::limit(format!("this is nested more than {NESTING} levels deep")));
+            return Err(Error::too_deep());
         }
         (self.rest, self.depth) = (&self.rest[1..], self.depth + 1);
         while self.peek() != Some(b']') {

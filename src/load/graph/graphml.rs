@@ -9,13 +9,12 @@ use crate::error::{Error, Result, Warning};
 use crate::load::blocks::Blocks;
 use crate::load::builder::Builder;
 use crate::load::input::Input;
-use crate::load::options::is_same_name;
 use crate::load::table::{Cell, Direction, Kind};
 use crate::load::xml::{self, Element, Handler};
 use crate::source::quoted;
 use crate::value::Name;
 
-/// The names that a caution about unused `label` attributes answers to.
+/// How many values of unused `label` attributes are remembered, to warn a query that names one.
 const MOST_UNUSED_LABELS: usize = 1000;
 
 struct Key {
@@ -76,8 +75,9 @@ pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<S
     };
     xml::parse(input, text, &mut reader)?;
     let unused_labels = reader.unused_labels;
+    let has_labels = reader.writer.label().is_some();
     let reading = reader.writer.finish("GraphML", Direction::Directed)?;
-    if let Some(first) = unused_labels.first().filter(|_| !reading.contains("labelled by")) {
+    if let Some(first) = unused_labels.first().filter(|_| !has_labels) {
         let warning =
             Warning::new(format!("edges have a `label` attribute such as `{}`, which names nothing", quoted(first)))
                 .hint("--edge-label label names the edges by it")
@@ -185,11 +185,9 @@ impl Reader<'_> {
 
     fn edge(&mut self, edge: &Element<'_>, is_directed: bool) -> Result<Open> {
         let mut item = self.item([edge.required("source")?, edge.required("target")?]);
-        let options = &self.input.options;
         for name in ["id", "label"] {
-            let is_asked = options.edge_labels.iter().chain(&options.keep).any(|column| is_same_name(column, name));
             match edge.attribute(name) {
-                Some(value) if is_asked => item.add(self.key(name, true), value),
+                Some(value) if self.input.options.asks_for(name) => item.add(self.key(name, true), value),
                 Some(label) if name == "label" && self.unused_labels.len() < MOST_UNUSED_LABELS => {
                     self.unused_labels.push(label.to_owned());
                 }

@@ -138,9 +138,7 @@ impl<'w> GraphWriter<'w> {
 
     /// An edge's id as an attribute, if the user asked for it.
     pub fn kept<'t>(&self, name: &'t str, id: Cell<'t>) -> Option<Attribute<'t>> {
-        let options = &self.input.options;
-        let is_asked = options.keep.iter().chain(&options.edge_labels).any(|column| is_same_name(column, name));
-        is_asked.then(|| Attribute { kind: Kind::Id, ..Attribute::new(name, id) })
+        self.input.options.asks_for(name).then(|| Attribute { kind: Kind::Id, ..Attribute::new(name, id) })
     }
 
     pub fn node(&mut self, id: &Cell<'_>, attributes: &[Attribute<'_>]) -> Result<()> {
@@ -246,7 +244,7 @@ impl<'w> GraphWriter<'w> {
     }
 
     /// The argument that names the edges.
-    fn label(&mut self) -> Option<usize> {
+    pub fn label(&mut self) -> Option<usize> {
         let chosen = self.input.options.edge_labels.iter().find_map(|name| Some((name, self.arguments.find(name)?)));
         if let Some((name, at)) = chosen {
             self.builder.applied_flags.insert(format!("--edge-label {name}"));

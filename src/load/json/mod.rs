@@ -8,7 +8,7 @@ mod tables;
 
 use super::blocks::{Block, Blocks, after_last_line};
 use super::builder::Builder;
-use super::decode::count_lines;
+use super::decode::line_of_fault;
 use super::document::{DocumentWriter, Place};
 use super::input::Input;
 use super::table::{Heading, Layout};
@@ -105,8 +105,8 @@ impl<'t> Outline<'t> {
 impl<'t> Whole<'t> {
     /// Gives an error the line on which `part` of the text starts.
     fn placed(&self, error: Error, part: &str) -> Error {
-        let offset = (part.as_ptr().addr() - self.text.as_ptr().addr()).min(self.text.trim_ascii_end().len());
-        error.in_file(&self.input.name, Some(1 + count_lines(&self.text.as_bytes()[..offset])))
+        let offset = part.as_ptr().addr() - self.text.as_ptr().addr();
+        error.in_file(&self.input.name, Some(line_of_fault(self.text, offset)))
     }
 
     fn array(&self, items: &[&'t str], builder: &mut Builder) -> Result<String> {

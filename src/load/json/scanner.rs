@@ -84,10 +84,10 @@ impl<'t> Scanner<'t> {
         if self.peek() == Some(b'"') {
             return self.string().map(Scalar::Text);
         }
-        // Python writes `NaN` and `Infinity`, though JSON has neither.
         let rest = &self.text[self.at..];
         let is_in_word = |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'+' | b'.');
         let word = &rest[..rest.bytes().take_while(is_in_word).count()];
+        // Python writes `NaN` and `Infinity`, though JSON has neither.
         if !is_number(word.as_bytes()) && !matches!(word, "true" | "false" | "null" | "NaN" | "Infinity" | "-Infinity")
         {
             return Err(self.expected("a value"));
@@ -109,7 +109,7 @@ impl<'t> Scanner<'t> {
             return Err(self.expected(if open == b'{' { "an object" } else { "an array" }));
         }
         if self.depth == NESTING {
-            return Err(Error::limit(format!("this is nested more than {NESTING} levels deep")));
+            return Err(Error::too_deep());
         }
         if self.take(close) {
             return Ok(());

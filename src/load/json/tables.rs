@@ -147,16 +147,15 @@ impl<'t> Whole<'t> {
         if !(is_numbered || is_known) || !columns.iter().all(is_column) {
             return Ok(None);
         }
-        names.extend((has_index || !is_numbered).then_some("index"));
+        if has_index || !is_numbered {
+            names.push("index");
+        }
         let cell = |at: usize, row: usize| match columns.get(at) {
             Some(column) => record::cell(&mut Scanner::new(column.0[row].1), 0),
             None => Ok(Cell::Spelled(columns[0].0[row].0.clone())),
         };
         let rows = 0..columns[0].0.len();
-        let first_cell = |at| {
-            let mut cells = rows.clone().filter_map(|row| cell(at, row).ok());
-            cells.find(|cell| !cell.is_empty()).map(|cell| cell.text().into_owned())
-        };
+        let first_cell = |at| table::first_filled(rows.clone().filter_map(|row| cell(at, row).ok()));
         let layout = Layout::of(self.input.relation(), &Heading::parse_all(&names), options, &first_cell)?;
         table::begin(&layout, builder)?;
         let rows =

@@ -9,16 +9,14 @@ use crate::error::{Error, Result};
 use crate::limits::NESTING;
 use crate::load::blocks::Blocks;
 use crate::load::builder::Builder;
-use crate::load::decode::count_lines;
+use crate::load::decode::line_of_fault;
 use crate::load::input::Input;
 use crate::load::xml::{Entities, malformed};
 use crate::source::quoted;
 
 pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<String> {
-    let placed = |error: Error, text: &str, offset: u64| {
-        let before = &text.as_bytes()[..text.trim_end().len().min(offset as usize)];
-        error.in_file(&input.name, Some(1 + count_lines(before)))
-    };
+    let placed =
+        |error: Error, text: &str, offset: u64| error.in_file(&input.name, Some(line_of_fault(text, offset as usize)));
     let text = {
         let original = text.whole()?;
         let mut reader = Reader::from_str(&original);
@@ -46,7 +44,7 @@ fn without_entities(text: &str, reader: &mut Reader<&[u8]>) -> Result<String> {
         let markup = &text[start..reader.buffer_position() as usize];
         match &event {
             Event::Start(_) if depth == NESTING => {
-                return Err(Error::limit(format!("this is nested more than {NESTING} levels deep")));
+                return Err(Error::too_deep());
             }
             Event::Start(_) => depth += 1,
             Event::End(_) => depth = depth.saturating_sub(1),

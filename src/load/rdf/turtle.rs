@@ -87,10 +87,9 @@ impl Reader<'_> {
                 .map_err(|error| error.in_file(&self.input.name, Some(line())))?;
         }
         self.parsed_lines += count_lines(text.as_bytes());
-        // A statement can only have declared a prefix that it spells.
-        for after in text.as_bytes().windows(6).enumerate().filter(|(_, word)| word.eq_ignore_ascii_case(b"prefix")) {
-            let name = text[after.0 + 6..].trim_ascii_start();
-            self.prefixes.remove(&name[..name.bytes().take_while(|&byte| is_in_name(byte)).count()]);
+        // The statement may have given a prefix a new meaning.
+        if text.as_bytes().windows(6).any(|word| word.eq_ignore_ascii_case(b"prefix")) {
+            self.prefixes.clear();
         }
         Ok(())
     }

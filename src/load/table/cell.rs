@@ -1,6 +1,6 @@
 //! From one cell to one value.
 
-use std::borrow::Cow;
+use std::borrow::{Borrow, Cow};
 
 use super::numbers::{self, Numbers};
 use crate::error::{Error, Result};
@@ -196,4 +196,9 @@ impl Field {
             None => batch.text(text),
         })
     }
+}
+
+/// The first of a column's cells that is not empty, as text.
+pub fn first_filled<'t>(cells: impl IntoIterator<Item = impl Borrow<Cell<'t>>>) -> Option<String> {
+    cells.into_iter().find(|cell| !cell.borrow().is_empty()).map(|cell| cell.borrow().text().into_owned())
 }

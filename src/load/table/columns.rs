@@ -71,7 +71,7 @@ impl<'t> Cells<'t> {
     pub fn first_filled(&self) -> Option<String> {
         match self {
             Cells::Integers(integers) => integers.first().map(i64::to_string),
-            Cells::Any(cells) => cells.iter().find(|cell| !cell.is_empty()).map(|cell| cell.text().into_owned()),
+            Cells::Any(cells) => super::first_filled(cells),
         }
     }
 

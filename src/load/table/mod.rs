@@ -13,7 +13,7 @@ mod rows;
 mod titles;
 pub mod totals;
 
-pub use cell::{Cell, Field, Kind, is_bare_cell, is_term_cell};
+pub use cell::{Cell, Field, Kind, first_filled, is_bare_cell, is_term_cell};
 #[cfg(feature = "parquet")]
 pub use columns::Cells;
 pub use columns::{BATCH_ROWS, Column, write_columns, write_rows};

@@ -117,7 +117,7 @@ impl Scanner {
 
     fn start(&mut self, tag: &BytesStart<'_>, tags: &mut Tags) -> Result<()> {
         if self.open.len() == NESTING {
-            return Err(Error::limit(format!("this is nested more than {NESTING} levels deep")));
+            return Err(Error::too_deep());
         }
         match self.open.last_mut() {
             Some(parent) => parent.has_children = true,

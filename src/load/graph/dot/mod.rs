@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::limits::{EXPANDED_ITEMS, NESTING};
 use crate::load::blocks::Blocks;
 use crate::load::builder::Builder;
-use crate::load::decode::count_lines;
+use crate::load::decode::line_of_fault;
 use crate::load::input::Input;
 use crate::load::table::{Cell, Direction};
 use crate::source::quoted;
@@ -45,7 +45,7 @@ struct Parser<'t, 'w> {
     nodes: Vec<(Cow<'t, str>, Rc<Attributes<'t>>)>,
     /// A short name lies in the table itself, which saves a cache miss.
     positions: HashMap<SmallVec<[u8; 16]>, usize>,
-    /// A strict graph has one edge between two nodes, so the same holds for its edges.
+    /// In a strict graph, a later statement may also change an edge's attributes, so its edges wait too.
     strict_edges: Option<std::collections::BTreeMap<[usize; 2], Attributes<'t>>>,
     scopes: Vec<Scope<'t>>,
     named_subgraphs: HashMap<Cow<'t, str>, Scope<'t>>,
@@ -68,8 +68,7 @@ pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<S
         budget: EXPANDED_ITEMS + 8 * text.len(),
     };
     parser.file().map_err(|error| {
-        let offset = (text.len() - parser.lexer.left_at_token).min(text.trim_end().len());
-        error.in_file(&input.name, Some(1 + count_lines(&text.as_bytes()[..offset])))
+        error.in_file(&input.name, Some(line_of_fault(&text, text.len() - parser.lexer.left_at_token)))
     })?;
     parser.writer.finish("DOT", Direction::Directed)
 }
@@ -122,7 +121,7 @@ impl<'t> Parser<'t, '_> {
     /// Reads statements between braces.
     fn body(&mut self, scope: Scope<'t>) -> Result<Scope<'t>> {
         if self.scopes.len() == NESTING {
-            return Err(Error::limit(format!("this is nested more than {NESTING} levels deep")));
+            return Err(Error::too_deep());
         }
         self.expect(b'{')?;
         self.scopes.push(scope);
