@@ -297,7 +297,8 @@ impl<'w> GraphWriter<'w> {
                     Value::Text(text) => text.trim().to_owned(),
                     other => other.to_string(),
                 });
-                self.batch.table(name.as_deref().unwrap_or(self.relation), Role::Edges, row.len(), Some(&columns))
+                let name = name.as_deref().filter(|name| !name.is_empty());
+                self.batch.table(name.unwrap_or(self.relation), Role::Edges, row.len(), Some(&columns))
             });
             self.batch.push(table, &row);
             if edge.direction.unwrap_or(direction) == Direction::Undirected && row[0] != row[1] {

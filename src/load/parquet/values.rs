@@ -120,3 +120,23 @@ fn interval(bytes: &[u8]) -> Cell<'static> {
     }
     text(format!("P{date}T{}S", f64::from(milliseconds) / 1000.0))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn endless_times_are_texts() {
+        assert_eq!(cell(&Field::TimestampMicros(i64::MAX)).text(), "infinity");
+        assert_eq!(cell(&Field::Date(-i32::MAX)).text(), "-infinity");
+        assert_eq!(nanosecond_stamp(1_000_000_007, true).text(), "1970-01-01 00:00:01.000000007 +00:00");
+    }
+
+    #[test]
+    fn uuids_intervals_and_wide_decimals_lose_nothing() {
+        assert_eq!(uuid(&Vec::from_iter(0..16)).text(), "00010203-0405-0607-0809-0a0b0c0d0e0f");
+        assert_eq!(interval(&[1u32, 2, 3500].map(u32::to_le_bytes).concat()).text(), "P1M2DT3.5S");
+        assert_eq!(decimal("12345678901234567890.123456"), Cell::Text("12345678901234567890.123456".into()));
+        assert!(matches!(decimal("1.50"), Cell::Number(number) if number.as_f64() == 1.5));
+    }
+}

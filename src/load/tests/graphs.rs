@@ -109,3 +109,9 @@ fn json_is_read_as_python_writes_and_names_it() {
     let array = "[\n{\"from\": 1, \"to\": 2, \"w\": NaN},\n{\"from\": 2, \"to\": 3, \"w\": -Infinity}\n]";
     assert_reads("g.jsonl", array, r#"g(1, 2, ""). g(2, 3, "-Infinity")."#);
 }
+
+#[test]
+fn a_blank_label_names_no_edge() {
+    let edge = "<edge source='a' target='b'><data key='label'> </data></edge>";
+    assert_reads("g.graphml", format!("<graphml><key id='label'/><graph>{edge}</graph></graphml>"), "edge(a, b).");
+}
