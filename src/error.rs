@@ -9,6 +9,7 @@ use std::ops::Range;
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
 use crate::source::{Place, Source, Span, printable};
+use crate::violation::Violation;
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -75,6 +76,7 @@ struct Report {
     span: Option<Span>,
     place: Option<Place>,
     hint: Option<String>,
+    violations: Vec<Violation>,
 }
 
 impl Error {
@@ -109,6 +111,27 @@ impl Error {
 
     pub(crate) fn io(path: &std::path::Path, cause: &std::io::Error) -> Self {
         Error::new(ErrorKind::Io, format!("{}: {cause}", path.display()))
+    }
+
+    /// The refusal of a write whose facts would break these rules.
+    pub(crate) fn broken_rules(violations: Vec<Violation>) -> Self {
+        let rules = if violations.len() == 1 { "a rule".to_owned() } else { format!("{} rules", violations.len()) };
+        let mut error = Error::data(format!("nothing was saved, as the new version would break {rules}"));
+        error.report.violations = violations;
+        error
+    }
+
+    /// If a [`Store`](crate::Store) refused a write, the rules that it would have broken.
+    pub fn violations(&self) -> &[Violation] {
+        &self.report.violations
+    }
+
+    /// For a fault in a text that is just line `number` of some data.
+    pub(crate) fn in_data_line(mut self, number: usize) -> Self {
+        if let Some(place) = &mut self.report.place {
+            place.line = Some(number);
+        }
+        if self.kind == ErrorKind::Query { self.with_kind(ErrorKind::Data) } else { self }
     }
 
     pub(crate) fn with_kind(self, kind: ErrorKind) -> Self {
@@ -204,7 +227,7 @@ report_methods!(Warning);
 
 impl Report {
     fn new(message: String) -> Box<Report> {
-        Box::new(Report { message: printable(&message), span: None, place: None, hint: None })
+        Box::new(Report { message: printable(&message), span: None, place: None, hint: None, violations: Vec::new() })
     }
 
     fn render(&self, level: Level<'_>, color: bool) -> String {

@@ -24,6 +24,9 @@
 //! | see the Datalog, and why it is as it is | `Display` of [`Program`], [`Program::explain`] |
 //! | write answers as a table, CSV or JSON | [`Answers::write`] |
 //! | keep defines from one query to the next | [`Definitions`] |
+//! | save a graph with its history | [`Store`] |
+//! | test data against rules | [`Rules`] |
+//! | keep answers current while the facts change | [`View`], [`Answers::changes_since`] |
 //! | stop work from another thread | [`Cancel`] |
 //! | run the program on another engine | [`Program::emit`], [`Program::bundle`] |
 //!
@@ -54,12 +57,15 @@ mod query;
 #[cfg(test)]
 mod random;
 mod source;
+mod store;
 mod syntax;
 mod translate;
 mod value;
+mod violation;
 
 pub use api::{
-    Answer, Answers, Bundle, Definitions, DrawOptions, EvaluateOptions, Library, Picture, Program, Query, Syntax,
+    Answer, Answers, Batch, Bundle, Changes, Definitions, DrawOptions, EvaluateOptions, Library, Picture, Program,
+    Query, Rules, Store, StoreOptions, Syntax, Verdict, Version, View,
 };
 pub use cancel::Cancel;
 pub use database::{Database, Schema};
@@ -70,3 +76,4 @@ pub use load::{Column, DatabaseBuilder, LoadOptions, TableOptions};
 pub use options::{AutomatonKind, Constrain, TranslateOptions, Translation};
 pub use output::{Format, WriteOptions};
 pub use value::{Compound, Name, Number, Value};
+pub use violation::Violation;

@@ -72,3 +72,10 @@ pub const DRAWN_CHARACTERS: usize = 240;
 
 /// Nodes, labels and bends in one graph that is laid out without Graphviz. `DRAWN_EDGES` edges always fit.
 pub const LAID_OUT_POINTS: usize = 12_000;
+
+/// Matches or facts that are shown of one broken rule.
+pub const WITNESSES: usize = 5;
+
+/// Tuples of one derived relation that a view keeps current, or else this many for each loaded fact.
+pub const MAINTAINED_TUPLES: u64 = 1 << 23;
+pub const MAINTAINED_TUPLES_PER_FACT: u64 = 4;

@@ -74,7 +74,7 @@ impl Program {
         let subject = Subject { written: &self.written, program, data, run: &answers.evaluation };
         let (figure, warning) =
             draw::draw_answers(&subject, options.label.as_deref(), options.limit.unwrap_or(DRAWN_EDGES))?;
-        Ok(Picture { figure, warning })
+        data.check_damage().map(|()| Picture { figure, warning })
     }
 }
 

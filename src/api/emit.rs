@@ -51,8 +51,13 @@ impl Program {
         })
     }
 
-    /// A rewrite may need what the target lacks, such as a recursive `min`. Then it gets the plain program.
     fn emitted(&self, target: Target, data: Data<'_>) -> Result<Emitted> {
+        let emitted = self.emit_best(target, data);
+        data.database().map_or(Ok(()), Database::check_damage).and(emitted)
+    }
+
+    /// A rewrite may need what the target lacks, such as a recursive `min`. Then it gets the plain program.
+    fn emit_best(&self, target: Target, data: Data<'_>) -> Result<Emitted> {
         let refusal = match emit::emit(&self.datalog, target, data) {
             Ok(emitted) => return Ok(emitted),
             Err(refusal) => refusal.within(&self.source),

@@ -5,7 +5,8 @@ use std::time::Duration;
 use unicode_width::UnicodeWidthStr;
 
 use crate::datalog::{self, strata};
-use crate::engine::{Derived, Evaluation, JOIN, RENAMED};
+use crate::engine::{Derived, Evaluation, JOIN, RENAMED, Upkeep};
+use crate::logic::Signature;
 use crate::plan::Method;
 use crate::source::printable;
 use crate::translate::{EdgeReport, Report};
@@ -64,6 +65,16 @@ pub fn explain_datalog(program: &datalog::Program, run: Option<&Evaluation>) -> 
         rows.push(row.into_iter().chain(run.iter().flat_map(|run| work(run, &names))).collect());
     }
     finish([aligned(&rows), vec![String::new()]].concat(), run)
+}
+
+/// How a view keeps each relation current.
+pub fn explain_upkeep(upkeep: &[(Signature, Upkeep)]) -> String {
+    let mut rows = vec![cells(&["relation", "kept current by"])];
+    rows.extend(upkeep.iter().map(|(relation, how)| vec![relation.to_string(), how.describe()]));
+    if upkeep.is_empty() {
+        rows.push(cells(&["all", "evaluating them afresh"]));
+    }
+    finish([vec!["Under changes".to_owned(), String::new()], aligned(&rows), vec![String::new()]].concat(), None)
 }
 
 const WORK: [&str; 3] = ["tuples", "ms", "computed by"];

@@ -23,6 +23,9 @@ pub fn extent(statement: &Statement, start: usize, text: &str) -> Range<usize> {
         depth == 0 && *token == Token::Symbol("}")
     });
     match closing {
+        _ if matches!(statement.kind, StatementKind::Declare(..)) => {
+            start..start + statement.span.end - statement.span.start
+        }
         Some(_) if statement.shape.is_ranked() && statement.kind != StatementKind::Answer => {
             let tokens = SoftKeywords::new(&text[start..], Dialect::GraphLog).flatten();
             let last = tokens.take_while(|(_, token, _)| *token != END_OF_DEFINE).last();

@@ -50,7 +50,7 @@ impl Program {
             });
             result.shown_as = columns.collect();
         }
-        Ok(())
+        data.check_damage()
     }
 
     /// Whether this variable is an end of an edge in a bare body. After `X = 3`, the rules have 3 there instead.

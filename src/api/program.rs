@@ -64,6 +64,10 @@ impl Program {
         let listings = edges.filter(|edge| edge.lists_paths).map(|edge| edge.span).collect();
         let evaluate = || engine::evaluate(&self.datalog, data, options.limit, &options.cancel);
         let evaluated = options.cancel.within(&self.source, listings, evaluate);
+        if let Ok(evaluation) = &evaluated {
+            evaluation.results.iter().for_each(|result| result.read_through(&evaluation.dictionary));
+        }
+        data.check_damage()?;
         let mut evaluation = evaluated.map_err(|error| error.within(&self.source))?;
         evaluation.warnings = evaluation.warnings.into_iter().map(|warning| warning.within(&self.source)).collect();
         Ok(Answers { evaluation })

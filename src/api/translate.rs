@@ -24,7 +24,8 @@ impl Query {
     /// The data supplies arities, column names and statistics. The program is then meant for that
     /// data, or for data with the same relations.
     pub fn translate(&self, data: Option<&Database>, options: &TranslateOptions) -> Result<Program> {
-        self.with_values(&options.parameters)?.translate_as_it_is(data, options)
+        let translated = self.with_values(&options.parameters)?.translate_as_it_is(data, options);
+        data.map_or(Ok(()), Database::check_damage).and(translated)
     }
 
     /// Slips that are legal, and so are only warned of.

@@ -81,14 +81,14 @@ impl Draw {
     fn picture(&self, job: &Job, input: &Input, query: &Query) -> Outcome<Picture> {
         if let Subject::Answers { label, limit, .. } = &self.subject {
             // The property may be in a file that the query does not need.
-            let data = input.load_for(job, query, label.as_deref())?;
+            let data = input.load(job, query, label.is_some())?;
             let program = input.translate(job, query, Some(&data))?;
             let answers = ManuallyDrop::new(evaluate(job, &program, &data, None)?);
             let mut options = DrawOptions::default();
             (options.label, options.limit) = (label.clone(), *limit);
             return Ok(job.phase("drawing", || program.draw_answers(&answers, &data, &options))?);
         }
-        let data = input.load_if_named(job, Some(query))?;
+        let data = input.load_if_named(job, query)?;
         let program = input.translate(job, query, data.as_deref())?;
         if let Subject::Query(_) = self.subject {
             return Ok(program.draw_query());

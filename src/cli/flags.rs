@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use graphlog::{
-    Answers, AutomatonKind, Constrain, Database, Format, ImageFormat, LoadOptions, TranslateOptions, Translation, Value,
+    Answers, AutomatonKind, Constrain, Database, Format, ImageFormat, LoadOptions, TranslateOptions, Translation,
+    Value, WriteOptions,
 };
 
 use super::destination::Destination;
@@ -75,6 +77,33 @@ pub struct TranslationFlags {
     /// The value of $NAME: a number or a text, or with NAME:term=VALUE a term as in a fact
     #[arg(long = "param", value_name = "NAME=VALUE", value_parser = parse_parameter, help_heading = "Parameters")]
     parameters: Vec<(String, Value)>,
+}
+
+/// How `diff` and `watch` write changes.
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct ChangeFlags {
+    /// [default: facts on a terminal or for several relations; else tsv]
+    #[arg(long, value_parser = PossibleValuesParser::new(["facts", "csv", "tsv", "json", "jsonl"])
+        .try_map(|name| FormatName::from_str(&name, false)))]
+    pub format: Option<FormatName>,
+    /// In CSV, do not put ' before text that a spreadsheet would run as a formula
+    #[arg(long)]
+    no_formula_guard: bool,
+}
+
+#[derive(Args)]
+pub struct StatsFlag {
+    /// Print times and tuple counts on standard error
+    #[arg(id = "stats", long, value_name = "AS", num_args = 0..=1, require_equals = true, default_missing_value = "text")]
+    #[arg(help_heading = "Output")]
+    pub format: Option<StatsFormat>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum StatsFormat {
+    Text,
+    Json,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -157,6 +186,15 @@ pub fn parse_parameter(text: &str) -> Result<(String, Value), String> {
         None => Ok((name.to_owned(), Value::from_cell(value))),
         Some((name, "term")) => Ok((name.to_owned(), Value::parse(value).map_err(|error| error.to_string())?)),
         Some(_) => Err("the only kind of parameter is :term".to_owned()),
+    }
+}
+
+impl ChangeFlags {
+    pub fn options(&self, answers: &Answers, destination: &Destination) -> WriteOptions {
+        let mut options = WriteOptions::default();
+        options.format = self.format.map_or_else(|| usual_format(answers, destination), Format::from);
+        options.guard_formulas = !self.no_formula_guard;
+        options
     }
 }
 

@@ -29,7 +29,7 @@ pub struct Input {
     #[arg(long, value_name = "NAME")]
     select: Option<String>,
     #[command(flatten)]
-    reading: ReadingFlags,
+    pub reading: ReadingFlags,
     #[command(flatten)]
     translation: TranslationFlags,
 }
@@ -50,7 +50,11 @@ impl Input {
         !self.data_paths().is_empty()
     }
 
-    fn data_paths(&self) -> &[PathBuf] {
+    pub fn reads_standard_input(&self) -> bool {
+        self.paths.iter().any(|path| path == Path::new("-"))
+    }
+
+    pub fn data_paths(&self) -> &[PathBuf] {
         &self.paths[usize::from(self.text.is_none())..]
     }
 
@@ -76,24 +80,19 @@ impl Input {
         Ok(Query::from_file(path)?)
     }
 
-    /// Calls [`load`] on the named data.
-    pub fn load(&self, job: &Job, only_for: Option<&Query>) -> Outcome<ManuallyDrop<Database>> {
-        load(job, self.data_paths(), &self.reading, only_for)
-    }
-
-    /// Like [`load`](Input::load), but with `label` it loads everything, as the query need not mention that property.
-    pub fn load_for(&self, job: &Job, query: &Query, label: Option<&str>) -> Outcome<ManuallyDrop<Database>> {
-        if label.is_none() {
-            return self.load(job, Some(query));
+    /// Loads what `query` needs, or with `is_whole` all of the data.
+    pub fn load(&self, job: &Job, query: &Query, is_whole: bool) -> Outcome<ManuallyDrop<Database>> {
+        if !is_whole {
+            return load_for(job, self.data_paths(), &self.reading, query);
         }
         let mut options = self.reading.options();
         options.for_query(query);
-        load_with(job, self.data_paths(), options)
+        load(job, self.data_paths(), options)
     }
 
     /// Like [`load`](Input::load), for commands that can do without data.
-    pub fn load_if_named(&self, job: &Job, only_for: Option<&Query>) -> Outcome<Option<ManuallyDrop<Database>>> {
-        self.has_data().then(|| self.load(job, only_for)).transpose()
+    pub fn load_if_named(&self, job: &Job, query: &Query) -> Outcome<Option<ManuallyDrop<Database>>> {
+        self.has_data().then(|| self.load(job, query, false)).transpose()
     }
 
     pub fn translate(&self, job: &Job, query: &Query, data: Option<&Database>) -> Outcome<Program> {
@@ -121,23 +120,15 @@ pub fn data_files(paths: &[PathBuf], flags: &ReadingFlags) -> Vec<PathBuf> {
     Database::input_files(paths, &flags.options()).unwrap_or_default()
 }
 
-/// Loads all of the data, or only what one query needs.
-///
-/// The database is never dropped, because ending the process frees it faster.
-pub fn load(
-    job: &Job,
-    paths: &[PathBuf],
-    flags: &ReadingFlags,
-    only_for: Option<&Query>,
-) -> Outcome<ManuallyDrop<Database>> {
+/// Loads only what one query needs.
+pub fn load_for(job: &Job, paths: &[PathBuf], flags: &ReadingFlags, query: &Query) -> Outcome<ManuallyDrop<Database>> {
     let mut options = flags.options();
-    if let Some(query) = only_for {
-        options.only_for(query);
-    }
-    load_with(job, paths, options)
+    options.only_for(query);
+    load(job, paths, options)
 }
 
-fn load_with(job: &Job, paths: &[PathBuf], mut options: LoadOptions) -> Outcome<ManuallyDrop<Database>> {
+/// The database is not dropped, because ending the process frees it faster.
+pub fn load(job: &Job, paths: &[PathBuf], mut options: LoadOptions) -> Outcome<ManuallyDrop<Database>> {
     options.cancel = job.cancel().clone();
     let data = job.phase("loading", || Database::load(paths, &options))?;
     warn(data.warnings());

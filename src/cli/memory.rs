@@ -30,8 +30,13 @@ pub fn format_size(bytes: u64) -> String {
 }
 
 /// The bytes that the process holds in RAM, and those of its address space.
+///
+/// The pages of a mapped store do not count as held, since the system can drop them at any time. Only Linux tells them apart.
 pub fn in_use() -> (u64, u64) {
-    memory_stats::memory_stats().map_or((0, 0), |used| (used.physical_mem as u64, used.virtual_mem as u64))
+    let (resident, reserved) =
+        memory_stats::memory_stats().map_or((0, 0), |used| (used.physical_mem as u64, used.virtual_mem as u64));
+    let mapped = number_after("RssFile:", "/proc/self/status").map_or(0, |kibibytes| kibibytes * 1024);
+    (resident.saturating_sub(mapped), reserved)
 }
 
 /// The most that the process could hold in RAM: what the machine has free, within the limits of

@@ -1,8 +1,10 @@
 //! The command line: one file for each command, and the pieces that they share.
 
+mod check;
 mod common;
 mod completions;
 mod destination;
+mod diff;
 mod draft;
 mod draw;
 mod explain;
@@ -15,8 +17,10 @@ mod report;
 mod run;
 mod schema;
 mod shell;
+mod store;
 mod supervisor;
 mod translate;
+mod watch;
 
 use std::process::ExitCode;
 
@@ -47,6 +51,10 @@ enum Command {
     Explain(explain::Explain),
     Schema(schema::Schema),
     Shell(shell::Shell),
+    Watch(watch::Watch),
+    Store(store::StoreCommand),
+    Diff(diff::Diff),
+    Check(check::Check),
     Library(library::Library),
     Fmt(fmt::Fmt),
     Completions(completions::Completions),
@@ -60,6 +68,10 @@ pub fn main() -> ExitCode {
         Command::Explain(command) => command.execute(),
         Command::Schema(command) => command.execute(),
         Command::Shell(command) => command.execute(),
+        Command::Watch(command) => command.execute(),
+        Command::Store(command) => command.execute(),
+        Command::Diff(command) => command.execute(),
+        Command::Check(command) => command.execute(),
         Command::Library(command) => command.execute(),
         Command::Fmt(command) => command.execute(),
         Command::Completions(command) => command.execute(Arguments::command()),

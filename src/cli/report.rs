@@ -114,7 +114,7 @@ fn use_color() -> bool {
 }
 
 /// Escapes the control characters that a file's name may hold.
-fn harmless(text: &str) -> String {
+pub fn harmless(text: &str) -> String {
     let escape = |character: char| {
         if character.is_control() { character.escape_default().to_string() } else { character.to_string() }
     };

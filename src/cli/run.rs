@@ -3,13 +3,13 @@
 use std::mem::ManuallyDrop;
 use std::time::Instant;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use graphlog::{Answers, Format, WriteOptions};
 use serde::Serialize;
 
 use super::common::{Common, usage};
 use super::destination::Destination;
-use super::flags::{FormatName, format_of_file, usual_format};
+use super::flags::{FormatName, StatsFlag, StatsFormat, format_of_file, usual_format};
 use super::input::evaluate;
 use super::report::{Outcome, say};
 use super::supervisor::Job;
@@ -38,18 +38,10 @@ pub struct Run {
     /// In CSV, do not put ' before text that a spreadsheet would run as a formula
     #[arg(long, help_heading = "Output")]
     no_formula_guard: bool,
-    /// Print times and tuple counts on standard error
-    #[arg(long, value_name = "AS", num_args = 0..=1, require_equals = true, default_missing_value = "text")]
-    #[arg(help_heading = "Output")]
-    stats: Option<StatsFormat>,
+    #[command(flatten)]
+    stats: StatsFlag,
     #[command(flatten)]
     common: Common,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum StatsFormat {
-    Text,
-    Json,
 }
 
 #[derive(Default, Serialize)]
@@ -70,9 +62,9 @@ impl Run {
             let mut stats = Stats::default();
             let query = timed(&mut stats.translate_seconds, || input.query())?;
             let destination = self.common.destination(&query)?;
-            let data = timed(&mut stats.load_seconds, || input.load_for(job, &query, self.label.as_deref()))?;
+            let data = timed(&mut stats.load_seconds, || input.load(job, &query, self.label.is_some()))?;
             let program = timed(&mut stats.translate_seconds, || input.translate(job, &query, Some(&data)))?;
-            let limit = self.limit.filter(|_| self.stats.is_none());
+            let limit = self.limit.filter(|_| self.stats.format.is_none());
             // Ending the process frees the answers faster than dropping them would.
             let mut answers =
                 ManuallyDrop::new(timed(&mut stats.evaluate_seconds, || evaluate(job, &program, &data, limit))?);
@@ -80,7 +72,7 @@ impl Run {
                 timed(&mut stats.write_seconds, || program.label_answers(&mut answers, &data, property))?;
             }
             timed(&mut stats.write_seconds, || self.write(job, &answers, named_format, &destination))?;
-            if let Some(format) = self.stats {
+            if let Some(format) = self.stats.format {
                 Stats { derived_tuples: answers.derived_tuples(), answers: answers.len(), ..stats }.print(format);
             }
             Ok(())

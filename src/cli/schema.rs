@@ -36,12 +36,14 @@ impl Schema {
     pub fn execute(&self) -> Outcome {
         self.limits.supervise(|job| {
             let destination = Destination::new(self.output.path.as_deref(), &data_files(&self.data, &self.reading))?;
-            let data = load(job, &self.data, &self.reading, None)?;
+            let data = load(job, &self.data, self.reading.options())?;
             if self.manifest {
                 let folder = self.output.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
                 return destination.write_text(job, &data.manifest(folder));
             }
-            destination.write_text(job, &job.phase("describing", || data.schema().to_string()))
+            let schema = job.phase("describing", || data.schema());
+            data.check_damage()?;
+            destination.write_text(job, &schema.to_string())
         })
     }
 }

@@ -57,7 +57,7 @@ impl Translate {
         limits.supervise(|job| {
             let query = input.query()?;
             let destination = self.common.destination(&query)?;
-            let data = input.load_if_named(job, Some(&query))?;
+            let data = input.load_if_named(job, &query)?;
             let program = input.translate(job, &query, data.as_deref())?;
             let Some(folder) = &self.bundle else {
                 let text = job.phase("translating", || program.emit(target, data.as_deref()))?;

@@ -3,6 +3,7 @@
 //! One pass counts the rows of each key, and a second writes each row to its place. Rows with equal
 //! keys keep their order. Where those writes would all miss the cache, the rows are first partitioned
 //! by the high bits of the key, as in a radix sort. The time is linear in the rows and the keys.
+//! The rows of each key can then be sorted in place.
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -137,4 +138,84 @@ impl Placer<'_> {
             }
         });
     }
+}
+
+/// Sorts the rows of each slot and drops the repeats.
+pub fn sort_csr(csr: &mut Csr, width: usize, cancel: &Cancel) -> Result<()> {
+    let slots = csr.starts.len() - 1;
+    let step = parallel::morsel_weight(csr.starts[slots] as usize);
+
+    // Each task is a run of slots with about `step` rows.
+    let mut tasks = Vec::new();
+    let (mut starts, mut cells) = (&mut csr.starts[..], &mut csr.cells[..]);
+    while starts.len() > 1 {
+        let first = starts[0] as usize;
+        let taken = starts.partition_point(|&start| (start as usize) < first + step).min(starts.len() - 1);
+        let length = (starts[taken] as usize - first) * width;
+        let (own_starts, later_starts) = starts.split_at_mut(taken);
+        let (own_cells, later_cells) = cells.split_at_mut(length);
+        tasks.push((own_starts, own_cells));
+        (starts, cells) = (later_starts, later_cells);
+    }
+    let kept = parallel::map(tasks, step, |(starts, cells)| {
+        cancel.check()?;
+        Ok((starts.len(), starts[0], sort_slots(starts, cells, width)))
+    })?;
+
+    // Close the gaps that repeats left between the runs.
+    let (mut slot, mut rows) = (0, 0);
+    for (taken, first, kept) in kept {
+        if rows < first {
+            let source = first as usize * width..(first + kept) as usize * width;
+            csr.cells.copy_within(source, rows as usize * width);
+            csr.starts[slot..slot + taken].iter_mut().for_each(|start| *start -= first - rows);
+        }
+        (slot, rows) = (slot + taken, rows + kept);
+    }
+    csr.starts[slots] = rows;
+    csr.cells.truncate(rows as usize * width);
+    Ok(())
+}
+
+/// Sorts the slots that fill `cells`, moves their distinct rows to the front, and counts those.
+pub fn sort_slots(starts: &mut [u32], cells: &mut [Id], width: usize) -> u32 {
+    let (first, mut kept) = (starts[0], 0);
+    for slot in 0..starts.len() {
+        let start = (starts[slot] - first) as usize * width;
+        let end = starts.get(slot + 1).map_or(cells.len(), |next| (next - first) as usize * width);
+        starts[slot] = first + (kept / width) as u32;
+        let rows = &mut cells[start..end];
+        let length = match width {
+            _ if rows.len() <= width => rows.len(),
+            1 => sort_rows::<1>(rows),
+            2 => sort_rows::<2>(rows),
+            3 => sort_rows::<3>(rows),
+            _ => sort_wide_rows(rows, width),
+        };
+        if kept < start {
+            cells.copy_within(start..start + length, kept);
+        }
+        kept += length;
+    }
+    (kept / width) as u32
+}
+
+fn sort_rows<const WIDTH: usize>(cells: &mut [Id]) -> usize {
+    let rows = cells.as_chunks_mut::<WIDTH>().0;
+    rows.sort_unstable();
+    let mut kept = 1;
+    for at in 1..rows.len() {
+        rows[kept] = rows[at];
+        kept += usize::from(rows[kept] != rows[kept - 1]);
+    }
+    kept * WIDTH
+}
+
+fn sort_wide_rows(cells: &mut [Id], width: usize) -> usize {
+    let mut rows: Vec<&[Id]> = cells.chunks_exact(width).collect();
+    rows.sort_unstable();
+    rows.dedup();
+    let sorted = rows.concat();
+    cells[..sorted.len()].copy_from_slice(&sorted);
+    sorted.len()
 }

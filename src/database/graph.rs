@@ -4,15 +4,17 @@
 
 use std::sync::{Arc, PoisonError};
 
-use super::Database;
 use super::bit_set::BitSet;
 use super::cache::Contents;
+use super::fact_set::FactSet;
 use super::groups::Groups;
+use super::rows::Rows;
 use super::set::IdSet;
 use super::statistics::ColumnStatistics;
 use super::table::Table;
 use super::tuples::Tuples;
 use super::union::UnionBuilder;
+use super::{Database, Relation};
 use crate::cancel::Cancel;
 use crate::error::Result;
 use crate::logic::Signature;
@@ -44,8 +46,26 @@ impl Database {
         let Some(loaded) = self.relations.get(relation) else {
             return Table::new(Tuples::of_chunks(relation.arity, [], true), universe);
         };
-        let tuples = Tuples::of_rows(relation.arity, vec![loaded.edges.clone(), loaded.properties.clone()], false);
+        let tuples = match (&loaded.edges, &loaded.properties) {
+            (only, other) | (other, only) if other.is_empty() => Tuples::of_facts(only),
+            (edges, properties) => Tuples::of_rows(relation.arity, vec![edges.clone(), properties.clone()], false),
+        };
         self.cache.table(Contents::Relation(relation.clone()), universe, || Ok(tuples)).expect("nothing is built")
+    }
+
+    /// The facts of one set with at least one column. If they are all of a relation's, this is its table.
+    pub(crate) fn table_of_set(&self, set: &FactSet) -> Table {
+        let rows = self.rows_of(set).cloned().unwrap_or_else(|| Arc::new(Rows::new(set.arity())));
+        match set.relation() {
+            Some(relation) if rows.len() == self.rows_in(relation) => self.table(relation),
+            _ => Table::new(Tuples::of_facts(&rows), self.dictionary.len()),
+        }
+    }
+
+    /// The rows of all its sets of facts.
+    pub(crate) fn all_rows(&self) -> usize {
+        self.relations.values().map(Relation::len).sum::<usize>()
+            + self.listed_nodes.as_ref().map_or(0, |rows| rows.len())
     }
 
     pub(crate) fn statistics(&self, relation: &Signature, column: usize) -> Arc<ColumnStatistics> {
@@ -55,12 +75,16 @@ impl Database {
     /// The ends of all edges, the values of one-column relations, and the ids of node tables.
     pub(crate) fn nodes(&self, cancel: &Cancel) -> Result<Table> {
         self.cache.table(Contents::Nodes, self.dictionary.len(), || {
-            let chunks: Vec<_> = self.chunks_with_nodes().collect();
-            let cells = chunks.iter().map(|(_, chunk)| chunk.len()).sum();
-            let mut unions: Vec<_> = (0..parallel::threads_for(cells)).map(|_| UnionBuilder::default()).collect();
-            parallel::share(&mut unions, &chunks, |union, (arity, chunk)| {
+            let tables: Vec<Tuples> = self.rows_with_nodes().map(Tuples::of_facts).collect();
+            let rows = tables.iter().map(Tuples::len).sum();
+            let mut morsels = Vec::new();
+            for table in &tables {
+                morsels.extend(table.morsels(parallel::morsel_weight(rows)).into_iter().map(|morsel| (table, morsel)));
+            }
+            let mut unions: Vec<_> = (0..parallel::threads_for(rows)).map(|_| UnionBuilder::default()).collect();
+            parallel::share(&mut unions, &morsels, |union, (table, morsel)| {
                 let bits = union.bits();
-                chunk.chunks_exact(*arity).for_each(|row| row.iter().take(2).for_each(|&id| bits.insert(id)));
+                table.for_each_row_of(morsel, |row| row.iter().take(2).for_each(|&id| bits.insert(id)));
                 cancel.check()
             })?;
 
@@ -71,33 +95,45 @@ impl Database {
     }
 
     pub(crate) fn is_node(&self, id: Id, cancel: &Cancel) -> Result<bool> {
-        if !self.cache.is_single_use {
-            return Ok(!self.nodes(cancel)?.select(&[(0, id)], cancel)?.is_empty());
+        if self.cache.is_single_use || self.is_saved() {
+            return Ok(self.rows_with_nodes().any(|rows| rows.has_end(id)));
         }
-        let has_it = |(arity, chunk): (usize, &[Id])| {
-            chunk.contains(&id) && chunk.chunks_exact(arity).any(|row| row.iter().take(2).any(|&end| end == id))
-        };
-        Ok(self.chunks_with_nodes().any(has_it))
+        Ok(!self.nodes(cancel)?.select(&[(0, id)], cancel)?.is_empty())
     }
 
-    /// Each with its arity. The first two columns hold nodes.
-    fn chunks_with_nodes(&self) -> impl Iterator<Item = (usize, &[Id])> {
-        let chunks = self
-            .relations
-            .iter()
-            .flat_map(|(signature, loaded)| loaded.edges.chunks().iter().map(|chunk| (signature.arity, &chunk[..])));
-        chunks.chain([(1, &self.listed_nodes[..])])
+    /// Whether its rows lie in a file, which is read only as far as it is needed.
+    pub(crate) fn is_saved(&self) -> bool {
+        self.damage.is_some()
+    }
+
+    /// Their first two columns hold nodes.
+    fn rows_with_nodes(&self) -> impl Iterator<Item = &Arc<Rows>> {
+        self.fact_sets().filter(|(set, _)| set.has_nodes()).map(|(_, rows)| rows)
     }
 
     /// Whether some fact or node table holds the value with this id.
     pub(crate) fn has_value(&self, id: Id) -> bool {
         let integers = self.dictionary.integers();
-        if id >= integers {
+        if id >= integers && !self.has_unused_values {
             return true;
         }
+        let all_rows = || self.fact_sets().map(|(_, rows)| rows).filter(|rows| rows.arity() > 0);
+        if id >= integers || self.is_saved() {
+            // An integer that is only a part of a compound does not count, as below.
+            let is_it =
+                |&cell: &Id| cell == id || (id >= integers && self.dictionary.any_part(cell, &|part| part == id));
+            let has_it = |rows: &Arc<Rows>| {
+                let (table, mut is_found) = (Tuples::of_facts(rows), false);
+                table.morsels(parallel::share_of(table.len(), 1)).iter().any(|morsel| {
+                    table.for_each_row_of(morsel, |row| is_found |= row.iter().any(is_it));
+                    is_found
+                })
+            };
+            return all_rows().any(|rows| rows.has_end(id))
+                || all_rows().filter(|rows| rows.arity() > 2 || id >= integers).any(has_it);
+        }
 
-        let parts = self.relations.values().flat_map(|relation| [&relation.edges, &relation.properties]);
-        let mut chunks = parts.flat_map(|rows| rows.chunks()).map(|chunk| &chunk[..]).chain([&self.listed_nodes[..]]);
+        let mut chunks = all_rows().flat_map(|rows| rows.chunks()).map(|chunk| &chunk[..]);
         if self.cache.is_single_use {
             return chunks.any(|cells| cells.contains(&id));
         }
@@ -109,15 +145,17 @@ impl Database {
         occurring.as_set().contains(id)
     }
 
-    /// Whether a column of a loaded relation holds a number that is no integer.
+    /// Whether a column of a loaded relation may hold a number that is no integer.
     pub(crate) fn has_fractions(&self, relation: &Signature, column: usize) -> bool {
-        let is_fraction =
-            |id: Id| matches!(self.dictionary.view(id), View::Number(number) if number.as_i64().is_none());
+        let has_them = |rows: &Rows| match rows.saved() {
+            Some(saved) => saved.has_fractions(column),
+            None => rows.iter().any(|row| self.dictionary.is_fraction(row[column])),
+        };
         let mut known = self.cache.fractions.lock().unwrap_or_else(PoisonError::into_inner);
         *known.entry((relation.clone(), column)).or_insert_with(|| {
             let has_other_values = self.dictionary.len() > self.dictionary.integers() as usize;
             let loaded = self.relations.get(relation).filter(|_| has_other_values);
-            loaded.is_some_and(|loaded| loaded.rows().any(|row| is_fraction(row[column])))
+            loaded.is_some_and(|loaded| has_them(&loaded.edges) || has_them(&loaded.properties))
         })
     }
 

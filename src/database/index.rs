@@ -4,15 +4,19 @@
 //! where each slot begins. A key of one column is its own slot, which makes the index an adjacency
 //! array; other keys, and those of a table that is small beside the range of ids, are numbered by a
 //! hash table. Building takes a counting sort, in linear time. A look-up takes constant time.
+//!
+//! An index on an end of saved rows is not built: it has its slots in [`Pages`].
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
 use super::buffer::Buffer;
-use super::csr::{Csr, build_csr};
+use super::csr::{Csr, build_csr, sort_csr};
 use super::index_key::IndexKey;
 use super::keys::Keys;
+use super::paged::Pages;
+use super::saved::SavedRows;
 use super::set::Set;
 use super::tuples::Tuples;
 use crate::cancel::Cancel;
@@ -25,10 +29,11 @@ const SLOTS_PER_ROW: usize = 64;
 
 #[derive(Debug)]
 pub struct Index {
-    /// The slot of each key. `None` if the key is one id, which is then the slot.
-    keys: Option<Keys>,
+    access: Access,
     /// The first row of each slot, and then the number of rows.
     starts: Buffer,
+    slots: usize,
+    len: usize,
     width: usize,
     cells: Buffer,
     /// Whether each slot's rows ascend, without repeats.
@@ -36,10 +41,19 @@ pub struct Index {
     longest_slot: OnceLock<usize>,
 }
 
+#[derive(Debug)]
+enum Access {
+    /// The key is one id, which is the slot.
+    Direct,
+    Hashed(Keys),
+    /// As `Direct`, but the index's own buffers are empty.
+    Paged(Pages),
+}
+
 /// An index with its buffers resolved, for a loop that looks up one id after another.
 #[derive(Clone, Copy)]
 pub struct Adjacency<'a> {
-    keys: Option<&'a Keys>,
+    access: &'a Access,
     starts: &'a [u32],
     width: usize,
     cells: &'a [Id],
@@ -55,18 +69,41 @@ impl Index {
     /// The rows of a slot ascend, without repeats.
     pub fn sorted(tuples: &Tuples, key: &IndexKey, universe: usize, cancel: &Cancel) -> Result<Index> {
         let (keys, mut csr) = gather(tuples, key, universe, cancel)?;
-        sort(&mut csr, key.values.len(), cancel)?;
+        sort_csr(&mut csr, key.values.len(), cancel)?;
         Ok(Index::new(keys, csr, key, true))
     }
 
     fn new(keys: Option<Keys>, Csr { starts, cells }: Csr, key: &IndexKey, is_sorted: bool) -> Index {
-        let (starts, cells) = (starts.into(), cells.into());
-        Index { keys, starts, width: key.values.len(), cells, is_sorted, longest_slot: OnceLock::new() }
+        let slots = starts.len() - 1;
+        Index {
+            access: keys.map_or(Access::Direct, Access::Hashed),
+            slots,
+            len: starts[slots] as usize,
+            starts: starts.into(),
+            width: key.values.len(),
+            cells: cells.into(),
+            is_sorted,
+            longest_slot: OnceLock::new(),
+        }
     }
 
-    /// The number of rows.
+    /// A sorted index of the `saved` tuples, whose key is one of their ends.
+    pub fn paged(saved: &Arc<dyn SavedRows>, tuples: &Tuples, key: &IndexKey, universe: usize) -> Index {
+        Index {
+            access: Access::Paged(Pages::new(saved.clone(), tuples.arity(), key.clone(), universe)),
+            starts: Buffer::default(),
+            slots: universe,
+            len: tuples.len(),
+            width: key.values.len(),
+            cells: Buffer::default(),
+            is_sorted: true,
+            longest_slot: tuples.len().into(),
+        }
+    }
+
+    /// The number of rows. A paged index may have fewer.
     pub fn len(&self) -> usize {
-        self.starts[self.slots()] as usize
+        self.len
     }
 
     pub fn is_sorted(&self) -> bool {
@@ -75,10 +112,15 @@ impl Index {
 
     /// The memory that it takes.
     pub fn bytes(&self) -> usize {
-        size_of::<Id>() * (self.starts.len() + self.cells.len()) + self.keys.as_ref().map_or(0, Keys::bytes)
+        let buffers = size_of::<Id>() * (self.starts.len() + self.cells.len());
+        match &self.access {
+            Access::Direct => buffers,
+            Access::Hashed(keys) => buffers + keys.bytes(),
+            Access::Paged(_) => size_of::<Id>() * self.len * self.width,
+        }
     }
 
-    /// The most rows that a slot has.
+    /// No slot has more rows than this.
     pub fn longest_slot(&self) -> usize {
         let lengths = || self.starts.windows(2).map(|ends| ends[1] - ends[0]);
         *self.longest_slot.get_or_init(|| lengths().max().unwrap_or(0) as usize)
@@ -91,20 +133,20 @@ impl Index {
 
     /// The number of slots, some of which may have no rows.
     pub fn slots(&self) -> usize {
-        self.starts.len() - 1
+        self.slots
     }
 
     #[inline]
     pub fn key(&self, slot: usize) -> SmallVec<[Id; 4]> {
-        match &self.keys {
-            Some(keys) => SmallVec::from_slice(keys.key(slot)),
-            None => SmallVec::from_buf_and_len([slot as Id; 4], 1),
+        match &self.access {
+            Access::Hashed(keys) => SmallVec::from_slice(keys.key(slot)),
+            _ => SmallVec::from_buf_and_len([slot as Id; 4], 1),
         }
     }
 
     #[inline(always)]
     pub fn adjacency(&self) -> Adjacency<'_> {
-        Adjacency { keys: self.keys.as_ref(), starts: &self.starts, width: self.width, cells: &self.cells }
+        Adjacency { access: &self.access, starts: &self.starts, width: self.width, cells: &self.cells }
     }
 
     /// The slot's rows, one after another.
@@ -115,9 +157,9 @@ impl Index {
 
     #[inline(always)]
     pub fn rows(&self, key: &[Id]) -> &[Id] {
-        match &self.keys {
-            None => self.rows_at(key[0] as usize),
-            Some(keys) => self.adjacency().hashed_rows(keys, key),
+        match &self.access {
+            Access::Hashed(keys) => self.adjacency().hashed_rows(keys, key),
+            _ => self.rows_at(key[0] as usize),
         }
     }
 
@@ -132,9 +174,9 @@ impl<'a> Adjacency<'a> {
     /// The rows under a key of one column.
     #[inline(always)]
     pub fn of(&self, id: Id) -> &'a [Id] {
-        match self.keys {
-            None => self.rows_at(id as usize),
-            Some(keys) => self.hashed_rows(keys, &[id]),
+        match self.access {
+            Access::Hashed(keys) => self.hashed_rows(keys, &[id]),
+            _ => self.rows_at(id as usize),
         }
     }
 
@@ -145,8 +187,9 @@ impl<'a> Adjacency<'a> {
 
     #[inline(always)]
     fn rows_at(&self, slot: usize) -> &'a [Id] {
-        match self.starts.get(slot..slot + 2) {
-            Some(&[start, end]) => &self.cells[start as usize * self.width..end as usize * self.width],
+        match (self.starts.get(slot..slot + 2), self.access) {
+            (Some(&[start, end]), _) => &self.cells[start as usize * self.width..end as usize * self.width],
+            (_, Access::Paged(pages)) => pages.rows_of(slot),
             _ => &[],
         }
     }
@@ -183,84 +226,4 @@ fn gather(tuples: &Tuples, index_key: &IndexKey, universe: usize, cancel: &Cance
     let numbered = Tuples::of_chunks(arity, [numbered], false);
     let csr = build_csr(&numbered, &IndexKey::by_column(arity, 0), keys.len(), cancel)?;
     Ok((Some(keys), csr))
-}
-
-/// Sorts the rows of each slot and drops the repeats.
-fn sort(csr: &mut Csr, width: usize, cancel: &Cancel) -> Result<()> {
-    let slots = csr.starts.len() - 1;
-    let step = parallel::morsel_weight(csr.starts[slots] as usize);
-
-    // Each task is a run of slots with about `step` rows.
-    let mut tasks = Vec::new();
-    let (mut starts, mut cells) = (&mut csr.starts[..], &mut csr.cells[..]);
-    while starts.len() > 1 {
-        let first = starts[0] as usize;
-        let taken = starts.partition_point(|&start| (start as usize) < first + step).min(starts.len() - 1);
-        let length = (starts[taken] as usize - first) * width;
-        let (own_starts, later_starts) = starts.split_at_mut(taken);
-        let (own_cells, later_cells) = cells.split_at_mut(length);
-        tasks.push((own_starts, own_cells));
-        (starts, cells) = (later_starts, later_cells);
-    }
-    let kept = parallel::map(tasks, step, |(starts, cells)| {
-        cancel.check()?;
-        Ok((starts.len(), starts[0], sort_slots(starts, cells, width)))
-    })?;
-
-    // Close the gaps that repeats left between the runs.
-    let (mut slot, mut rows) = (0, 0);
-    for (taken, first, kept) in kept {
-        if rows < first {
-            let source = first as usize * width..(first + kept) as usize * width;
-            csr.cells.copy_within(source, rows as usize * width);
-            csr.starts[slot..slot + taken].iter_mut().for_each(|start| *start -= first - rows);
-        }
-        (slot, rows) = (slot + taken, rows + kept);
-    }
-    csr.starts[slots] = rows;
-    csr.cells.truncate(rows as usize * width);
-    Ok(())
-}
-
-/// Sorts the slots that fill `cells`, moves their distinct rows to the front, and counts those.
-fn sort_slots(starts: &mut [u32], cells: &mut [Id], width: usize) -> u32 {
-    let (first, mut kept) = (starts[0], 0);
-    for slot in 0..starts.len() {
-        let start = (starts[slot] - first) as usize * width;
-        let end = starts.get(slot + 1).map_or(cells.len(), |next| (next - first) as usize * width);
-        starts[slot] = first + (kept / width) as u32;
-        let rows = &mut cells[start..end];
-        let length = match width {
-            _ if rows.len() <= width => rows.len(),
-            1 => sort_rows::<1>(rows),
-            2 => sort_rows::<2>(rows),
-            3 => sort_rows::<3>(rows),
-            _ => sort_wide_rows(rows, width),
-        };
-        if kept < start {
-            cells.copy_within(start..start + length, kept);
-        }
-        kept += length;
-    }
-    (kept / width) as u32
-}
-
-fn sort_rows<const WIDTH: usize>(cells: &mut [Id]) -> usize {
-    let rows = cells.as_chunks_mut::<WIDTH>().0;
-    rows.sort_unstable();
-    let mut kept = 1;
-    for at in 1..rows.len() {
-        rows[kept] = rows[at];
-        kept += usize::from(rows[kept] != rows[kept - 1]);
-    }
-    kept * WIDTH
-}
-
-fn sort_wide_rows(cells: &mut [Id], width: usize) -> usize {
-    let mut rows: Vec<&[Id]> = cells.chunks_exact(width).collect();
-    rows.sort_unstable();
-    rows.dedup();
-    let sorted = rows.concat();
-    cells[..sorted.len()].copy_from_slice(&sorted);
-    sorted.len()
 }

@@ -24,6 +24,11 @@ impl IndexKey {
         IndexKey::new(&[column], &all_but(arity, column))
     }
 
+    /// Like `by_column`. A tuple of one column holds that column again, since a row cannot be empty.
+    pub fn by_end(arity: usize, end: usize) -> IndexKey {
+        if arity == 1 { IndexKey::new(&[0], &[0]) } else { IndexKey::by_column(arity, end) }
+    }
+
     /// Whole tuples: this column, by all the others.
     pub fn grouped(arity: usize, set_column: usize) -> IndexKey {
         IndexKey::new(&all_but(arity, set_column), &[set_column])

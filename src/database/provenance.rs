@@ -17,6 +17,16 @@ pub struct Provenance {
     pub cautions: Vec<Caution>,
     /// The relations whose rows were skipped, because the one query that the load was for does not read them.
     pub skipped: BTreeSet<Name>,
+    pub numbering: Numbering,
+}
+
+/// Blank nodes and the objects of documents are *anonymous*: they are known by the number of their file.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Numbering {
+    /// The numbers from 1 to this are taken.
+    pub files: usize,
+    /// Whether one of those files is of a format that has such nodes.
+    pub has_anonymous_nodes: bool,
 }
 
 /// A file that was loaded.
@@ -55,6 +65,14 @@ pub enum Trigger {
     Column { position: usize, heading: String },
     /// It names one of them, though the file gave its facts other names.
     Name,
+}
+
+impl Caution {
+    /// Whether both warn of the same, if in different files.
+    pub fn is_like(&self, other: &Caution) -> bool {
+        (&self.relations, &self.trigger, self.warning.message())
+            == (&other.relations, &other.trigger, other.warning.message())
+    }
 }
 
 impl Provenance {

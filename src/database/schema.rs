@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::Trigger;
 use super::{Database, Relation, Rows, SourceFile};
-use crate::error::Warning;
+use crate::error::{Error, Warning};
 use crate::logic::Signature;
 use crate::source::{printable, quoted};
 use crate::value::{Dictionary, Id, Separated, View};
@@ -25,6 +25,8 @@ pub struct Schema {
     guesses: Vec<Warning>,
     /// A query that has answers.
     example: Option<String>,
+    /// It is shown in place of all else.
+    damage: Option<Error>,
 }
 
 #[derive(Clone, Debug)]
@@ -53,6 +55,7 @@ impl Schema {
             relations: database.relations.iter().map(summary).collect(),
             guesses: cautions.map(|caution| caution.warning.clone()).collect(),
             example: example(database),
+            damage: database.check_damage().err(),
         }
     }
 }
@@ -85,9 +88,13 @@ impl Summary {
         if edges > 0 || properties == 0 {
             counts.push(counted(edges, if signature.arity < 2 { "fact" } else { "edge" }));
         }
-        counts.extend((properties > 0).then(|| counted(properties, "property value")));
-        let repeats = relation.len() - edges - properties;
-        counts.extend((repeats > 0).then(|| format!("{} merged", counted(repeats, "repeated row"))));
+        if properties > 0 {
+            counts.push(counted(properties, "property value"));
+        }
+        let repeats = (relation.len() + relation.merged_rows).saturating_sub(edges + properties);
+        if repeats > 0 {
+            counts.push(format!("{} merged", counted(repeats, "repeated row")));
+        }
 
         let mut seen = vec![[false; KINDS.len()]; signature.arity];
         for row in relation.rows() {
@@ -104,7 +111,9 @@ impl Summary {
 
         let mut samples: Vec<&[Id]> = Vec::new();
         for row in relation.rows() {
-            samples.extend((!samples.contains(&row)).then_some(row));
+            if !samples.contains(&row) {
+                samples.push(row);
+            }
             if samples.len() == SAMPLE_ROWS {
                 break;
             }
@@ -147,6 +156,9 @@ fn distinct(rows: &Rows) -> usize {
 
 impl fmt::Display for Schema {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(damage) = &self.damage {
+            return writeln!(f, "{damage}");
+        }
         for SourceFile { name, reading, .. } in &self.files {
             writeln!(f, "{}: {}", printable(name), printable(reading))?;
         }

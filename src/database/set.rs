@@ -177,6 +177,16 @@ impl Default for IdSet {
     }
 }
 
+impl From<Set<'_>> for IdSet {
+    fn from(set: Set<'_>) -> IdSet {
+        match set {
+            Set::Sorted(ids) => IdSet::sorted(ids),
+            Set::Listed(ids) => IdSet::listed(ids),
+            Set::Bits { first, words } => IdSet::Bits { first: first as u32, words: words.to_vec() },
+        }
+    }
+}
+
 impl IdSet {
     /// The set of these distinct ids, which it does not sort unless they are very few.
     pub fn listed(ids: &[Id]) -> IdSet {
@@ -270,6 +280,14 @@ impl IdSet {
                 }
             }
             _ => self.unite(Set::Sorted(&[id])),
+        }
+    }
+
+    /// Unlike `subtract`, it leaves a window of bits as wide as it is.
+    pub fn remove(&mut self, id: Id) {
+        let IdSet::Bits { first, words } = self else { return self.subtract(Set::Sorted(&[id])) };
+        if let Some(word) = words.get_mut((id / 64).wrapping_sub(*first) as usize) {
+            *word &= !(1 << (id % 64));
         }
     }
 

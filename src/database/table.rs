@@ -26,6 +26,9 @@ use crate::value::Id;
 /// A selection of fewer rows is cheaper to make again than to keep.
 const FEWEST_KEPT_ROWS: usize = if cfg!(test) { 3 } else { 256 };
 
+/// Fewer saved rows are indexed as any others are, since a paged index has a slot for every id.
+const FEWEST_PAGED_ROWS: usize = if cfg!(test) { 3 } else { 1024 };
+
 #[derive(Clone, Debug)]
 pub struct Table(Arc<Shared>);
 
@@ -88,6 +91,11 @@ impl Table {
         self.0.is_kept
     }
 
+    /// Whether an index on one of its ends reads from a file just the pages that it is asked for.
+    pub fn is_paged(&self) -> bool {
+        self.saved().is_some() && self.len() >= FEWEST_PAGED_ROWS
+    }
+
     /// Whether one is a clone of the other.
     pub fn is_same(&self, other: &Table) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
@@ -99,7 +107,9 @@ impl Table {
 
     /// An index that is sorted if that is asked for, and may be otherwise.
     pub fn index(&self, key: &IndexKey, sorted: bool, cancel: &Cancel) -> Result<Arc<Index>> {
-        if self.is_kept() && !key.constants.is_empty() {
+        let has_constant_end = key.constants.iter().any(|&(column, _)| column < 2);
+        let is_paged = self.is_paged() && matches!(key.columns[..], [0 | 1]) && !has_constant_end;
+        if self.is_kept() && !key.constants.is_empty() && !is_paged {
             let without_constants = IndexKey::new(&key.columns, &key.values);
             return self.select(&key.constants, cancel)?.index(&without_constants, sorted, cancel);
         }
@@ -108,7 +118,10 @@ impl Table {
         }
 
         let build = if sorted { Index::sorted } else { Index::unsorted };
-        let index = Arc::new(build(self, key, self.0.universe, cancel)?);
+        let index = Arc::new(match self.saved().filter(|_| is_paged) {
+            Some(saved) => Index::paged(saved, self, key, self.0.universe),
+            None => build(self, key, self.0.universe, cancel)?,
+        });
         let mut built = self.built();
         let stored = built.indexes.entry(key.clone()).or_insert_with(|| index.clone());
         if sorted && !stored.is_sorted() {
@@ -126,7 +139,9 @@ impl Table {
         }
 
         let (arity, mut cells) = (self.arity(), Vec::new());
-        if arity == 1 {
+        if arity == 1 && self.is_paged() {
+            cells.extend(self.index(&IndexKey::by_end(1, 0), false, cancel)?.rows(&[id]));
+        } else if arity == 1 {
             if self.column(&IndexKey::new(&[], &[0]), cancel)?.get(&[]).contains(id) {
                 cells.push(id);
             }

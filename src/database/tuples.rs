@@ -12,9 +12,13 @@ use rayon::prelude::*;
 
 use super::groups::Groups;
 use super::rows::Rows;
+use super::saved::SavedRows;
 use super::set::Set;
 use crate::parallel;
 use crate::value::Id;
+
+/// A morsel of saved rows is copied before it is read, so it should fit the cache.
+const LARGEST_SAVED_MORSEL: usize = 1 << 14;
 
 /// They have at least one column.
 #[derive(Clone, Debug)]
@@ -42,6 +46,8 @@ pub enum Form {
 #[derive(Clone, Debug)]
 pub enum Morsel<'a> {
     Rows(&'a [Id]),
+    /// Saved rows, by the numbers of their pages.
+    Pages(&'a Rows, Vec<usize>),
     Groups(&'a Groups, Range<usize>),
     /// A key with a part of its set.
     Part(&'a [Id], Set<'a>),
@@ -54,9 +60,23 @@ impl Tuples {
     }
 
     pub fn of_chunks(arity: usize, chunks: impl IntoIterator<Item = Vec<Id>>, is_distinct: bool) -> Tuples {
-        let mut rows = Rows::new(arity);
-        chunks.into_iter().for_each(|chunk| rows.push_chunk(chunk));
-        Tuples::of_rows(arity, vec![Arc::new(rows)], is_distinct)
+        Tuples::of_rows(arity, vec![Arc::new(Rows::from_chunks(arity, chunks))], is_distinct)
+    }
+
+    /// Rows of a database. If they have no columns, the id 0 stands for their one row.
+    pub fn of_facts(rows: &Arc<Rows>) -> Tuples {
+        match rows.arity() {
+            0 => Tuples::of_chunks(1, [vec![0; rows.len().min(1)]], true),
+            arity => Tuples::of_rows(arity, vec![rows.clone()], rows.saved().is_some()),
+        }
+    }
+
+    /// Where they lie, if they all lie in one place of a file.
+    pub fn saved(&self) -> Option<&Arc<dyn SavedRows>> {
+        match &self.form {
+            Form::Rows { parts, .. } if parts.len() == 1 => parts[0].saved(),
+            _ => None,
+        }
     }
 
     pub fn of_groups(groups: Groups, set_column: usize) -> Tuples {
@@ -113,10 +133,7 @@ impl Tuples {
     pub fn morsels(&self, weight: usize) -> Vec<Morsel<'_>> {
         let groups = match &self.form {
             Form::Groups { groups, .. } => groups,
-            Form::Rows { parts, .. } => {
-                let chunks = parts.iter().flat_map(|rows| rows.chunks());
-                return chunks.flat_map(|chunk| chunk.chunks(weight * self.arity)).map(Morsel::Rows).collect();
-            }
+            Form::Rows { parts, .. } => return parts.iter().flat_map(|rows| morsels_of(rows, weight)).collect(),
         };
         let mut morsels = Vec::new();
         let (mut start, mut gathered) = (0, 0);
@@ -162,6 +179,7 @@ impl Tuples {
                 slots.clone().for_each(|slot| list_group(groups.keys().key(slot), groups.set(slot)))
             }
             Morsel::Part(key, set) => list_group(key, *set),
+            Morsel::Pages(rows, numbers) => rows.list_pages(numbers, cells),
             Morsel::Rows(_) => {}
         }
         cells
@@ -174,6 +192,9 @@ impl Tuples {
         if self.len() <= rows {
             self.for_each_row(|row| cells.extend_from_slice(row));
             return cells;
+        }
+        if let Some(sample) = self.saved().and_then(|saved| saved.sample()) {
+            return sample.chunks_exact(self.arity).take(rows).flatten().copied().collect();
         }
 
         let mut positions: Vec<usize> =
@@ -206,9 +227,29 @@ impl Tuples {
         cells
     }
 
+    /// The rows that pass the test.
+    pub fn filtered(&self, mut test: impl FnMut(&[Id]) -> bool) -> Tuples {
+        let mut cells = Vec::new();
+        self.for_each_row(|row| {
+            if test(row) {
+                cells.extend(row.iter().copied());
+            }
+        });
+        Tuples::of_chunks(self.arity, [cells], self.is_distinct())
+    }
+
     pub fn for_each_row(&self, mut visit: impl FnMut(&[Id])) {
         self.morsels(1 << 12).iter().for_each(|morsel| self.for_each_row_of(morsel, &mut visit));
     }
+}
+
+fn morsels_of(rows: &Rows, weight: usize) -> Vec<Morsel<'_>> {
+    let Some(saved) = rows.saved() else {
+        return rows.chunks().iter().flat_map(|chunk| chunk.chunks(weight * rows.arity())).map(Morsel::Rows).collect();
+    };
+    let numbers = saved.page_numbers();
+    let pages = (weight.min(LARGEST_SAVED_MORSEL) * numbers.len()).div_ceil(rows.len().max(1)).max(1);
+    numbers.chunks(pages).map(|numbers| Morsel::Pages(rows, numbers.to_vec())).collect()
 }
 
 /// The output function of SplitMix64.

@@ -118,6 +118,7 @@ impl Sketch<'_> {
                 format!("define {}", Separated(heads.iter().map(|head| &head.name), ", "))
             }
             StatementKind::Show => "show".to_owned(),
+            StatementKind::Declare(..) | StatementKind::Forbid(_) => "rule".to_owned(),
             StatementKind::Answer if !statement.shape.columns.is_empty() => "answer".to_owned(),
             StatementKind::Answer => applied("answer", &answer_columns(statement)),
         };

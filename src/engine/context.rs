@@ -76,7 +76,18 @@ impl Failures {
     }
 }
 
-impl Context<'_> {
+impl<'a> Context<'a> {
+    /// One without tables.
+    pub fn new(rules: &'a Rules, dictionary: Dictionary, cancel: &'a Cancel) -> Context<'a> {
+        Context {
+            rules,
+            cancel,
+            dictionary,
+            catalog: Catalog::new(rules.relations.len()),
+            failures: Failures::default(),
+        }
+    }
+
     /// A table that lasts no longer than this evaluation.
     pub fn table_of(&self, tuples: Tuples) -> Table {
         Table::new(tuples, self.dictionary.len())

@@ -12,7 +12,7 @@ use super::context::Context;
 use super::join::{self, Executor, Job, Plan, RecursiveRelations, Target};
 use super::min_max::MinMaxRelation;
 use super::rules::{Condition, Expr, Relation, RelationId, Rule, Stratum};
-use crate::database::{Groups, Tuples, without_repeats};
+use crate::database::{Groups, Keys, Tuples, without_repeats};
 use crate::error::{Error, Result};
 use crate::logic::Comparator;
 use crate::source::Span;
@@ -47,13 +47,27 @@ pub fn compute_within(stratum: &Stratum, budget: &mut usize, context: &mut Conte
 
     let has_extrema = |&relation: &RelationId| context.rules.relations[relation].extrema().is_some();
     let (extremal, plain): (Vec<_>, Vec<_>) = stratum.relations.iter().partition(|relation| has_extrema(relation));
-    Fixpoint::new(stratum, context)?.run(budget, context)?;
+    Fixpoint::new(stratum, context)?.run(budget, &mut |_| {}, context)?;
     if !extremal.is_empty() && !plain.is_empty() && *budget > 0 {
         // They have passed on values that were later beaten. Only the best ones belong in them.
-        Fixpoint::new(&Stratum { relations: plain, is_recursive: true }, context)?.run(budget, context)?;
+        Fixpoint::new(&Stratum { relations: plain, is_recursive: true }, context)?.run(budget, &mut |_| {}, context)?;
     }
     Ok(())
 }
+
+/// Computes a recursive stratum, and shows `watch` the new tuples of each round. A relation with `min` or `max`
+/// takes only the tuples that it has in `best`, so that no tuple rests on one that is beaten later.
+pub fn compute_in_rounds(
+    stratum: &Stratum,
+    best: BTreeMap<RelationId, Keys>,
+    watch: Watch<'_>,
+    context: &mut Context<'_>,
+) -> Result<()> {
+    let mut unlimited = usize::MAX;
+    Fixpoint { best, ..Fixpoint::new(stratum, context)? }.run(&mut unlimited, watch, context)
+}
+
+type Watch<'w> = &'w mut dyn FnMut(&[(RelationId, Tuples)]);
 
 fn compute_once(relation: &Relation, context: &mut Context<'_>) -> Result<Tuples> {
     let rules: Vec<&Rule> = relation.rules().iter().collect();
@@ -76,7 +90,7 @@ pub fn derive(rules: &[&Rule], arity: usize, set_column: usize, context: &mut Co
     }
     let jobs: Vec<_> = plans.iter().map(|plan| Job { plan, scanned: plan.scanned(), head: 0 }).collect();
     if arity > 1 && plans.iter().all(Plan::only_filters) {
-        return Executor::default().collect_rows(&jobs, arity, context);
+        return Executor::default().collect_rows(&jobs, arity, &recursive, context);
     }
     let mut found = BTreeMap::new();
     Executor::default().collect_groups(&jobs, &recursive, &mut found, context)?;
@@ -118,6 +132,8 @@ struct Fixpoint<'s> {
     stratum: &'s Stratum,
     recursive: RecursiveRelations,
     min_max: BTreeMap<RelationId, MinMaxRelation>,
+    /// The tuples that such a relation will end with, if they are known.
+    best: BTreeMap<RelationId, Keys>,
     /// The plans, with their heads, that read the new tuples of each relation; under `None`, of none.
     plans: BTreeMap<Option<RelationId>, Vec<(RelationId, Plan)>>,
     /// A rule that computes new values from those of the stratum.
@@ -133,6 +149,7 @@ impl<'s> Fixpoint<'s> {
             stratum,
             recursive,
             min_max,
+            best: BTreeMap::new(),
             plans,
             computing_rule: None,
             patience: PATIENCE,
@@ -182,7 +199,7 @@ impl<'s> Fixpoint<'s> {
         Ok(())
     }
 
-    fn run(mut self, budget: &mut usize, context: &mut Context<'_>) -> Result<()> {
+    fn run(mut self, budget: &mut usize, watch: Watch<'_>, context: &mut Context<'_>) -> Result<()> {
         let (mut executor, mut found) = (Executor::default(), BTreeMap::new());
         let first = self.plans.remove(&None).unwrap_or_default();
         let jobs = first.iter().map(|(head, plan)| Job { plan, scanned: plan.scanned(), head: *head });
@@ -198,6 +215,7 @@ impl<'s> Fixpoint<'s> {
                 return Ok(());
             }
 
+            watch(&new);
             new.iter().for_each(|(relation, delta)| self.recursive.extend(*relation, delta));
             let jobs = new.iter().flat_map(|(relation, table)| {
                 let readers = self.plans.get(&Some(*relation)).into_iter().flatten();
@@ -244,7 +262,11 @@ impl<'s> Fixpoint<'s> {
         self.rounds_without_new_group += 1;
         let (mut new, mut has_improved) = (Vec::new(), false);
         while let Some((relation, groups)) = found.pop_first() {
-            let (_, candidates) = self.table(relation, groups);
+            let (_, mut candidates) = self.table(relation, groups);
+            let set_column = candidates.set_column().unwrap_or_default();
+            if let Some(known) = self.best.get(&relation) {
+                candidates = candidates.filtered(|row| known.find(row).is_some());
+            }
             let Some(best) = self.min_max.get_mut(&relation) else { continue };
             let before = best.groups();
             let improved = best.improve(&candidates, starts_watching, &context.dictionary);
@@ -252,7 +274,7 @@ impl<'s> Fixpoint<'s> {
                 self.rounds_without_new_group = 0;
             }
             has_improved |= !improved.is_empty();
-            let groups = best.rows_of(&improved, candidates.set_column().unwrap_or_default());
+            let groups = best.rows_of(&improved, set_column);
             new.push(self.table(relation, groups));
         }
         let is_suspect = has_improved && self.rounds_without_new_group > self.patience;

@@ -10,10 +10,12 @@ mod arithmetic;
 mod catalog;
 mod components;
 mod context;
+mod difference;
 mod first_answers;
 mod fixpoint;
 mod interner;
 mod join;
+mod maintain;
 mod min_max;
 mod recursive_sum;
 mod repeats;
@@ -29,6 +31,8 @@ mod top;
 
 use std::time::Duration;
 
+pub use difference::{Difference, difference};
+pub use maintain::{Maintained, Prepared, Upkeep, prepare};
 pub use result::ResultRelation;
 pub use schedule::evaluate;
 
@@ -37,7 +41,7 @@ use crate::logic::Signature;
 use crate::value::Dictionary;
 
 /// What a run of a program gave.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Evaluation {
     /// The database's values, and those that the program added.
     pub dictionary: Dictionary,
@@ -50,6 +54,16 @@ pub struct Evaluation {
     /// Whether the results have all the answers, and not only the first.
     pub is_complete: bool,
     pub warnings: Vec<Warning>,
+    /// The tuples of each of the engine's own relations.
+    sizes: Vec<u64>,
+}
+
+impl Evaluation {
+    /// Results that come from no run of their own.
+    fn of_results(dictionary: Dictionary, results: Vec<ResultRelation>) -> Evaluation {
+        let (profile, warnings, sizes) = Default::default();
+        Evaluation { dictionary, results, profile, derived_tuples: 0, is_complete: true, warnings, sizes }
+    }
 }
 
 /// The method of a relation that is only another name for one, and reports that one's tuples.
@@ -59,7 +73,7 @@ pub const RENAMED: &str = "renamed";
 pub const JOIN: &str = "join";
 
 /// The work that went into one relation.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Derived {
     pub signature: Signature,
     pub tuples: u64,

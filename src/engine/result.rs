@@ -20,7 +20,7 @@ use crate::value::{Dictionary, Id};
 const LARGE_SET: usize = if cfg!(test) { 2 } else { 16 };
 
 /// One relation of the result, in the compact form that the engine left it in.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct ResultRelation {
     pub output: Output,
     /// Without repeats.
@@ -124,6 +124,32 @@ impl ResultRelation {
     /// Whether the rows of each of the table's sets stand together in the order.
     fn is_sorted_by_sets(&self) -> bool {
         self.keys.is_empty() && self.table.set_column() == self.columns.last().copied()
+    }
+
+    /// Its rows in no order, with the output's columns and then those of any computed sort keys.
+    pub fn tuples(&self) -> Tuples {
+        if self.columns.iter().copied().eq(0..self.table.arity()) {
+            return self.table.clone();
+        }
+        let mut cells = Vec::new();
+        self.table.for_each_row(|row| cells.extend(self.columns.iter().map(|&column| row[column])));
+        Tuples::of_chunks(self.columns.len(), [cells], true)
+    }
+
+    /// The same relation with other rows, which are distinct and laid out as its `table` is.
+    pub(super) fn with_rows(&self, cells: Vec<Id>) -> ResultRelation {
+        ResultRelation { table: Tuples::of_chunks(self.table.arity(), [cells], true), ..self.clone() }
+    }
+
+    /// Reads whatever of it still lies in a file, so that damage is found before any row is shown.
+    pub fn read_through(&self, dictionary: &Dictionary) {
+        let has_saved_rows =
+            matches!(self.table.form(), Form::Rows { parts, .. } if parts.iter().any(|rows| rows.saved().is_some()));
+        if has_saved_rows || dictionary.has_saved_values() {
+            for column in 0..self.table.arity() {
+                self.table_values(column).as_set().for_each(|id| _ = dictionary.any_part(id, &|_| false));
+            }
+        }
     }
 
     /// The values that are shown in one of the output's columns.

@@ -6,8 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
-use super::catalog::Catalog;
-use super::context::{Context, Failures};
+use super::context::Context;
 use super::first_answers::Slices;
 use super::rules::{self, Definition, RelationId, Rules, Slicing, Stratum};
 use super::search::{self, ProductSearch};
@@ -22,8 +21,8 @@ use crate::error::{Error, Result, Warning};
 use crate::source::Span;
 use crate::value::Dictionary;
 
-struct Schedule<'a> {
-    context: Context<'a>,
+pub(super) struct Schedule<'a> {
+    pub context: Context<'a>,
     database: &'a Database,
     /// For each relation, the strata and outputs that have yet to read it.
     readers: Vec<usize>,
@@ -40,9 +39,9 @@ struct Account {
 }
 
 /// The strata in their order, and the searches among them by the position of their last stratum.
-struct Steps {
-    strata: Vec<Stratum>,
-    searches: BTreeMap<usize, ProductSearch>,
+pub(super) struct Steps {
+    pub strata: Vec<Stratum>,
+    pub searches: BTreeMap<usize, ProductSearch>,
 }
 
 /// Runs a checked program on the current rayon pool. With a `limit`, it may stop once it has more than
@@ -51,8 +50,7 @@ pub fn evaluate(program: &Program, database: &Database, limit: Option<usize>, ca
     let mut dictionary = Dictionary::extending(stored::dictionary(program, database));
     let mut rules = rules::lower(program, database, &mut dictionary)?;
     let slicing = limit.and_then(|limit| Some((rules::slice_result(&mut rules)?, limit)));
-    let (rules, strata) = (&rules, rules::strata(&rules));
-    let steps = Steps { searches: search::searches(rules, &strata), strata };
+    let (rules, steps) = (&rules, Steps::of(&rules));
 
     let is_sliced = steps.reading(slicing.as_ref().map(|(slicing, _)| slicing.slice), rules);
     let is_partly_sliced = |product: &ProductSearch| {
@@ -63,18 +61,7 @@ pub fn evaluate(program: &Program, database: &Database, limit: Option<usize>, ca
         return evaluate(program, database, None, cancel);
     }
 
-    let mut readers = vec![0; rules.relations.len()];
-    let read = steps.strata.iter().flat_map(|stratum| &stratum.relations).flat_map(|&id| rules.relations[id].reads());
-    read.chain(rules.outputs.iter().map(|output| output.relation)).for_each(|relation| readers[relation] += 1);
-    let catalog = Catalog::new(rules.relations.len());
-    let mut schedule = Schedule {
-        context: Context { rules, cancel, dictionary, catalog, failures: Failures::default() },
-        database,
-        readers,
-        accounts: vec![Account { tuples: 0, time: Duration::ZERO, method: "not needed" }; rules.relations.len()],
-        summed: repeats::summed(rules, &steps.strata),
-        warnings: Vec::new(),
-    };
+    let mut schedule = Schedule::new(Context::new(rules, dictionary, cancel), &steps, database);
     schedule.run(&steps, |position| !is_sliced[position])?;
     let is_complete = match &slicing {
         Some((slicing, limit)) => schedule.run_slices(&steps, &is_sliced, slicing, *limit)?,
@@ -85,6 +72,11 @@ pub fn evaluate(program: &Program, database: &Database, limit: Option<usize>, ca
 }
 
 impl Steps {
+    pub fn of(rules: &Rules) -> Steps {
+        let strata = rules::strata(rules);
+        Steps { searches: search::searches(rules, &strata), strata }
+    }
+
     /// For each stratum, whether it depends on the relation.
     fn reading(&self, relation: Option<RelationId>, rules: &Rules) -> Vec<bool> {
         let mut reached = BTreeSet::from_iter(relation);
@@ -100,9 +92,30 @@ impl Steps {
     }
 }
 
-impl Schedule<'_> {
+impl<'a> Schedule<'a> {
+    pub fn new(context: Context<'a>, steps: &Steps, database: &'a Database) -> Schedule<'a> {
+        let rules = context.rules;
+        let mut readers = vec![0; rules.relations.len()];
+        let read =
+            steps.strata.iter().flat_map(|stratum| &stratum.relations).flat_map(|&id| rules.relations[id].reads());
+        read.chain(rules.outputs.iter().map(|output| output.relation)).for_each(|relation| readers[relation] += 1);
+        Schedule {
+            context,
+            database,
+            readers,
+            accounts: vec![Account { tuples: 0, time: Duration::ZERO, method: "not needed" }; rules.relations.len()],
+            summed: repeats::summed(rules, &steps.strata),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// Keeps the relation's table in the catalog after its last reader.
+    pub fn keep(&mut self, relation: RelationId) {
+        self.readers[relation] += 1;
+    }
+
     /// Computes the strata at the wanted positions.
-    fn run(&mut self, steps: &Steps, is_wanted: impl Fn(usize) -> bool) -> Result<()> {
+    pub fn run(&mut self, steps: &Steps, is_wanted: impl Fn(usize) -> bool) -> Result<()> {
         let in_searches: BTreeSet<usize> =
             steps.searches.values().flat_map(|product| &product.strata).copied().collect();
         for position in (0..steps.strata.len()).filter(|&position| is_wanted(position)) {
@@ -224,7 +237,7 @@ impl Schedule<'_> {
             Definition::Stored(source) => {
                 let mut table = stored::table(source, relation.arity, self.database, context)?;
                 if let Some(&span) = self.summed.get(&id) {
-                    let rows = table.len();
+                    let rows = table.len() + stored::merged_rows(source, self.database);
                     table = table.distinct(context.cancel)?;
                     if table.len() < rows {
                         self.warnings.push(repeats::warning(source, rows - table.len(), span));
@@ -279,7 +292,8 @@ impl Schedule<'_> {
         });
         let counted = rules.relations.iter().zip(&accounts).filter(|(relation, _)| relation.is_counted);
         let derived_tuples = counted.map(|(_, account)| account.tuples).sum();
+        let sizes = accounts.iter().map(|account| account.tuples).collect();
         warnings.extend(failures.warnings());
-        Ok(Evaluation { dictionary, results, profile: profile.collect(), derived_tuples, is_complete, warnings })
+        Ok(Evaluation { dictionary, results, profile: profile.collect(), derived_tuples, is_complete, warnings, sizes })
     }
 }

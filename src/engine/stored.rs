@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::context::Context;
 use super::rules::Stored;
-use crate::database::{Database, Table, Tuples};
+use crate::database::{Database, FactSet, Table, Tuples};
 use crate::datalog::Program;
 use crate::error::Result;
 use crate::logic::{Builtin, Literal, Predicate};
@@ -20,13 +20,24 @@ pub fn dictionary(program: &Program, data: &Database) -> Arc<Dictionary> {
     }
 }
 
+/// The rows of the table that were equal to others, and were dropped before this evaluation.
+pub fn merged_rows(stored: &Stored, data: &Database) -> usize {
+    match stored {
+        Stored::Loaded(signature) => data.relations.get(signature).map_or(0, |relation| relation.merged_rows),
+        Stored::Edges => data.relations.values().filter(|it| it.properties.is_empty()).map(|it| it.merged_rows).sum(),
+        _ => 0,
+    }
+}
+
 pub fn table(stored: &Stored, arity: usize, data: &Database, context: &mut Context<'_>) -> Result<Table> {
     let one_row_if = |holds: bool, id: Id| Tuples::of_chunks(1, holds.then(|| vec![id]), true);
     let tuples = match stored {
         Stored::Nodes => return data.nodes(context.cancel),
         Stored::Edges => return Ok(data.edges(arity, context.cancel)?.for_query()),
         Stored::Loaded(signature) if signature.arity > 0 => return Ok(data.table(signature).for_query()),
-        Stored::Loaded(signature) => {
+        Stored::Set(set) if set.arity() > 0 => return Ok(data.table_of_set(set).for_query()),
+        Stored::Set(FactSet::ListedNodes) => unreachable!("nodes have a column"),
+        Stored::Loaded(signature) | Stored::Set(FactSet::Edges(signature) | FactSet::Properties(signature)) => {
             one_row_if(data.rows_in(signature) > 0, context.dictionary.intern(&Value::Unbound))
         }
         Stored::Node(id) => one_row_if(data.is_node(*id, context.cancel)?, *id),

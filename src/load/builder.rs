@@ -10,7 +10,8 @@ use super::options::LoadOptions;
 use super::renumber::{PARALLEL_CELLS, renumber};
 use crate::cancel::Cancel;
 use crate::database::{
-    Cache, Caution, Database, ManifestEntry, Origin, Origins, Provenance, Relation, Rows, SourceFile, Trigger,
+    Cache, Caution, ColumnNames, Database, FactSet, Import, ManifestEntry, Origins, Provenance, Relation, Rows,
+    SourceFile, Trigger,
 };
 use crate::error::{Error, Result, Warning};
 use crate::limits::DATA_VALUES;
@@ -53,9 +54,8 @@ pub struct CurrentFile {
 
 #[derive(Default)]
 struct Unfinished {
-    columns: Vec<Option<String>>,
-    /// The columns that files name differently.
-    disputed: Vec<usize>,
+    columns: ColumnNames,
+    merged_rows: usize,
     edges: Vec<Vec<Id>>,
     properties: Vec<Vec<Id>>,
     /// The position of each file that gave properties, and how many it gave.
@@ -110,13 +110,12 @@ impl Builder {
     }
 
     pub fn caution_about(&mut self, relations: impl IntoIterator<Item = Name>, trigger: Trigger, warning: Warning) {
-        let caution = Caution { relations: relations.into_iter().collect(), trigger, warning };
+        self.add_caution(Caution { relations: relations.into_iter().collect(), trigger, warning });
+    }
+
+    fn add_caution(&mut self, caution: Caution) {
         // The parts of one table would each say the same.
-        let is_same = |earlier: &Caution| {
-            (&earlier.relations, &earlier.trigger, earlier.warning.message())
-                == (&caution.relations, &caution.trigger, caution.warning.message())
-        };
-        if !self.provenance.cautions.iter().any(is_same) {
+        if !self.provenance.cautions.iter().any(|earlier| earlier.is_like(&caution)) {
             self.provenance.cautions.push(caution);
         }
     }
@@ -170,29 +169,63 @@ impl Builder {
             self.node_origins.insert(origin.clone());
         }
         self.nodes.append(&mut batch.nodes);
-        batch.tables.into_iter().for_each(|table| self.add_part(table, origin.clone()));
+        let origins = Origins::from([origin]);
+        batch.tables.into_iter().for_each(|table| self.add_part(table, &origins));
         self.batches.recycle(batch.values);
         Ok(())
     }
 
-    fn add_part(&mut self, mut part: Part, mut origin: Option<Arc<Origin>>) {
+    /// Adds the facts of another database, as if its files came next.
+    pub fn add_database(&mut self, data: &Database) -> Result<()> {
+        let (own, theirs) = (self.provenance.numbering, data.provenance.numbering);
+        let mut dictionary = std::mem::take(&mut self.dictionary);
+        let mut import = Import::new(&data.dictionary, &mut dictionary).after_files(own.files, theirs);
+        for (set, rows) in data.fact_sets() {
+            let cells = import.facts(rows, None, &self.cancel)?.concat();
+            let naturals = cells.iter().filter(|&&id| id < NATURALS && rows.arity() > 0);
+            self.naturals_end = naturals.fold(self.naturals_end, |end, id| end.max(id + 1));
+            let Some(signature) = set.relation() else {
+                self.node_origins.extend(data.node_origins.iter().cloned());
+                self.nodes.extend(cells);
+                continue;
+            };
+
+            let (source, origins) = (&data.relations[signature], data.origins_of(&set));
+            let role = if matches!(set, FactSet::Edges(_)) { Role::Edges } else { Role::Properties };
+            let (name, columns) = (signature.name.clone(), source.columns.clone().into());
+            self.add_part(Part { name, columns, role, is_wanted: true, cells }, origins);
+            if role == Role::Edges {
+                self.relations.entry(signature.clone()).or_default().merged_rows += source.merged_rows;
+            }
+        }
+        self.dictionary = dictionary;
+
+        data.provenance.cautions.iter().for_each(|caution| self.add_caution(caution.clone()));
+        self.provenance.numbering.files += theirs.files;
+        self.provenance.numbering.has_anonymous_nodes |= theirs.has_anonymous_nodes;
+        self.file.is_empty = false;
+        data.check_damage()
+    }
+
+    fn add_part(&mut self, mut part: Part, part_origins: &Origins) {
         if !part.is_wanted {
             self.provenance.skipped.insert(part.name.clone());
         }
         self.file.relations.insert(part.name.clone());
         let is_named = self.undirected.iter().any(|name| name == part.name.as_str());
-        if (is_named || self.file.is_undirected) && part.role == Role::Edges && part.columns.len() >= 2 {
+        let is_doubled = (is_named || self.file.is_undirected) && part.role == Role::Edges && part.columns.len() >= 2;
+        if is_doubled {
             self.applied_flags.insert(format!("--undirected {}", part.name.as_str()));
             add_reverse_edges(&mut part);
-            origin = None;
         }
 
         let signature = Signature { name: part.name.clone(), arity: part.columns.len() };
         let relation = self.relations.entry(signature).or_default();
-        if relation.columns.is_empty() {
-            relation.columns = part.columns.to_vec();
-        } else if *relation.columns != *part.columns {
-            self.provenance.warnings.extend(relation.align(&mut part));
+        if let Some(places) = relation.columns.reordering(&part.columns) {
+            let rows = part.cells.chunks_exact(places.len());
+            part.cells = rows.flat_map(|row| places.iter().map(|&at| row[at])).collect();
+        } else {
+            self.provenance.warnings.extend(relation.columns.unite(&part.name, &part.columns));
         }
         let (chunks, origins) = match part.role {
             Role::Edges => (&mut relation.edges, &mut relation.edge_origins),
@@ -205,7 +238,7 @@ impl Builder {
                 (&mut relation.properties, &mut relation.property_origins)
             }
         };
-        origins.insert(origin);
+        origins.extend(part_origins.iter().map(|origin| origin.clone().filter(|_| !is_doubled)));
         match chunks.last_mut() {
             _ if part.cells.is_empty() => {}
             Some(last) if last.len() < SMALL_CHUNK => last.extend(part.cells),
@@ -231,19 +264,26 @@ impl Builder {
         renumber(&mut chunks, &mut self.dictionary, self.naturals_end, &self.cancel)?;
 
         let relations = self.relations.into_iter().map(|(signature, relation)| {
-            let rows = |chunks| Arc::new(Rows::from_chunks(signature.arity, chunks));
-            let Unfinished { columns, edges, properties, edge_origins, property_origins, .. } = relation;
-            let relation =
-                Relation { columns, edges: rows(edges), properties: rows(properties), edge_origins, property_origins };
+            let rows = |chunks: Vec<Vec<Id>>| Arc::new(Rows::from_chunks(signature.arity, chunks));
+            let relation = Relation {
+                columns: relation.columns.names,
+                edges: rows(relation.edges),
+                properties: rows(relation.properties),
+                edge_origins: relation.edge_origins,
+                property_origins: relation.property_origins,
+                merged_rows: relation.merged_rows,
+            };
             (signature, relation)
         });
         Ok(Database {
             dictionary: Arc::new(self.dictionary),
             relations: relations.collect(),
-            listed_nodes: self.nodes,
+            listed_nodes: (!self.nodes.is_empty()).then(|| Arc::new(Rows::from_chunks(1, [self.nodes]))),
             node_origins: self.node_origins,
             provenance: self.provenance,
             cache: Cache::new(self.is_for_one_query),
+            has_unused_values: false,
+            damage: None,
         })
     }
 }
@@ -255,45 +295,4 @@ fn add_reverse_edges(part: &mut Part) {
         reversed.extend_from_slice(&row[2..]);
     }
     part.cells.append(&mut reversed);
-}
-
-impl Unfinished {
-    /// Makes a table agree with earlier ones on which argument is which.
-    fn align(&mut self, table: &mut Part) -> Option<Warning> {
-        let same = |a: &Option<String>, b: &Option<String>| {
-            a.as_ref().zip(b.as_ref()).is_some_and(|(a, b)| a.to_lowercase() == b.to_lowercase())
-        };
-        let arity = self.columns.len();
-        let place_in_table = |at: usize| match at {
-            0 | 1 => Some(at),
-            _ => (2..arity).find(|&there| same(&self.columns[at], &table.columns[there])),
-        };
-        if let Some(places) = (0..arity).map(place_in_table).collect::<Option<Vec<usize>>>()
-            && (0..arity).all(|at| places.contains(&at))
-            && !places.is_sorted()
-        {
-            let rows = table.cells.chunks_exact(arity);
-            table.cells = rows.flat_map(|row| places.iter().map(|&at| row[at])).collect();
-            return None;
-        }
-
-        let mut warning = None;
-        for (at, (ours, theirs)) in self.columns.iter_mut().zip(table.columns.iter()).enumerate() {
-            let is_misplaced_end = at < 2 && same(ours, table.columns.get(1 - at).unwrap_or(&None));
-            match (&*ours, theirs) {
-                _ if self.disputed.contains(&at) || same(ours, theirs) => {}
-                (None, _) => *ours = theirs.clone(),
-                (Some(one), Some(other)) if at >= 2 || is_misplaced_end => {
-                    let (one, other, name) = (quoted(one), quoted(other), quoted(table.name.as_str()));
-                    let message =
-                        format!("column {} of `{name}` is `{one}` in one file and `{other}` in another", at + 1);
-                    warning = Some(Warning::new(message).hint("it has no name now; NAME=FILE keeps the files apart"));
-                    *ours = None;
-                    self.disputed.push(at);
-                }
-                _ => {}
-            }
-        }
-        warning
-    }
 }

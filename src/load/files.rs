@@ -45,10 +45,6 @@ pub fn list(paths: impl IntoIterator<Item = impl AsRef<Path>>, options: &LoadOpt
 
     let mut seen = HashSet::new();
     files.inputs.retain(|input| seen.insert(identity(input)));
-    let data = files.inputs.iter_mut().filter(|input| input.format != Format::Settings);
-    for (earlier, input) in data.enumerate() {
-        input.number = options.earlier_files + earlier + 1;
-    }
     if files.inputs.iter().filter(|input| input.path.is_none()).count() > 1 {
         return Err(Error::new(ErrorKind::Usage, "standard input can be read only once"));
     }

@@ -112,6 +112,12 @@ fn extension_of(path: &Path) -> String {
 }
 
 impl Format {
+    /// Whether a file may have blank nodes, or the objects of a document.
+    pub fn has_anonymous_nodes(self) -> bool {
+        use Format::*;
+        matches!(self, NTriples | NQuads | Turtle | RdfXml | Owl | Xml | Yaml | Toml | Json | JsonLines)
+    }
+
     /// The format that the user names by its extension.
     pub fn named(name: &str) -> Result<Format> {
         let extension = name.trim_start_matches('.');

@@ -34,13 +34,14 @@ impl DatabaseBuilder {
     }
 
     /// Adds what [`Database::load`] would read.
-    pub fn files(mut self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
+    pub fn files(self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
         let files = files::list(paths, &self.options)?;
+        self.listed_files(files)
+    }
+
+    pub(super) fn listed_files(mut self, files: files::Files) -> Result<Self> {
         self.builder.provenance.warnings.extend(files.warnings);
-        for input in &files.inputs {
-            add_file(input, &mut self.builder)?;
-            self.options.earlier_files = self.options.earlier_files.max(input.number);
-        }
+        files.inputs.into_iter().try_for_each(|input| add_file(input, &mut self.builder))?;
         Ok(self)
     }
 

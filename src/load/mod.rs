@@ -51,6 +51,7 @@ pub(crate) use table::{is_bare_cell, is_term_cell};
 use crate::database::Database;
 use crate::error::{Error, Result, Warning};
 use crate::source::quoted;
+use crate::store;
 use blocks::{Block, Blocks};
 use builder::Builder;
 use format::Format;
@@ -59,9 +60,15 @@ use input::Input;
 impl Database {
     /// Reads files, folders, manifests and `NAME=FILE` pairs. The path `-` is standard input.
     ///
-    /// Large files are parsed on the current [rayon](https://docs.rs/rayon) pool.
+    /// Large files are parsed on the current [rayon](https://docs.rs/rayon) pool. `DB.gldb` is the newest version
+    /// of a [`Store`](crate::Store), and `DB.gldb@N` an earlier one. A store alone is read only as far as queries need it.
     pub fn load(paths: impl IntoIterator<Item = impl AsRef<Path>>, options: &LoadOptions) -> Result<Database> {
-        DatabaseBuilder::new(options)?.files(paths)?.finish()
+        let builder = DatabaseBuilder::new(options)?;
+        let files = files::list(paths, options)?;
+        match &files.inputs[..] {
+            [only] if only.format == Format::Store && options.flags().next().is_none() => open_store(only),
+            _ => builder.listed_files(files)?.finish(),
+        }
     }
 
     /// The files that [`load`](Database::load) would read or skip for these arguments, so that a
@@ -95,7 +102,14 @@ impl Database {
 type TextReader = fn(&Input, &mut Blocks, &mut Builder) -> Result<String>;
 
 /// Reads one file into the builder, and records how it was understood.
-fn add_file(input: &Input, builder: &mut Builder) -> Result<()> {
+fn add_file(mut input: Input, builder: &mut Builder) -> Result<()> {
+    // A store stands for as many files as were saved in it.
+    if !matches!(input.format, Format::Settings | Format::Store) {
+        builder.provenance.numbering.files += 1;
+        builder.provenance.numbering.has_anonymous_nodes |= input.format.has_anonymous_nodes();
+        input.number = builder.provenance.numbering.files;
+    }
+    let input = &input;
     builder.begin_file(&input.options);
     let reading = read(input, builder).map_err(|error| match error.location() {
         None if error.kind() == crate::ErrorKind::Data || error.kind() == crate::ErrorKind::Limit => {
@@ -106,7 +120,13 @@ fn add_file(input: &Input, builder: &mut Builder) -> Result<()> {
 
     let names_relations = matches!(
         input.format,
-        Format::Facts | Format::NTriples | Format::NQuads | Format::Turtle | Format::RdfXml | Format::Owl
+        Format::Facts
+            | Format::NTriples
+            | Format::NQuads
+            | Format::Turtle
+            | Format::RdfXml
+            | Format::Owl
+            | Format::Store
     );
     if let Some(name) = input.given_relation.as_ref().filter(|_| names_relations) {
         let message = format!("`{}=` has no effect, as this file names its own relations", quoted(name));
@@ -143,7 +163,11 @@ fn read(input: &Input, builder: &mut Builder) -> Result<String> {
         Format::JsonLines => return json::read_lines(input, builder),
         Format::Settings => return Ok("says how other files are read".into()),
         Format::Zip => return Err(Error::data("an archive must be a file whose name ends in .zip")),
-        Format::Store => return Err(Error::data("this graphlog cannot read a saved database")),
+        Format::Store => {
+            let data = open_store(input)?;
+            builder.add_database(&data)?;
+            return Ok(data.provenance.files[0].reading.clone());
+        }
         #[cfg(feature = "parquet")]
         Format::Parquet => return parquet::read(input, builder),
         #[cfg(feature = "sqlite")]
@@ -156,6 +180,15 @@ fn read(input: &Input, builder: &mut Builder) -> Result<String> {
     let mut text = input.text()?;
     let reading = read_text(input, &mut text, builder)?;
     Ok(builder.with_encoding(reading, text.decoder))
+}
+
+fn open_store(input: &Input) -> Result<Database> {
+    let Some(path) = input.path.as_ref().filter(|_| input.member.is_none()) else {
+        return Err(input.fault(None, "a store must be a file of its own"));
+    };
+    let mut data = store::open(path, input.version)?;
+    data.provenance.files[0].entries.extend(manifest::entry_for(input, None, None));
+    Ok(data)
 }
 
 fn read_edge_list(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<String> {

@@ -49,8 +49,6 @@ pub struct LoadOptions {
     pub(crate) is_for_one_query: bool,
     /// A JSON object with one of these keys is a document, because the query uses a library for it.
     pub(crate) document_keys: Vec<&'static str>,
-    /// The files that were loaded before, into the same store. Blank nodes are numbered by their file.
-    pub(crate) earlier_files: usize,
     /// What is said of this one file.
     pub(crate) table: TableOptions,
     /// Whether this file has a header, though its format has none.

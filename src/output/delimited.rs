@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::formatted::FormatValue;
 use super::lines::{self, Punctuation};
-use super::part::Part;
+use super::part::{Part, SIGN_HEADING, is_mixed};
 use crate::value::{Dictionary, Id, View};
 
 pub struct Dialect<'a> {
@@ -14,28 +14,41 @@ pub struct Dialect<'a> {
     /// What follows the heading of a column.
     pub suffix: &'a dyn Fn(usize) -> &'static str,
     pub cell: FormatValue<'a>,
+    pub has_header: bool,
 }
 
 /// Several relations become one table: a first column names each row's relation, and short rows
 /// are filled with empty cells.
 pub fn write(parts: &[Part<'_>], dialect: &Dialect<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let Dialect { separator, word, suffix, cell } = dialect;
+    let Dialect { separator, word, suffix, cell, has_header } = dialect;
     if let [only] = parts
         && let Some(truth) = only.truth()
     {
-        return writeln!(out, "{}\n{truth}", word(only.name()));
+        if *has_header {
+            writeln!(out, "{}", word(only.name()))?;
+        }
+        return writeln!(out, "{truth}");
     }
-    let is_mixed = parts.len() != 1;
+    let is_mixed = is_mixed(parts);
     let columns = parts.iter().map(|part| part.headings().len()).max().unwrap_or(0);
     let headings = (0..columns).map(|column| word(&common_heading(parts, column)) + suffix(column));
     let mut header: Vec<String> = headings.collect();
     if is_mixed {
         header.insert(0, word("relation"));
     }
-    writeln!(out, "{}", header.join(separator))?;
+    if parts.iter().any(|part| part.sign.is_some()) {
+        header.insert(0, word(SIGN_HEADING));
+    }
+    if *has_header {
+        writeln!(out, "{}", header.join(separator))?;
+    }
     parts.iter().try_for_each(|part| {
         let own = part.headings().len();
-        let start = if is_mixed { word(part.name()) + &separator.repeat(own.min(1)) } else { String::new() };
+        let mut first_cells: Vec<String> = part.sign.iter().map(char::to_string).collect();
+        if is_mixed {
+            first_cells.push(word(part.name()));
+        }
+        let start = first_cells.join(separator) + if first_cells.is_empty() || own == 0 { "" } else { separator };
         let end = separator.repeat(columns - own) + "\n";
         lines::write(part, &Punctuation::separated(own, &start, separator, &end), cell, out)
     })
@@ -49,7 +62,7 @@ fn common_heading(parts: &[Part<'_>], column: usize) -> String {
     }
 }
 
-pub fn write_csv(parts: &[Part<'_>], out: &mut dyn Write, guard_formulas: bool) -> io::Result<()> {
+pub fn write_csv(parts: &[Part<'_>], out: &mut dyn Write, guard_formulas: bool, has_header: bool) -> io::Result<()> {
     let word = |word: &str| {
         let mut text = Vec::new();
         push_csv_field(word, guard_formulas, &mut text);
@@ -60,7 +73,7 @@ pub fn write_csv(parts: &[Part<'_>], out: &mut dyn Write, guard_formulas: bool) 
         View::Text(field) => push_csv_field(field, guard_formulas, text),
         View::Iri(_) | View::Compound { .. } => push_csv_field(&dictionary.value(id).to_string(), guard_formulas, text),
     };
-    write(parts, &Dialect { separator: ",", word: &word, suffix: &|_| "", cell: &cell }, out)
+    write(parts, &Dialect { separator: ",", word: &word, suffix: &|_| "", cell: &cell, has_header }, out)
 }
 
 fn push_csv_field(field: &str, guard_formulas: bool, text: &mut Vec<u8>) {

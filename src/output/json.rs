@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::lines::{self, Punctuation};
-use super::part::Part;
+use super::part::{Part, SIGN_HEADING, is_mixed};
 use crate::value::{Dictionary, Id, View};
 
 pub fn write_lines(parts: &[Part<'_>], out: &mut dyn Write) -> io::Result<()> {
@@ -26,7 +26,11 @@ fn write_objects(parts: &[Part<'_>], before: &str, after: &str, out: &mut dyn Wr
     }
     parts.iter().try_for_each(|part| {
         let mut start = format!("{before}{{");
-        if parts.len() > 1 {
+        if let Some(sign) = part.sign {
+            start += &format!("\"{SIGN_HEADING}\":\"{sign}\"");
+            start += if part.headings().is_empty() && !is_mixed(parts) { "" } else { "," };
+        }
+        if is_mixed(parts) {
             let name = &part.result.output.signature.name;
             let spelled = string(name.as_str());
             start += "\"relation\":";

@@ -84,6 +84,11 @@ pub fn write_batches(
     out: &mut dyn Write,
     render: impl Fn(Range<usize>, &mut Vec<u8>) + Sync,
 ) -> io::Result<()> {
+    if rows <= BATCH {
+        let mut text = Vec::new();
+        render(0..rows, &mut text);
+        return out.write_all(&text);
+    }
     let batches = rows.div_ceil(BATCH).clamp(1, rayon::current_num_threads() * BATCHES_PER_THREAD);
     let fill = |texts: &mut [Vec<u8>], first: usize| {
         texts.par_iter_mut().enumerate().for_each(|(batch, slot)| {

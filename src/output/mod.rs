@@ -12,7 +12,7 @@ mod tsv;
 use std::io::{self, Write};
 use std::path::Path;
 
-use crate::engine::{Evaluation, ResultRelation};
+use crate::engine::Evaluation;
 use part::Part;
 
 /// A way to write answers.
@@ -44,11 +44,13 @@ pub struct WriteOptions {
     pub limit: Option<usize>,
     /// Whether, in CSV, to put `'` before text that a spreadsheet would run as a formula.
     pub guard_formulas: bool,
+    /// Whether CSV and TSV start with their header.
+    pub header: bool,
 }
 
 impl Default for WriteOptions {
     fn default() -> Self {
-        WriteOptions { format: Format::default(), limit: None, guard_formulas: true }
+        WriteOptions { format: Format::default(), limit: None, guard_formulas: true, header: true }
     }
 }
 
@@ -67,23 +69,47 @@ impl Format {
 }
 
 pub fn write(evaluation: &Evaluation, out: &mut dyn Write, options: &WriteOptions) -> io::Result<()> {
-    let mut allowed = options.limit.unwrap_or(usize::MAX);
-    let cut = |result: &ResultRelation| {
-        let rows = result.len().min(allowed);
-        allowed -= rows;
-        rows
-    };
-    let results = evaluation.results.iter();
-    let parts = results.clone().zip(results.map(cut));
-    let parts: Vec<Part<'_>> =
-        parts.map(|(result, rows)| Part { result, dictionary: &evaluation.dictionary, rows }).collect();
-    match options.format {
-        Format::Table => table::write(&parts, evaluation.is_complete, out),
-        Format::Facts => facts::write(&parts, out),
-        Format::Csv => delimited::write_csv(&parts, out, options.guard_formulas),
-        Format::Tsv => tsv::write(&parts, out),
-        Format::Json => json::write_array(&parts, out),
-        Format::JsonLines => json::write_lines(&parts, out),
+    let parts = parts(&[(evaluation, None)], options);
+    write_parts(&parts, options.format, evaluation.is_complete, out, options)
+}
+
+pub fn write_changes(
+    removed: &Evaluation,
+    added: &Evaluation,
+    out: &mut dyn Write,
+    options: &WriteOptions,
+) -> io::Result<()> {
+    let format = if options.format == Format::Table { Format::Facts } else { options.format };
+    write_parts(&parts(&[(removed, Some('-')), (added, Some('+'))], options), format, true, out, options)
+}
+
+/// The relations of the evaluations, each with their sign, cut to the limit.
+fn parts<'e>(evaluations: &[(&'e Evaluation, Option<char>)], options: &WriteOptions) -> Vec<Part<'e>> {
+    let (mut allowed, mut parts) = (options.limit.unwrap_or(usize::MAX), Vec::new());
+    for &(evaluation, sign) in evaluations {
+        for result in &evaluation.results {
+            let rows = result.len().min(allowed);
+            allowed -= rows;
+            parts.push(Part { result, dictionary: &evaluation.dictionary, rows, sign });
+        }
+    }
+    parts
+}
+
+fn write_parts(
+    parts: &[Part<'_>],
+    format: Format,
+    is_complete: bool,
+    out: &mut dyn Write,
+    options: &WriteOptions,
+) -> io::Result<()> {
+    match format {
+        Format::Table => table::write(parts, is_complete, out),
+        Format::Facts => facts::write(parts, out),
+        Format::Csv => delimited::write_csv(parts, out, options.guard_formulas, options.header),
+        Format::Tsv => tsv::write(parts, out, options.header),
+        Format::Json => json::write_array(parts, out),
+        Format::JsonLines => json::write_lines(parts, out),
     }?;
     out.flush()
 }

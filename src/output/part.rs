@@ -9,6 +9,16 @@ pub struct Part<'a> {
     pub dictionary: &'a Dictionary,
     /// How many of its first rows to write.
     pub rows: usize,
+    /// Among changes, whether its rows came (`+`) or went (`-`).
+    pub sign: Option<char>,
+}
+
+/// The heading of the signs.
+pub const SIGN_HEADING: &str = "change";
+
+/// Whether the rows must say which relation they belong to.
+pub fn is_mixed(parts: &[Part<'_>]) -> bool {
+    parts.iter().filter(|part| part.sign != Some('-')).count() != 1
 }
 
 impl Part<'_> {
@@ -22,6 +32,6 @@ impl Part<'_> {
 
     /// Whether the relation holds, if it has no columns and so can say nothing else.
     pub fn truth(&self) -> Option<bool> {
-        self.headings().is_empty().then(|| self.result.len() > 0)
+        (self.headings().is_empty() && self.sign.is_none()).then(|| self.result.len() > 0)
     }
 }

@@ -14,7 +14,7 @@ use crate::load::{is_bare_cell, is_term_cell};
 use crate::source::printable;
 use crate::value::{Dictionary, Id, View, write_quoted};
 
-pub fn write(parts: &[Part<'_>], out: &mut dyn Write) -> io::Result<()> {
+pub fn write(parts: &[Part<'_>], out: &mut dyn Write, has_header: bool) -> io::Result<()> {
     let columns = parts.iter().map(|part| part.headings().len()).max().unwrap_or(0);
     let holds = |column: usize, is_it: &(dyn Fn(View<'_>) -> bool + Sync)| {
         let mut parts = parts.iter().filter(|part| column < part.headings().len());
@@ -22,8 +22,11 @@ pub fn write(parts: &[Part<'_>], out: &mut dyn Write) -> io::Result<()> {
     };
     // An end must not be empty, and a row of empty cells is no row.
     let is_awkward = |column: usize| holds(column, &|view| !is_bare(view) && (column < 2 || view != View::Text("")));
-    let has_terms = (0..columns).any(is_awkward);
-    let suffix = |column| if has_terms && holds(column, &|view| !is_bare_among_terms(view)) { ":term" } else { "" };
+    // Changes come batch by batch, and a value must be spelled alike in all of them.
+    let has_terms = parts.iter().any(|part| part.sign.is_some()) || (0..columns).any(is_awkward);
+    let suffix = |column| {
+        if has_terms && has_header && holds(column, &|view| !is_bare_among_terms(view)) { ":term" } else { "" }
+    };
 
     let format_value = |dictionary: &Dictionary, id: Id, text: &mut Vec<u8>| match dictionary.view(id) {
         view @ View::Text(cell) if has_terms && !is_bare_among_terms(view) => {
@@ -34,7 +37,11 @@ pub fn write(parts: &[Part<'_>], out: &mut dyn Write) -> io::Result<()> {
         View::Text(cell) => text.extend_from_slice(cell.as_bytes()),
         _ => format_term(dictionary, id, text),
     };
-    delimited::write(parts, &Dialect { separator: "\t", word: &printable, suffix: &suffix, cell: &format_value }, out)
+    delimited::write(
+        parts,
+        &Dialect { separator: "\t", word: &printable, suffix: &suffix, cell: &format_value, has_header },
+        out,
+    )
 }
 
 fn is_bare(view: View<'_>) -> bool {

@@ -61,6 +61,10 @@ impl Builder<'_> {
             StatementKind::Define(_) => Role::Define,
             StatementKind::Show => Role::Show,
             StatementKind::Answer => Role::Answer,
+            StatementKind::Declare(..) | StatementKind::Forbid(_) => {
+                let error = Error::query("this is a rule about the data, not a query", statement.span);
+                return Err(error.hint("test the data against it with `graphlog check RULES DATA`"));
+            }
         };
         let mut scope = Scope::new(statement, role, variables_of(statement));
         let (body, optionals) = self.body(&statement.body, &mut scope)?;

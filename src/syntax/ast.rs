@@ -20,6 +20,10 @@ pub enum StatementKind {
     Show,
     /// A body alone.
     Answer,
+    /// The type of each column of a relation. It has no body.
+    Declare(Name, Vec<Name>),
+    /// A body that must have no match, with the message for one that has.
+    Forbid(String),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -170,6 +174,11 @@ impl Statement {
     pub fn defined_names(&self) -> impl Iterator<Item = &Name> {
         let heads = if let StatementKind::Define(heads) = &self.kind { heads.as_slice() } else { &[] };
         heads.iter().map(|head| &head.name)
+    }
+
+    /// Whether it is a `declare` or a `forbid`.
+    pub fn is_rule(&self) -> bool {
+        matches!(self.kind, StatementKind::Declare(..) | StatementKind::Forbid(_))
     }
 
     /// The items of the body, with those of each optional part in its place.

@@ -167,3 +167,16 @@ pub fn limited_head(head: Head, order: &[SortKey<Column>], limit: &Limit) -> Res
     }
     Ok(limited)
 }
+
+/// `declare part -[holds(integer)]-> part`, whose head has the names of types for its terms.
+pub fn declare(written: Written, span: Span) -> Result<Statement> {
+    let head = written.head()?;
+    let type_name = |term: &HeadTerm| match term {
+        HeadTerm::Plain(Term::Constant(Value::Text(text))) => Ok(Name::text(text.clone())),
+        HeadTerm::Plain(Term::Constant(Value::Iri(iri))) => Ok(Name::iri(iri.clone())),
+        _ => Err(Error::query("a declaration has a type for each end and argument", span)
+            .hint("a type is integer, number, text, iri, any, or the name of a relation with one column")),
+    };
+    let types = head.terms.iter().map(type_name).collect::<Result<_>>()?;
+    Ok(Statement { kind: StatementKind::Declare(head.name, types), body: Vec::new(), shape: Shape::default(), span })
+}

@@ -9,13 +9,13 @@ use crate::error::Result;
 
 type Spanned<'t> = (usize, Token<'t>, usize);
 
-/// Ends the `order by` or `limit` of a define, where the next statement could pass for more of its last key.
+/// Ends a `declare`, or the `order by` or `limit` of a define, where the next statement could pass for more of it.
 /// It is no part of the text.
 pub const END_OF_DEFINE: Token<'static> = Token::Symbol(";");
 
-const SOFT_KEYWORDS: [&str; 14] = [
-    "acyclic", "all", "as", "asc", "desc", "in", "limit", "optional", "order", "per", "return", "simple", "trail",
-    "use",
+const SOFT_KEYWORDS: [&str; 16] = [
+    "acyclic", "all", "as", "asc", "declare", "desc", "forbid", "in", "limit", "optional", "order", "per", "return",
+    "simple", "trail", "use",
 ];
 
 /// Whether the word is a keyword anywhere. In quotes it is a name everywhere.
@@ -46,7 +46,7 @@ enum Place {
     Heads,
     /// Inside the braces of a `define` or a `show`.
     Braces,
-    /// In the `order by` or `limit` after those braces.
+    /// In the `order by` or `limit` after those braces, or in a `declare`. Neither has a closing bracket.
     Ranking,
     Elsewhere,
 }
@@ -75,7 +75,7 @@ impl<'t> SoftKeywords<'t> {
             "order" if !is_query && previous.is_none() => precedes_operand,
             "limit" if matches!(next, Some(Token::Number(_) | Token::Parameter(_))) => true,
             "by" => self.follows_operand() || previous == Some(Token::Keyword("order")),
-            "use" => is_query && previous.is_none() && precedes_operand,
+            "use" | "declare" | "forbid" => is_query && previous.is_none() && precedes_operand,
             "all" => previous == Some(Token::Keyword("via")),
             "optional" => {
                 is_query && next == Some(Token::Symbol("{")) && self.labels == 0 && self.place != Place::Heads
@@ -118,7 +118,8 @@ impl<'t> SoftKeywords<'t> {
             (Place::Declaration(left), _) => Place::Declaration(left - 1),
             (_, Token::Keyword("prefix")) if is_first => Place::Declaration(2),
             (_, Token::Keyword("use")) => Place::Declaration(1),
-            (_, Token::Keyword("define" | "show")) if is_first => Place::Heads,
+            (_, Token::Keyword("define" | "show" | "forbid")) if is_first => Place::Heads,
+            (_, Token::Keyword("declare")) => Place::Ranking,
             (_, Token::Keyword("order" | "limit")) if is_first && self.dialect == Dialect::GraphLog => Place::Ranking,
             (_, Token::Symbol(".")) if self.dialect == Dialect::Datalog => return self.end_statement(),
             (Place::Heads, Token::Symbol("{")) => Place::Braces,

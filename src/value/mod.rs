@@ -5,7 +5,7 @@ mod format;
 mod number;
 mod owned;
 
-pub(crate) use dictionary::{Dictionary, Id, Pending, View};
+pub(crate) use dictionary::{Dictionary, Id, Pending, SavedValues, View};
 pub(crate) use format::{Separated, write_quoted};
 pub use number::Number;
 pub use owned::{Compound, Name, Value};

@@ -38,7 +38,8 @@ pub struct Name {
 }
 
 impl Value {
-    pub(crate) fn compound(name: Name, arguments: Vec<Value>) -> Value {
+    /// A name applied to values, such as `city(ct)`.
+    pub fn compound(name: Name, arguments: Vec<Value>) -> Value {
         Value::Compound(Arc::new(Compound { name, arguments }))
     }
 }
@@ -52,6 +53,12 @@ impl From<i64> for Value {
 impl From<&str> for Value {
     fn from(text: &str) -> Value {
         Value::Text(text.into())
+    }
+}
+
+impl From<&str> for Name {
+    fn from(text: &str) -> Name {
+        Name::text(text)
     }
 }
 
@@ -90,7 +97,8 @@ impl Name {
         Name { is_iri: false, text: text.into() }
     }
 
-    pub(crate) fn iri(text: impl Into<Arc<str>>) -> Name {
+    /// The name that is this IRI, without its angle brackets.
+    pub fn iri(text: impl Into<Arc<str>>) -> Name {
         Name { is_iri: true, text: text.into() }
     }
 

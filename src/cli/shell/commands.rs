@@ -27,6 +27,7 @@ pub enum Argument {
     Format,
     Limit,
     Parameter,
+    Facts,
 }
 
 pub struct Command {
@@ -59,6 +60,12 @@ pub const COMMANDS: &[Command] = &[
     command(":defines", Argument::None, "list the defines and prefixes so far", |session, _| session.defines()),
     command(":select", Argument::Relation, "give all of a defined relation", |session, name| session.select(name)),
     command(":forget", Argument::Relation, "drop the defines of a relation", |session, name| session.forget(name)),
+    command(":add", Argument::Facts, "add facts such as calls(a, b). until the shell ends", |session, facts| {
+        session.change('+', facts)
+    }),
+    command(":remove", Argument::Facts, "remove facts until the shell ends", |session, facts| {
+        session.change('-', facts)
+    }),
     command(":read", Argument::File, "answer a query file, and keep its defines", |session, file| {
         session.read(path(file))
     }),
@@ -91,6 +98,7 @@ impl Argument {
             Argument::Format => "FORMAT",
             Argument::Limit => "N|all",
             Argument::Parameter => "NAME=VALUE",
+            Argument::Facts => "FACTS",
         }
     }
 }

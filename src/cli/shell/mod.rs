@@ -49,7 +49,7 @@ impl Shell {
         }
         let supervisor = Supervisor::new(&self.limits)?;
         let started = Instant::now();
-        let mut data = supervisor.run(|job| load(job, &self.data, &self.reading, None))?;
+        let mut data = supervisor.run(|job| load(job, &self.data, self.reading.options()))?;
         if let Some(cap) = self.limits.memory_cap() {
             // The other half of what the data leaves is for the queries' own relations.
             let spare = cap.saturating_sub(memory::in_use().0);
@@ -64,7 +64,7 @@ impl Shell {
         let mut inputs = data_files(&self.data, &self.reading);
         // Standard input may be a file of queries.
         inputs.push("-".into());
-        let mut session = Session::new(&supervisor, &data, inputs, self.translation.options(), is_interactive);
+        let mut session = Session::new(&supervisor, data, inputs, self.translation.options(), is_interactive);
         let mut prompt = Prompt::new(is_interactive, !self.no_history)?;
         while let Some(entry) = prompt.read(&session)? {
             match commands::obey(&mut session, &entry) {

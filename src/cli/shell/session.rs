@@ -1,9 +1,10 @@
 //! What the shell remembers between entries, and what its commands do.
 
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use graphlog::{Answers, Database, Definitions, Format, Name, Program, Query, TranslateOptions, WriteOptions};
+use graphlog::{Answers, Batch, Database, Definitions, Format, Name, Program, Query, TranslateOptions, WriteOptions};
 
 use super::draw::{Request, Subject};
 use crate::cli::destination::Destination;
@@ -20,7 +21,8 @@ pub struct Session<'a> {
     supervisor: &'a Supervisor<'a>,
     /// The job that the steps of the current entry share, if they do.
     job: Option<Job>,
-    data: &'a Database,
+    /// Ending the process frees it faster than dropping it would.
+    data: ManuallyDrop<Database>,
     /// The files behind `data` and the queries so far, which `:save` must not replace.
     inputs: Vec<PathBuf>,
     pub options: TranslateOptions,
@@ -29,6 +31,8 @@ pub struct Session<'a> {
     /// How many texts have been read. Messages call each by its number.
     entries: usize,
     last_program: Option<Program>,
+    /// With the relation that was selected.
+    last_query: Option<(Query, Option<String>)>,
     last_answers: Option<Answers>,
     /// The program of the last answers, if it stopped at the limit.
     cut_short: Option<Program>,
@@ -39,7 +43,7 @@ pub struct Session<'a> {
 impl<'a> Session<'a> {
     pub fn new(
         supervisor: &'a Supervisor<'a>,
-        data: &'a Database,
+        data: ManuallyDrop<Database>,
         inputs: Vec<PathBuf>,
         options: TranslateOptions,
         is_interactive: bool,
@@ -54,6 +58,7 @@ impl<'a> Session<'a> {
             definitions: Definitions::in_folder(""),
             entries: 0,
             last_program: None,
+            last_query: None,
             last_answers: None,
             cut_short: None,
             format: None,
@@ -121,7 +126,23 @@ impl<'a> Session<'a> {
     }
 
     pub fn schema(&self) -> Outcome {
-        self.print(&self.run(|job| Ok(job.phase("describing", || self.data.schema().to_string())))?)
+        let schema = self.run(|job| Ok(job.phase("describing", || self.data.schema())))?;
+        self.data.check_damage()?;
+        self.print(&schema.to_string())
+    }
+
+    /// Adds (`+`) or removes (`-`) facts. The files stay as they are.
+    pub fn change(&mut self, sign: char, facts: &str) -> Outcome {
+        self.entries += 1;
+        let line = format!("{sign} {facts}{}", if facts.ends_with(')') { "." } else { "" });
+        let changed = self.run(|job| {
+            let mut batch = Batch::new();
+            batch.read_line(&format!("entry {}", self.entries), 1, &line)?;
+            Ok(self.data.with_changes(&batch, job.cancel())?)
+        })?;
+        // The last program was made for the old facts.
+        (*self.data, self.last_program, self.last_answers, self.cut_short) = (changed, None, None, None);
+        Ok(())
     }
 
     pub fn count(&mut self, text: &str) -> Outcome {
@@ -159,7 +180,7 @@ impl<'a> Session<'a> {
         let program = self.program()?;
         self.run(|job| {
             let picture = match (request.subject, &self.last_answers) {
-                (Subject::Answers, Some(answers)) => program.draw_answers(answers, self.data, &request.options)?,
+                (Subject::Answers, Some(answers)) => program.draw_answers(answers, &self.data, &request.options)?,
                 (Subject::Nfa, answers) => program.draw_automata(answers.as_ref())?,
                 _ => program.draw_query(),
             };
@@ -213,14 +234,16 @@ impl<'a> Session<'a> {
         let used = self.run(|_| Ok(query.parameters()))?;
         options.parameters.retain(|name, _| used.contains(name));
         options.select = select.map(str::to_owned);
-        self.last_program = Some(self.run(|job| translate(job, query, Some(self.data), &options))?);
+        self.last_program = Some(self.run(|job| translate(job, query, Some(&self.data), &options))?);
+        self.last_query = Some((query.clone(), options.select));
         Ok(())
     }
 
     /// Makes `text` the last query, unless it is empty.
     fn prepare_text(&mut self, text: &str) -> Outcome {
         if text.is_empty() {
-            return Ok(());
+            let stale = self.last_query.take_if(|_| self.last_program.is_none());
+            return stale.map_or(Ok(()), |(query, select)| self.prepare(&query, select.as_deref()));
         }
         let query = self.parse(text)?;
         self.prepare(&query, None)
@@ -240,7 +263,7 @@ impl<'a> Session<'a> {
     fn evaluate_program(&mut self, program: &Program, limit: Option<usize>) -> Outcome<&Answers> {
         // The old answers would count towards the memory limit.
         (self.last_answers, self.cut_short) = (None, None);
-        let answers = self.run(|job| evaluate(job, program, self.data, limit))?;
+        let answers = self.run(|job| evaluate(job, program, &self.data, limit))?;
         self.cut_short = (!answers.is_complete()).then(|| program.clone());
         Ok(self.last_answers.insert(answers))
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::fresh::{Fresh, numbered};
 use super::selection::{self, Selection};
-use crate::database::{Database, Origins, Rows};
+use crate::database::{Database, Origin, Origins, Rows};
 use crate::datalog::{Block, Program, Rule};
 use crate::emit::data::Data;
 use crate::emit::names;
@@ -85,7 +85,10 @@ pub fn over_tables<'d>(program: &Program, data: Data<'d>) -> Result<(Program, Ba
     }
     if let Data::Sample(sample) = data {
         for selection in collector.tables.values_mut().flat_map(|table| &mut table.selections) {
-            selection.has_integer_ids = has_integer_ids(sample, &selection.origin.table);
+            // A column that goes by either of two names is read as text.
+            let Origin { table, columns, typed, .. } = &*selection.origin;
+            let has_typed_id = typed.iter().any(|(name, _)| columns.iter().take(2).any(|id| id == name));
+            selection.has_integer_ids = !has_typed_id && has_integer_ids(sample, table);
         }
     }
     Ok((program, collector.tables))
@@ -98,7 +101,8 @@ fn has_integer_ids(sample: &Database, table: &str) -> bool {
         |&id: &Id| matches!(sample.dictionary.value(id), Value::Number(number) if number.as_i64().is_some());
     let mut edges = sample.relations.values().filter(|relation| is_from_table(&relation.edge_origins));
     edges.all(|relation| relation.edges.iter().all(|row| row.iter().take(2).all(is_integer)))
-        && (!is_from_table(&sample.node_origins) || sample.listed_nodes.iter().all(is_integer))
+        && (!is_from_table(&sample.node_origins)
+            || sample.listed_nodes.iter().flat_map(|rows| rows.iter()).flatten().all(is_integer))
 }
 
 fn reads(program: &Program) -> impl Iterator<Item = (Signature, Span)> {
@@ -225,17 +229,17 @@ impl<'d> Collector<'d> {
                 self.copy(&node, numbered(1), &table, terms, span);
             }
         }
-        if let Some(database) = self.database {
-            let mut isolated: HashSet<Id> = database.listed_nodes.iter().copied().collect();
+        if let Some(database) = self.database
+            && let Some(listed) = &database.listed_nodes
+        {
+            let mut isolated: HashSet<Id> = listed.iter().flatten().copied().collect();
             for end in Self::graph(database).flat_map(|(_, rows)| rows.iter()).flat_map(|row| row.iter().take(2)) {
                 isolated.remove(end);
             }
             if !isolated.is_empty() {
-                let mut rows = Rows::new(1);
-                rows.push_chunk(database.listed_nodes.clone());
                 let table = self.fresh.signature("nodes", 1);
                 self.copy(&node, numbered(1), &table.name, numbered(1), span);
-                self.add(table, "nodes", vec![Some("id".into())], Some(Arc::new(rows)), span).selections =
+                self.add(table, "nodes", vec![Some("id".into())], Some(listed.clone()), span).selections =
                     selection::nodes(&database.node_origins);
             }
         }

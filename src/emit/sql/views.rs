@@ -43,8 +43,39 @@ impl Sql<'_> {
             },
         });
         let columns = table.fields.iter().map(|field| dialect.identifier(&selection.columns[field.column]));
-        let source = dialect.table_name(&self.selected_tables[&selection.origin.table]);
-        self.select_fields(id, table, &columns.collect::<Vec<_>>(), &source, filter)
+        self.select_fields(id, table, &columns.collect::<Vec<_>>(), &self.selected_table(selection), filter)
+    }
+
+    /// The user's table. Where the sample has the heading `km:int`, it may call that column so, or `km`.
+    ///
+    /// A name that the table lacks is looked up in the outer query, which has a NULL for each.
+    fn selected_table(&self, selection: &Selection) -> String {
+        let dialect = self.dialect;
+        let table = dialect.table_name(&self.selected_tables[&selection.origin.table]);
+        let mut names: Vec<&String> = selection.columns.iter().collect();
+        if let Some(Filter::Labelled(label, _)) = &selection.filter {
+            names.push(label);
+        }
+        names.sort();
+        names.dedup();
+
+        let (mut absent, mut columns) = (Vec::new(), Vec::new());
+        for name in names {
+            let plain = dialect.identifier(name);
+            let Some((_, heading)) = selection.origin.typed.iter().find(|(typed, _)| typed == name) else {
+                columns.push(plain);
+                continue;
+            };
+            let both = [plain.clone(), dialect.identifier(heading)];
+            absent.extend(both.iter().map(|name| format!("{} AS {name}", dialect.cast("NULL", Sort::Text))));
+            let texts = both.iter().map(|name| UserColumn::new(dialect, name.clone(), &[]).read(Sort::Text));
+            columns.push(format!("coalesce({}) AS {plain}", joined(texts, ", ")));
+        }
+        if absent.is_empty() {
+            return table;
+        }
+        let (absent, columns) = (absent.join(", "), columns.join(", "));
+        format!("(SELECT t.* FROM (SELECT {absent}) AS absent, LATERAL (SELECT {columns} FROM {table}) AS t) AS t")
     }
 
     /// Reads each field from its column of `source`, in the rows that pass the filter and have both ends.

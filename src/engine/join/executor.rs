@@ -71,9 +71,15 @@ impl Executor {
     }
 
     /// The rows that jobs with heads of this arity derive, with any repeats.
-    pub fn collect_rows(&mut self, jobs: &[Job<'_>], arity: usize, context: &mut Context<'_>) -> Result<Tuples> {
+    pub fn collect_rows(
+        &mut self,
+        jobs: &[Job<'_>],
+        arity: usize,
+        recursive: &RecursiveRelations,
+        context: &mut Context<'_>,
+    ) -> Result<Tuples> {
         let mut chunks = Vec::new();
-        self.run(jobs, &RecursiveRelations::default(), true, context, |worker, merged| {
+        self.run(jobs, recursive, true, context, |worker, merged| {
             if let Some(merged) = merged {
                 worker.rows.iter_mut().for_each(|(_, chunk)| merged.rename(chunk));
             }

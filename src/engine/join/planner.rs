@@ -309,7 +309,10 @@ impl Planner<'_> {
             Arg::Var(var) => self.states[var] != State::Open,
             other => other != Arg::Any,
         });
-        let lookup = if self.recursive.set_column(atom.relation).is_some() {
+        let lookup = if self.recursive.is_maintained(atom.relation) {
+            let table = self.catalog.table(atom.relation);
+            Lookup::Recursive(self.recursive.arrange_table(atom.relation, index_key, table, self.cancel)?)
+        } else if self.recursive.set_column(atom.relation).is_some() {
             Lookup::Recursive(self.recursive.arrange(atom.relation, index_key))
         } else if is_native && let Some(groups) = self.catalog.table(atom.relation).groups(is_searched) {
             Lookup::Groups(groups)

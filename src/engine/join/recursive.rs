@@ -2,23 +2,29 @@
 //!
 //! Each is kept in one *arrangement* for each index key that a join probes it by. An arrangement is an
 //! index that can be added to. Invariant: between rounds, all arrangements hold the same tuples.
+//!
+//! A view keeps its *maintained* relations here too. They start from a finished table, and shrink as well.
 
 use std::collections::BTreeMap;
 
-use crate::database::{Form, Groups, IndexKey, Keys, Set, Tuples};
+use crate::cancel::Cancel;
+use crate::database::{Form, Groups, IndexKey, Keys, PatchedIndex, Set, Table, Tuples};
 use crate::engine::rules::RelationId;
+use crate::error::Result;
 use crate::value::Id;
 
 #[derive(Debug, Default)]
 pub struct RecursiveRelations {
     members: BTreeMap<RelationId, Member>,
     arrangements: Vec<Arrangement>,
+    /// The positions of each maintained relation's arrangements.
+    maintained: BTreeMap<RelationId, Vec<usize>>,
 }
 
 #[derive(Debug)]
 struct Member {
     set_column: usize,
-    /// The index_key of the arrangement that has whole tuples, grouped as the relation's new tuples are.
+    /// The index key of the arrangement that has whole tuples, grouped as the relation's new tuples are.
     whole: IndexKey,
     arrangements: Vec<(IndexKey, usize)>,
 }
@@ -28,6 +34,7 @@ enum Arrangement {
     /// For one value column.
     Sets(Groups),
     Rows(Keys, Vec<Vec<Id>>),
+    Patched(PatchedIndex),
 }
 
 impl RecursiveRelations {
@@ -72,6 +79,7 @@ impl RecursiveRelations {
     pub(super) fn set(&self, arrangement: usize, key: &[Id]) -> Set<'_> {
         match &self.arrangements[arrangement] {
             Arrangement::Sets(groups) => groups.get(key),
+            Arrangement::Patched(index) => index.set(key),
             Arrangement::Rows(..) => unreachable!("rows are probed as a set"),
         }
     }
@@ -80,6 +88,7 @@ impl RecursiveRelations {
     pub(super) fn rows(&self, arrangement: usize, key: &[Id]) -> &[Id] {
         match &self.arrangements[arrangement] {
             Arrangement::Rows(keys, rows) => keys.find(key).map_or(&[], |slot| &rows[slot]),
+            Arrangement::Patched(index) => index.rows(key),
             Arrangement::Sets(_) => unreachable!("a set is probed as rows"),
         }
     }
@@ -97,6 +106,7 @@ impl RecursiveRelations {
                     [column] => all.insert(&row[column..=column], row[index_key.values[0]]),
                     _ => all.insert(&index_key.key_of(row), row[index_key.values[0]]),
                 }),
+                (Arrangement::Patched(index), _) => new.for_each_row(|row| index.insert(row)),
                 (Arrangement::Rows(keys, rows), _) => new.for_each_row(|row| {
                     if index_key.admits(row) {
                         let slot = keys.insert(&index_key.key_of(row));
@@ -113,7 +123,51 @@ impl RecursiveRelations {
         let position = self.whole(relation).expect("the relation keeps its tuples");
         match std::mem::replace(&mut self.arrangements[position], Arrangement::Sets(Groups::new(0))) {
             Arrangement::Sets(groups) => Tuples::of_groups(groups, self.members[&relation].set_column),
-            Arrangement::Rows(..) => unreachable!("whole tuples are kept as sets"),
+            _ => unreachable!("whole tuples are kept as sets"),
+        }
+    }
+
+    pub fn maintain(&mut self, relation: RelationId) {
+        self.maintained.insert(relation, Vec::new());
+    }
+
+    pub fn is_maintained(&self, relation: RelationId) -> bool {
+        self.maintained.contains_key(&relation)
+    }
+
+    /// Must be called while `table` still has the tuples of the maintained relation.
+    pub fn arrange_table(
+        &mut self,
+        relation: RelationId,
+        key: IndexKey,
+        table: &Table,
+        cancel: &Cancel,
+    ) -> Result<usize> {
+        if let Some(&known) = self.maintained[&relation].iter().find(|&&position| self.patched(position).key == key) {
+            return Ok(known);
+        }
+        let has_sets = key.values.len() == 1;
+        self.arrangements.push(Arrangement::Patched(PatchedIndex::new(table, key, has_sets, cancel)?));
+        self.maintained.entry(relation).or_default().push(self.arrangements.len() - 1);
+        Ok(self.arrangements.len() - 1)
+    }
+
+    /// An arrangement of a maintained relation.
+    pub fn patched(&self, arrangement: usize) -> &PatchedIndex {
+        let Arrangement::Patched(index) = &self.arrangements[arrangement] else { unreachable!("it is maintained") };
+        index
+    }
+
+    pub fn keys_of(&self, relation: RelationId) -> impl Iterator<Item = &IndexKey> {
+        self.maintained[&relation].iter().map(|&position| &self.patched(position).key)
+    }
+
+    /// Visits each arrangement of a maintained relation.
+    pub fn change(&mut self, relation: RelationId, mut visit: impl FnMut(&mut PatchedIndex)) {
+        for &position in &self.maintained[&relation] {
+            if let Arrangement::Patched(index) = &mut self.arrangements[position] {
+                visit(index);
+            }
         }
     }
 }

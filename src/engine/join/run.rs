@@ -82,6 +82,11 @@ impl<'a> Runner<'a> {
     fn drive(&mut self, share: &Share<'_>) -> Flow {
         match (&self.plan.driver, share) {
             (Driver::Scan { args, .. }, Share::Morsel(Morsel::Rows(cells), _)) => self.scan_rows(args, cells),
+            (Driver::Scan { args, .. }, Share::Morsel(Morsel::Pages(rows, numbers), _)) => {
+                let mut cells = Vec::new();
+                rows.list_pages(numbers, &mut cells);
+                self.scan_rows(args, &cells)
+            }
             (Driver::Scan { args, .. }, Share::Morsel(Morsel::Part(key, set), column)) => {
                 self.scan_group(args, *column, key, *set)
             }

@@ -7,6 +7,7 @@ mod asked;
 mod body;
 mod builder;
 mod components;
+mod fact_sets;
 mod independent;
 mod lower;
 mod matches;
@@ -15,10 +16,12 @@ mod slice;
 mod strata;
 mod sums;
 
+pub use fact_sets::over_fact_sets;
 pub use lower::lower;
 pub use slice::{Slicing, slice_result};
 pub use strata::{Stratum, strata};
 
+use crate::database::FactSet;
 use crate::logic::{Aggregate, Comparator, Function, Operator, Signature, SortKey};
 use crate::source::Span;
 use crate::value::Id;
@@ -81,6 +84,8 @@ pub enum Definition {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Stored {
     Loaded(Signature),
+    /// The edges or the properties of a loaded relation, or the listed nodes.
+    Set(FactSet),
     Nodes,
     /// `@node` as far as this one value goes.
     Node(Id),

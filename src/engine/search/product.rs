@@ -33,6 +33,12 @@ pub(super) struct State {
 }
 
 impl ProductSearch {
+    /// Whether it may leave out many tuples that nothing asks for. A search with one key has few in any case.
+    pub fn may_skip_much(&self, rules: &Rules) -> bool {
+        let is_asked = self.states.iter().any(|state| !rules.relations[state.relation].asked.is_empty());
+        (self.stops_early || is_asked) && self.key_width() > 0
+    }
+
     pub(super) fn has_costs(&self) -> bool {
         self.states[0].columns.cost.is_some()
     }

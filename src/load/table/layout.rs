@@ -96,7 +96,10 @@ impl Layout {
         // A cell with a list gives several facts.
         let properties = self.nodes.iter().flat_map(|nodes| &nodes.properties);
         let lists = properties.filter(|field| field.separator.is_some()).map(|field| field.name.clone()).collect();
-        Some(Origin { table: self.relation.clone(), columns, label, lists })
+        let fields = self.fields().chain(self.edges.iter().flat_map(|edges| &edges.label));
+        let mut typed: Vec<_> = fields.filter_map(|it| Some((name(it)?, self.headings.get(it.at)?.clone()))).collect();
+        typed.retain(|(name, heading)| heading.contains(':') && !name.eq_ignore_ascii_case(heading));
+        Some(Origin { table: self.relation.clone(), columns, label, lists, typed })
     }
 
     pub fn fields(&self) -> impl Iterator<Item = &Field> {

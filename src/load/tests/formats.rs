@@ -42,7 +42,10 @@ fn bad_json_is_reported_with_its_line() {
 fn node_link_json_has_nodes_and_edges() {
     let networkx = r#"{"directed": false, "multigraph": true, "graph": {}, "nodes": [{"age": 3, "id": "a"}, {"id": "z"}],
         "edges": [{"weight": 2, "source": "a", "target": "b", "key": 0}]}"#;
-    assert_eq!(assert_facts(load("g.json", networkx), "age(a, 3). g(a, b, 2). g(b, a, 2).").listed_nodes.len(), 2);
+    assert_eq!(
+        assert_facts(load("g.json", networkx), "age(a, 3). g(a, b, 2). g(b, a, 2).").listed_nodes.unwrap().len(),
+        2
+    );
     let by_position = r#"{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 0, "target": 1}]}"#;
     assert_reads("g.json", by_position, "name(0, a). name(1, b). g(0, 1).");
     assert_reads("g.json", r#"{"nodes": ["a"], "edges": [["a", "b"]]}"#, "g(a, b).");

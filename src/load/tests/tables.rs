@@ -38,7 +38,7 @@ fn node_tables_give_properties_and_nodes() {
     let table = "~id,~label,age:Int,tags:String(set)[],ok:Bool\n1,Person;Actor,007,a\\;b;7,TRUE\n2,,,,\n";
     let expected = r#"label(1, "Person"). label(1, "Actor"). age(1, 7). tags(1, "a;b"). tags(1, "7"). ok(1, true)."#;
     let database = assert_facts(load("n.csv", table), expected);
-    assert_eq!(database.listed_nodes, [1, 2]);
+    assert_eq!(database.listed_nodes.unwrap().iter().collect::<Vec<_>>(), [[1], [2]]);
     assert!(database.relations.values().all(|relation| relation.edges.is_empty()));
     assert_refuses("n.csv", "id,name\n1,a\n,b\n", &["n.csv:3", "`id`"]);
 }

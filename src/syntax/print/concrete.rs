@@ -82,7 +82,7 @@ fn is_complete(nodes: &[Node<'_>], next: Token<'_>) -> bool {
         _ if last.starts_with(&["."]) => true,
         Token::Keyword("prefix") => nodes.len() == 3 && next != Token::Symbol("."),
         Token::Keyword("use") => nodes.len() == 2,
-        Token::Keyword("define" | "show") => {
+        Token::Keyword("define" | "show" | "forbid") => {
             last.starts_with(&["{"]) && !matches!(next, Token::Keyword("order" | "limit"))
         }
         _ => false,

@@ -43,7 +43,7 @@ pub fn write(file: &File<'_>, line_break: &'static str) -> String {
         Writer { text: String::new(), line_break, line_start: 0, owed: Owed::Nothing, may_skip_line: false };
     for statement in &file.statements {
         writer.owed = Owed::Line(0);
-        if statement[0].starts_with(&["define", "show"]) {
+        if statement[0].starts_with(&["define", "show", "forbid"]) {
             writer.in_line(statement, Context::Body, 0);
         } else {
             writer.sequence(statement, Context::Body, 0);

@@ -16,6 +16,12 @@ pub fn statement(statement: &Statement) -> String {
         }
         StatementKind::Show => format!("show {{ {body} }}"),
         StatementKind::Answer => format!("{body}{shape}"),
+        StatementKind::Declare(relation, types) => format!("declare {}({})", functor(relation), list(types, functor)),
+        StatementKind::Forbid(message) => {
+            let mut quoted = String::new();
+            write_quoted(&mut quoted, message).expect("writing to memory cannot fail");
+            format!("forbid {quoted} {{ {body} }}")
+        }
     }
 }
 

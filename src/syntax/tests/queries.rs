@@ -87,6 +87,7 @@ fn statement(statement: &Statement) -> String {
         StatementKind::Define(heads) => format!("Define({}: {body})", list(heads, ToString::to_string)),
         StatementKind::Show => format!("Show({body})"),
         StatementKind::Answer => body,
+        rule => format!("{rule:?}({body})"),
     }
 }
 

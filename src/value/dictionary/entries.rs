@@ -23,7 +23,7 @@ enum Entry {
     },
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Entries {
     list: Vec<Entry>,
     text: String,

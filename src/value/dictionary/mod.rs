@@ -7,12 +7,14 @@ mod entries;
 mod order;
 mod pending;
 mod positions;
+mod saved;
 mod view;
 
 use std::cmp::Ordering;
 use std::sync::Arc;
 
 pub use pending::Pending;
+pub use saved::SavedValues;
 pub use view::{Id, View};
 
 use super::{Name, Value};
@@ -20,12 +22,13 @@ use entries::Entries;
 use positions::{Positions, hash};
 
 /// The values of a database, or those and the ones that a query adds.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Dictionary {
     /// Ids below this are the integers themselves.
     integers: Id,
-    /// Holds the ids from `integers` up to `first`.
+    /// This or `saved` holds the ids from `integers` up to `first`.
     base: Option<Arc<Dictionary>>,
+    saved: Option<Arc<dyn SavedValues>>,
     first: Id,
     entries: Entries,
     positions: Positions,
@@ -42,6 +45,44 @@ impl Dictionary {
         Dictionary { integers: base.integers, first: base.len() as Id, base: Some(base), ..Dictionary::default() }
     }
 
+    /// A dictionary whose ids from `integers` up to `end` lie in a file.
+    pub fn of_saved(integers: Id, end: Id, saved: Arc<dyn SavedValues>) -> Self {
+        Dictionary { integers, first: end, saved: Some(saved), ..Dictionary::default() }
+    }
+
+    /// Like [`extending`](Dictionary::extending), for a base that may be extended again and again. The
+    /// values that `base` itself added are copied, so that look-ups never pass through a long chain.
+    pub fn continuing(base: &Arc<Dictionary>) -> Self {
+        if base.base.is_some() { Dictionary::clone(base) } else { Dictionary::extending(base.clone()) }
+    }
+
+    /// The ids below this stand for the same values in both dictionaries.
+    pub fn shared_ids(&self, other: &Dictionary) -> Id {
+        let is_ours = |theirs: &&Dictionary| self.chain().any(|ours| std::ptr::eq(ours, *theirs));
+        other.chain().find(is_ours).map_or(self.integers.min(other.integers), |shared| shared.len() as Id)
+    }
+
+    fn chain(&self) -> impl Iterator<Item = &Dictionary> {
+        std::iter::successors(Some(self), |dictionary| dictionary.base.as_deref())
+    }
+
+    /// Whether some values are read from a file when they are asked for.
+    pub fn has_saved_values(&self) -> bool {
+        self.chain().any(|dictionary| dictionary.saved.is_some() && dictionary.first > dictionary.integers)
+    }
+
+    /// Whether `test` holds for the id, or for that of a part of its value at any depth.
+    pub fn any_part(&self, id: Id, test: &impl Fn(Id) -> bool) -> bool {
+        test(id)
+            || matches!(self.view(id), View::Compound { name, arguments }
+                if arguments.iter().chain([&name]).any(|&part| self.any_part(part, test)))
+    }
+
+    /// Whether the value is a number that is no integer.
+    pub fn is_fraction(&self, id: Id) -> bool {
+        matches!(self.view(id), View::Number(number) if number.as_i64().is_none())
+    }
+
     /// One more than the largest id.
     pub fn len(&self) -> usize {
         self.first as usize + self.entries.len()
@@ -54,9 +95,10 @@ impl Dictionary {
 
     #[inline]
     pub fn view(&self, id: Id) -> View<'_> {
-        match &self.base {
+        match (&self.base, &self.saved) {
             _ if id < self.integers => View::Number(i64::from(id).into()),
-            Some(base) if id < self.first => base.view(id),
+            (Some(base), _) if id < self.first => base.view(id),
+            (_, Some(saved)) if id < self.first => saved.view(id),
             _ => self.entries.view(id - self.first),
         }
     }
@@ -82,7 +124,10 @@ impl Dictionary {
             if let Some(position) = dictionary.positions.find(hash, |at| dictionary.entries.holds(at, view)) {
                 return Some(dictionary.first + position);
             }
-            dictionary = dictionary.base.as_deref()?;
+            match &dictionary.base {
+                Some(base) => dictionary = base,
+                None => return dictionary.saved.as_ref()?.find(view),
+            }
         }
     }
 

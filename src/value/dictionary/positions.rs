@@ -31,7 +31,7 @@ pub fn hash(view: View<'_>) -> u32 {
 }
 
 /// Linear probing from the high bits of the hash, so that growing is one pass in order.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Positions {
     /// The hash in the high half and the position in the low half.
     slots: Vec<u64>,

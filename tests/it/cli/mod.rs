@@ -10,6 +10,8 @@ mod limits;
 mod output_files;
 mod reading;
 mod shell;
+mod store;
+mod watch;
 
 use std::fs;
 use std::io::Write;

@@ -1,8 +1,10 @@
 //! Compares the product, under all its switches, with an evaluator of the graph semantics on random cases.
+//! Each case is then saved and changed, and compared with fresh runs.
 //!
 //! `GRAPHLOG_ORACLE_SCALE=50` runs fifty times as many cases, and `GRAPHLOG_ORACLE_SEED=7` other ones.
 
 mod case;
+mod changes;
 mod compare;
 mod generate;
 mod reference;
@@ -64,7 +66,7 @@ fn defines() {
 
 #[test]
 fn aggregates() {
-    agrees(Generator::aggregates, &[]);
+    agrees(Generator::aggregates, &["recomputing the groups"]);
 }
 
 #[test]
@@ -79,7 +81,7 @@ fn shown_edges() {
 
 #[test]
 fn recursion() {
-    agrees(Generator::recursion, &[]);
+    agrees(Generator::recursion, &["from lower levels of support"]);
 }
 
 #[test]
@@ -140,7 +142,7 @@ fn functions_optional_parts_and_shaped_results() {
 
 #[test]
 fn recursion_through_sum() {
-    agrees(Generator::recursive_sums, &[]);
+    agrees(Generator::recursive_sums, &["afresh, as it recurses through `sum`"]);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::case::Case;
+use super::changes;
 use super::compare::{Failure, compare};
 use super::generate::{Generator, Random};
 use super::reference::{self, Stop};
@@ -65,6 +66,10 @@ impl Series {
                     tally.unseen.retain(|phrase| !explanations.iter().any(|text| text.contains(phrase)))
                 }
                 Err(failure) => panic!("case {index} of seed {seed}: {}", self.describe(case, failure)),
+            }
+            match changes::check(&case, seed ^ index as u64) {
+                Ok(explanation) => tally.unseen.retain(|phrase| !explanation.contains(phrase)),
+                Err(difference) => panic!("case {index} of seed {seed}:\n{case}\n{difference}"),
             }
         }
         println!("{tally:?}");

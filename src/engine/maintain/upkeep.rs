@@ -1,0 +1,113 @@
+//! Chooses how each stratum is kept current.
+//!
+//! A stratum is computed afresh if no incremental method fits it or pays. Whatever reads such a stratum is
+//! computed afresh too, and so are the earlier strata of its search, whose tuples a search never stores.
+
+use std::collections::BTreeSet;
+
+use crate::engine::rules::{Definition, Relation, RelationId, Rules, Stratum};
+use crate::engine::schedule::Steps;
+use crate::limits::{MAINTAINED_TUPLES, MAINTAINED_TUPLES_PER_FACT};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Upkeep {
+    Stored,
+    /// A tuple that may have come or gone is looked for among the rules' matches.
+    Derivations,
+    /// The same in a recursion, where a match counts only if its tuples were derived earlier.
+    Levels,
+    /// The groups whose input has changed are computed again.
+    Groups,
+    /// With the reason.
+    Afresh(&'static str),
+}
+
+impl Upkeep {
+    pub fn is_maintained(self) -> bool {
+        !matches!(self, Upkeep::Afresh(_))
+    }
+
+    pub fn describe(self) -> String {
+        match self {
+            Upkeep::Stored => "the changes themselves".to_owned(),
+            Upkeep::Derivations => "rederiving the tuples that a change touches".to_owned(),
+            Upkeep::Levels => "rederiving them from lower levels of support".to_owned(),
+            Upkeep::Groups => "recomputing the groups that a change touches".to_owned(),
+            Upkeep::Afresh(reason) => format!("evaluating it afresh, as {reason}"),
+        }
+    }
+
+    /// For a stratum that is maintained.
+    pub(super) fn of(stratum: &Stratum, rules: &Rules) -> Upkeep {
+        let relations = || stratum.relations.iter().map(|&id| &rules.relations[id]);
+        let has_several_extrema =
+            |relation: &Relation| relation.extrema().is_some_and(|it| it.iter().flatten().count() > 1);
+        match &rules.relations[stratum.relations[0]].definition {
+            Definition::Stored(_) => Upkeep::Stored,
+            Definition::Aggregation(_) | Definition::Top(_) => Upkeep::Groups,
+            Definition::Components(_) => Upkeep::Afresh("one edge can join or split any number of components"),
+            Definition::RecursiveSum(_) => Upkeep::Afresh("it recurses through `sum`"),
+            _ if relations().any(has_several_extrema) && stratum.is_recursive => {
+                Upkeep::Afresh("it recurses through more than one `min` or `max`")
+            }
+            _ if relations().any(has_several_extrema) => Upkeep::Groups,
+            _ if stratum.is_recursive => Upkeep::Levels,
+            _ => Upkeep::Derivations,
+        }
+    }
+}
+
+/// For each relation that the outputs need. `sizes` are those of a run on this many `facts`. The relations in
+/// `unfounded` have a best value that follows only from a worse one.
+pub fn choose(rules: &Rules, sizes: &[u64], facts: usize, unfounded: &BTreeSet<RelationId>) -> Vec<Option<Upkeep>> {
+    let Steps { strata, searches } = Steps::of(rules);
+    let most_tuples = MAINTAINED_TUPLES.max(MAINTAINED_TUPLES_PER_FACT * facts as u64);
+    let mut upkeep = vec![None; rules.relations.len()];
+    let set = |stratum: &Stratum, upkeep: &mut [Option<Upkeep>], new: Upkeep| {
+        let changes = upkeep[stratum.relations[0]].is_none_or(Upkeep::is_maintained);
+        if changes {
+            stratum.relations.iter().for_each(|&relation| upkeep[relation] = Some(new));
+        }
+        changes
+    };
+
+    for stratum in &strata {
+        let own = match Upkeep::of(stratum, rules) {
+            Upkeep::Stored => Upkeep::Stored,
+            _ if stratum.relations.iter().any(|&relation| sizes[relation] > most_tuples) => {
+                Upkeep::Afresh("it has too many tuples to keep")
+            }
+            _ if stratum.relations.iter().any(|relation| unfounded.contains(relation)) => {
+                Upkeep::Afresh("one of its best values follows only from a worse one")
+            }
+            own => own,
+        };
+        set(stratum, &mut upkeep, own);
+    }
+    for search in searches.values().filter(|search| search.may_skip_much(rules)) {
+        for &position in &search.strata {
+            set(&strata[position], &mut upkeep, Upkeep::Afresh("its search computes only the part that is asked for"));
+        }
+    }
+
+    let is_afresh =
+        |upkeep: &[Option<Upkeep>], relation: RelationId| upkeep[relation].is_some_and(|it| !it.is_maintained());
+    let mut has_changed = true;
+    while std::mem::take(&mut has_changed) {
+        for stratum in &strata {
+            if stratum.relations.iter().flat_map(|&id| rules.relations[id].reads()).any(|read| is_afresh(&upkeep, read))
+            {
+                has_changed |= set(stratum, &mut upkeep, Upkeep::Afresh("it reads a relation that is"));
+            }
+        }
+        for (&last, search) in &searches {
+            if is_afresh(&upkeep, strata[last].relations[0]) {
+                for &position in &search.strata {
+                    has_changed |=
+                        set(&strata[position], &mut upkeep, Upkeep::Afresh("it is a part of a search that is"));
+                }
+            }
+        }
+    }
+    upkeep
+}
