@@ -37,12 +37,18 @@
 
 #![warn(missing_docs)]
 
+// So that the command can name the public API as any other program does.
+extern crate self as graphlog;
+
 mod api;
 mod automaton;
 mod cancel;
+#[doc(hidden)]
+pub mod cli;
 mod database;
 mod datalog;
 mod draw;
+mod editor;
 mod emit;
 mod engine;
 mod error;
@@ -64,12 +70,12 @@ mod value;
 mod violation;
 
 pub use api::{
-    Answer, Answers, Batch, Bundle, Changes, Definitions, DrawOptions, EvaluateOptions, Library, Picture, Program,
-    Query, Rules, Store, StoreOptions, Syntax, Verdict, Version, View,
+    Answer, AnswerColumns, Answers, Batch, Bundle, Changes, Definitions, DrawOptions, EvaluateOptions, Library,
+    Picture, Program, Query, Rules, Store, StoreOptions, Syntax, Verdict, Version, View,
 };
 pub use cancel::Cancel;
-pub use database::{Database, Schema};
-pub use draw::ImageFormat;
+pub use database::{Database, RelationSchema, Schema};
+pub use draw::{AnswerEdge, AnswerGraph, AnswerNode, GraphFormat, ImageFormat};
 pub use emit::Target;
 pub use error::{Error, ErrorKind, Location, Result, Warning};
 pub use load::{Column, DatabaseBuilder, LoadOptions, TableOptions};

@@ -1,7 +1,8 @@
-//! The `graphlog` command. It uses only the public API of the library.
+//! The `graphlog` command.
 
-mod cli;
+#[global_allocator]
+static ALLOCATOR: graphlog::cli::EndsOnRefusal = graphlog::cli::EndsOnRefusal;
 
 fn main() -> std::process::ExitCode {
-    cli::main()
+    graphlog::cli::main(std::env::args_os()).into()
 }

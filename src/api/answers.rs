@@ -1,6 +1,9 @@
 //! The result of a run.
 
 use std::fmt;
+use std::ops::Range;
+
+use rayon::prelude::*;
 
 use crate::engine::Evaluation;
 use crate::error::Warning;
@@ -23,6 +26,18 @@ pub struct Answer {
     pub relation: Name,
     /// The row's cells.
     pub values: Vec<Value>,
+}
+
+/// One relation of a result, column by column and in its order.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct AnswerColumns {
+    /// The values that occur, each once and in ascending order.
+    pub values: Vec<Value>,
+    /// For each column, the position of each row's value among them.
+    pub cells: Vec<Vec<u32>>,
+    /// The number of rows.
+    pub rows: usize,
 }
 
 impl Answers {
@@ -70,6 +85,47 @@ impl Answers {
                 batch
             })
         })
+    }
+
+    /// The number of answers in each of the [`relations`](Answers::relations).
+    pub fn lengths(&self) -> impl ExactSizeIterator<Item = usize> {
+        self.evaluation.results.iter().map(|result| result.len())
+    }
+
+    /// Just the answers at these positions of their order.
+    pub fn slice(&self, mut positions: Range<usize>) -> Answers {
+        let mut evaluation = self.evaluation.clone();
+        for result in &mut evaluation.results {
+            let rows = result.len();
+            *result = result.slice(positions.start.min(rows)..positions.end.min(rows), &self.evaluation.dictionary);
+            positions = positions.start.saturating_sub(rows)..positions.end.saturating_sub(rows);
+        }
+        Answers { evaluation }
+    }
+
+    /// Each of the [`relations`](Answers::relations) in a form that makes no [`Value`] for each cell, and without
+    /// [labels](crate::Program::label_answers).
+    pub fn columns(&self) -> Vec<AnswerColumns> {
+        let dictionary = &self.evaluation.dictionary;
+        let relations = self.evaluation.results.iter().map(|result| {
+            let (sorted, rows) = (result.sorted(dictionary), result.len());
+            let column = |column: usize| {
+                let mut cells = vec![0; rows];
+                cells.par_chunks_mut(64 * BATCH).zip((0..rows).into_par_iter().step_by(64 * BATCH)).for_each(
+                    |(cells, start)| {
+                        let mut at = 0;
+                        sorted.for_each_ranked(start..start + cells.len(), |ranks| {
+                            cells[at] = ranks[column];
+                            at += 1;
+                        });
+                    },
+                );
+                cells
+            };
+            let values = sorted.ids().par_iter().map(|&id| dictionary.value(id)).collect();
+            AnswerColumns { values, cells: (0..result.output.columns.len()).map(column).collect(), rows }
+        });
+        relations.collect()
     }
 
     /// The number of tuples that the program derived on the way: a measure of work that does not

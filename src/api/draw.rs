@@ -6,7 +6,7 @@ use super::query::Tree;
 use super::{Answers, Program, Query, Syntax};
 use crate::cancel::Cancel;
 use crate::database::Database;
-use crate::draw::{self, Figure, ImageFormat, Subject, Written};
+use crate::draw::{self, AnswerGraph, Figure, ImageFormat, Subject, Written};
 use crate::error::{Error, ErrorKind, Result, Warning};
 use crate::limits::DRAWN_EDGES;
 use crate::syntax::gxf_captions;
@@ -70,11 +70,27 @@ impl Program {
 
     /// Draws the `answers` that this program gave on `data` as a graph.
     pub fn draw_answers(&self, answers: &Answers, data: &Database, options: &DrawOptions) -> Result<Picture> {
-        let program = self.written_rules().unwrap_or(&self.datalog);
-        let subject = Subject { written: &self.written, program, data, run: &answers.evaluation };
+        let subject = self.subject(answers, data);
         let (figure, warning) =
             draw::draw_answers(&subject, options.label.as_deref(), options.limit.unwrap_or(DRAWN_EDGES))?;
         data.check_damage().map(|()| Picture { figure, warning })
+    }
+}
+
+impl Program {
+    /// The graph that [`draw_answers`](Program::draw_answers) would draw. Without a `limit`, it has all the answers.
+    pub fn answer_graph(&self, answers: &Answers, data: &Database, options: &DrawOptions) -> Result<AnswerGraph> {
+        let graph = draw::answer_graph(
+            &self.subject(answers, data),
+            options.label.as_deref(),
+            options.limit.unwrap_or(usize::MAX),
+        );
+        data.check_damage().and(graph)
+    }
+
+    fn subject<'a>(&'a self, answers: &'a Answers, data: &'a Database) -> Subject<'a> {
+        let program = self.written_rules().unwrap_or(&self.datalog);
+        Subject { written: &self.written, program, data, run: &answers.evaluation }
     }
 }
 

@@ -22,7 +22,7 @@ mod translate;
 mod view;
 mod write;
 
-pub use answers::{Answer, Answers};
+pub use answers::{Answer, AnswerColumns, Answers};
 pub use batch::Batch;
 pub use changes::Changes;
 pub use definitions::Definitions;

@@ -39,6 +39,14 @@ pub(crate) enum Tree {
     Datalog(Vec<Clause>),
 }
 
+impl Syntax {
+    /// What a text looks like. It may be wrong about one that does parse as GraphLog, so try that first.
+    pub fn guess(text: &str) -> Syntax {
+        let has_rules = (text.contains(":-") || text.contains("?-")) && text.trim_end().ends_with('.');
+        if has_rules { Syntax::Datalog } else { Syntax::GraphLog }
+    }
+}
+
 impl Query {
     /// The names that a query can call with `@`, such as `@lower`.
     pub fn functions() -> impl Iterator<Item = &'static str> {

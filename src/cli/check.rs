@@ -17,7 +17,7 @@ use super::supervisor::{Job, Limits};
   declare part -[holds(integer)]-> part
   forbid "a part holds itself" { X -[holds+]-> X }
 
-Example:
+Examples:
   graphlog check rules.gl part.csv holds.csv"#)]
 pub struct Check {
     /// A .gl file with `declare` and `forbid` statements

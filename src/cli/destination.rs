@@ -59,7 +59,7 @@ impl Destination {
     /// Calls `produce` with an unbuffered writer, which fails once the job is stopped.
     pub fn write(&self, job: &Job, produce: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
         let fill = |out: &mut dyn Write| {
-            let mut out = Stoppable { out, job };
+            let mut out = job.stoppable(out);
             produce(&mut out)?;
             out.flush()
         };
@@ -140,27 +140,4 @@ fn draft_beside(target: &Path) -> io::Result<NamedTempFile> {
         draft.as_file().set_permissions(old.permissions())?;
     }
     Ok(draft)
-}
-
-struct Stoppable<'a> {
-    out: &'a mut dyn Write,
-    job: &'a Job,
-}
-
-impl Stoppable<'_> {
-    fn check(&self) -> io::Result<()> {
-        if self.job.cancel().is_cancelled() { Err(io::Error::other("the work was stopped")) } else { Ok(()) }
-    }
-}
-
-impl Write for Stoppable<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.check()?;
-        self.out.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.check()?;
-        self.out.flush()
-    }
 }

@@ -108,9 +108,8 @@ impl Input {
 
 /// Reads a query that has no file name to tell its syntax.
 pub fn parse(text: &str) -> graphlog::Result<Query> {
-    let looks_like_datalog = (text.contains(":-") || text.contains("?-")) && text.trim_end().ends_with('.');
     match Definitions::in_folder("").parse("query", text) {
-        Err(_) if looks_like_datalog => Query::parse_as("query", text, Syntax::Datalog),
+        Err(_) if Syntax::guess(text) == Syntax::Datalog => Query::parse_as("query", text, Syntax::Datalog),
         parsed => parsed,
     }
 }

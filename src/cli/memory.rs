@@ -39,9 +39,19 @@ pub fn in_use() -> (u64, u64) {
     (resident.saturating_sub(mapped), reserved)
 }
 
+/// The bytes that the process holds in RAM.
+pub fn held() -> u64 {
+    in_use().0
+}
+
+/// The most that the process may hold if no limit is given: 80% of what it could.
+pub fn usual_cap() -> Option<u64> {
+    Some(available()? / 5 * 4)
+}
+
 /// The most that the process could hold in RAM: what the machine has free, within the limits of
 /// its control groups. Only Linux tells.
-pub fn available() -> Option<u64> {
+fn available() -> Option<u64> {
     let free = number_after("MemAvailable:", "/proc/meminfo").map(|kibibytes| kibibytes * 1024 + in_use().0);
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     free.into_iter().chain(group_limit(&groups, Path::new("/sys/fs/cgroup"))).min()
@@ -74,10 +84,7 @@ fn number_after(label: &str, file: impl AsRef<Path>) -> Option<u64> {
 
 /// The system's allocator, except that a refusal ends the process with a message and the status of
 /// a limit. Rust would abort, and stable Rust has no other hook for it.
-struct EndsOnRefusal;
-
-#[global_allocator]
-static ALLOCATOR: EndsOnRefusal = EndsOnRefusal;
+pub struct EndsOnRefusal;
 
 // SAFETY: every method passes its arguments to `System` and its result back unchanged, or ends the
 // process without unwinding.

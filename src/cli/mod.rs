@@ -1,7 +1,11 @@
 //! The command line: one file for each command, and the pieces that they share.
+//!
+//! It lies in the library only so that the binary and the Python package can both start it. It is no part of the
+//! public API, and may change in any release.
 
 mod check;
 mod common;
+mod completion;
 mod completions;
 mod destination;
 mod diff;
@@ -20,11 +24,13 @@ mod shell;
 mod store;
 mod supervisor;
 mod translate;
+mod ui;
 mod watch;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use clap::{CommandFactory, Parser, Subcommand};
+pub use memory::{EndsOnRefusal, held as memory_in_use, usual_cap as usual_memory_cap};
 
 /// Answer path queries over graphs kept in ordinary files
 #[derive(Parser)]
@@ -51,6 +57,7 @@ enum Command {
     Explain(explain::Explain),
     Schema(schema::Schema),
     Shell(shell::Shell),
+    Ui(ui::Ui),
     Watch(watch::Watch),
     Store(store::StoreCommand),
     Diff(diff::Diff),
@@ -60,14 +67,16 @@ enum Command {
     Completions(completions::Completions),
 }
 
-pub fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+/// Gives the exit status. The first argument is the name of the program.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let outcome = match Arguments::parse_from(arguments).command {
         Command::Run(command) => command.execute(),
         Command::Translate(command) => command.execute(),
         Command::Draw(command) => command.execute(),
         Command::Explain(command) => command.execute(),
         Command::Schema(command) => command.execute(),
         Command::Shell(command) => command.execute(),
+        Command::Ui(command) => command.execute(),
         Command::Watch(command) => command.execute(),
         Command::Store(command) => command.execute(),
         Command::Diff(command) => command.execute(),
@@ -76,5 +85,5 @@ pub fn main() -> ExitCode {
         Command::Fmt(command) => command.execute(),
         Command::Completions(command) => command.execute(Arguments::command()),
     };
-    outcome.map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)
+    outcome.map_or_else(|failure| failure.report(), |()| 0)
 }

@@ -3,8 +3,9 @@
 use std::mem::ManuallyDrop;
 use std::time::Instant;
 
-use clap::Args;
-use graphlog::{Answers, Format, WriteOptions};
+use clap::builder::PossibleValue;
+use clap::{Args, ValueEnum};
+use graphlog::{Answers, DrawOptions, Format, GraphFormat, WriteOptions};
 use serde::Serialize;
 
 use super::common::{Common, usage};
@@ -25,7 +26,7 @@ use super::supervisor::Job;
 pub struct Run {
     /// [default: by the extension of -o; facts for several relations; table on a terminal; else tsv]
     #[arg(long, help_heading = "Output")]
-    format: Option<FormatName>,
+    format: Option<RunFormat>,
     /// Print only the number of answers
     #[arg(long, help_heading = "Output")]
     count: bool,
@@ -42,6 +43,37 @@ pub struct Run {
     stats: StatsFlag,
     #[command(flatten)]
     common: Common,
+}
+
+/// A format of rows, or one of the answer graph.
+#[derive(Clone, Copy)]
+enum RunFormat {
+    Rows(FormatName),
+    Graph(&'static str, GraphFormat),
+}
+
+impl ValueEnum for RunFormat {
+    fn value_variants<'a>() -> &'a [Self] {
+        use {FormatName::*, RunFormat::*};
+        &[
+            Rows(Table),
+            Rows(Facts),
+            Rows(Csv),
+            Rows(Tsv),
+            Rows(Json),
+            Rows(Jsonl),
+            Graph("graphml", GraphFormat::GraphMl),
+            Graph("gexf", GraphFormat::Gexf),
+            Graph("dot", GraphFormat::Dot),
+        ]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        match self {
+            RunFormat::Rows(name) => name.to_possible_value(),
+            RunFormat::Graph(name, _) => Some(PossibleValue::new(name)),
+        }
+    }
 }
 
 #[derive(Default, Serialize)]
@@ -68,10 +100,19 @@ impl Run {
             // Ending the process frees the answers faster than dropping them would.
             let mut answers =
                 ManuallyDrop::new(timed(&mut stats.evaluate_seconds, || evaluate(job, &program, &data, limit))?);
-            if let Some(property) = &self.label {
-                timed(&mut stats.write_seconds, || program.label_answers(&mut answers, &data, property))?;
-            }
-            timed(&mut stats.write_seconds, || self.write(job, &answers, named_format, &destination))?;
+            timed(&mut stats.write_seconds, || {
+                if let Some(RunFormat::Graph(_, format)) = self.format.filter(|_| !self.count) {
+                    let mut options = DrawOptions::default();
+                    options.label.clone_from(&self.label);
+                    let first = self.limit.map(|limit| answers.slice(0..limit));
+                    let graph = program.answer_graph(first.as_ref().unwrap_or(&answers), &data, &options)?;
+                    return destination.write(job, |out| graph.write(out, format));
+                }
+                if let Some(property) = &self.label {
+                    program.label_answers(&mut answers, &data, property)?;
+                }
+                self.write(job, &answers, named_format, &destination)
+            })?;
             if let Some(format) = self.stats.format {
                 Stats { derived_tuples: answers.derived_tuples(), answers: answers.len(), ..stats }.print(format);
             }
@@ -83,7 +124,8 @@ impl Run {
     fn named_format(&self) -> Outcome<Option<Format>> {
         match (self.format, &self.common.output.path) {
             (None, Some(path)) => format_of_file(path),
-            (named, _) => Ok(named.map(Format::from)),
+            (Some(RunFormat::Rows(name)), _) => Ok(Some(name.into())),
+            _ => Ok(None),
         }
     }
 

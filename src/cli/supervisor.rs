@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use graphlog::{Cancel, ErrorKind};
+use graphlog::{Cancel, Database, ErrorKind};
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tempfile::NamedTempFile;
@@ -20,7 +20,7 @@ use super::memory::{self, format_size, parse_size};
 use super::report::{Failure, Outcome, Status, has_terminal};
 
 /// Room for walks over the most deeply nested query, also in a debug build.
-const STACK: usize = 32 << 20;
+pub const STACK: usize = 32 << 20;
 
 /// Under `ulimit -v`, there is one thread for this much. Each reserves a stack and a heap.
 const ADDRESS_SPACE_PER_THREAD: u64 = 512 << 20;
@@ -86,7 +86,14 @@ enum Reason {
 impl Limits {
     /// The most memory that the process may take, if that is known.
     pub fn memory_cap(&self) -> Option<u64> {
-        self.max_memory.or_else(|| Some(memory::available()? / 5 * 4))
+        self.max_memory.or_else(memory::usual_cap)
+    }
+
+    /// Lets the indexes take half of the memory that the data leaves. The other half is for the queries' own relations.
+    pub fn share_with_indexes(&self, data: &mut Database) {
+        if let Some(cap) = self.memory_cap() {
+            data.keep_indexes_within(usize::try_from(cap.saturating_sub(memory::held()) / 2).unwrap_or(usize::MAX));
+        }
     }
 
     /// Runs the one job of a command.
@@ -111,23 +118,38 @@ impl<'a> Supervisor<'a> {
 
     /// Runs `work` within the limits. If it has to stop and does not, the process ends.
     pub fn run<T: Send>(&self, work: impl FnOnce(&Job) -> Outcome<T> + Send) -> Outcome<T> {
-        self.run_with_grace(GRACE, work)
+        self.run_with_grace(&Job::default(), self.limits.timeout, GRACE, work)
+    }
+
+    /// Like [`run`](Supervisor::run), for a server, which must outlive the job. Another thread may cancel `job`.
+    pub fn serve<T: Send>(
+        &self,
+        job: &Job,
+        usual_timeout: Duration,
+        work: impl FnOnce(&Job) -> Outcome<T> + Send,
+    ) -> Outcome<T> {
+        self.run_with_grace(job, self.limits.timeout.or(Some(usual_timeout)), Duration::MAX, work)
     }
 
     /// Like [`run`](Supervisor::run), for a process that has loaded data to lose. It ends only if
     /// Ctrl-C comes again after the grace, or if the memory keeps growing.
     pub fn run_patiently<T: Send>(&self, work: impl FnOnce(&Job) -> Outcome<T> + Send) -> Outcome<T> {
         listen_for_interrupts();
-        self.run_with_grace(Duration::MAX, |job| {
+        self.run_with_grace(&Job::default(), self.limits.timeout, Duration::MAX, |job| {
             // A step that cannot be cancelled must still keep the next one from starting.
             let value = work(job)?;
             if job.cancel.is_cancelled() { Err(Failure::new(Status::Interrupted, "stopped")) } else { Ok(value) }
         })
     }
 
-    fn run_with_grace<T: Send>(&self, grace: Duration, work: impl FnOnce(&Job) -> Outcome<T> + Send) -> Outcome<T> {
+    fn run_with_grace<T: Send>(
+        &self,
+        job: &Job,
+        timeout: Option<Duration>,
+        grace: Duration,
+        work: impl FnOnce(&Job) -> Outcome<T> + Send,
+    ) -> Outcome<T> {
         INTERRUPTED.store(false, Ordering::Relaxed);
-        let job = &Job::default();
         let (sender, receiver) = mpsc::channel();
         let started = Instant::now();
         // Most jobs end before the first look at the memory, and need not find out how much there is.
@@ -158,7 +180,9 @@ impl<'a> Supervisor<'a> {
                     if since.elapsed() > grace || runs_away || insists {
                         end_now(reason, phase);
                     }
-                } else if let Some(reason) = self.reason_to_stop(started.elapsed(), *cap, resident, reserved) {
+                } else if let Some(reason) =
+                    self.reason_to_stop(timeout.filter(|&it| started.elapsed() > it), *cap, resident, reserved)
+                {
                     stopped = Some((reason, Instant::now(), job.phase_name()));
                     job.cancel.cancel();
                 }
@@ -173,10 +197,16 @@ impl<'a> Supervisor<'a> {
         }
     }
 
-    fn reason_to_stop(&self, elapsed: Duration, cap: Option<u64>, resident: u64, reserved: u64) -> Option<Reason> {
+    fn reason_to_stop(
+        &self,
+        passed_timeout: Option<Duration>,
+        cap: Option<u64>,
+        resident: u64,
+        reserved: u64,
+    ) -> Option<Reason> {
         let interrupt = INTERRUPTED.swap(false, Ordering::Relaxed).then_some(Reason::Interrupt);
         interrupt
-            .or(self.limits.timeout.filter(|&timeout| elapsed > timeout).map(Reason::Time))
+            .or(passed_timeout.map(Reason::Time))
             .or(cap.filter(|&cap| resident > cap).map(Reason::Memory))
             .or(self.address_space.filter(|&space| reserved > space / 10 * 9).map(Reason::AddressSpace))
     }
@@ -232,7 +262,12 @@ impl Job {
         Ok(file)
     }
 
-    fn phase_name(&self) -> Option<&'static str> {
+    /// A writer that fails once the job is stopped.
+    pub fn stoppable<'a>(&'a self, out: &'a mut dyn Write) -> impl Write {
+        Stoppable { out, job: self }
+    }
+
+    pub fn phase_name(&self) -> Option<&'static str> {
         lock(&self.phase).as_ref().map(|phase| phase.name)
     }
 
@@ -273,4 +308,27 @@ fn parse_seconds(text: &str) -> Result<Duration, String> {
     let seconds = text.strip_suffix('s').unwrap_or(text).parse().ok().filter(|&seconds: &f64| seconds > 0.0);
     let duration = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.ok_or_else(|| "expected a positive number of seconds, such as 30 or 0.5".to_owned())
+}
+
+struct Stoppable<'a> {
+    out: &'a mut dyn Write,
+    job: &'a Job,
+}
+
+impl Stoppable<'_> {
+    fn check(&self) -> io::Result<()> {
+        if self.job.cancel().is_cancelled() { Err(io::Error::other("the work was stopped")) } else { Ok(()) }
+    }
+}
+
+impl Write for Stoppable<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.check()?;
+        self.out.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.check()?;
+        self.out.flush()
+    }
 }

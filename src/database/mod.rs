@@ -59,7 +59,7 @@ pub(crate) use patched::{Key, PatchedIndex};
 pub(crate) use provenance::{Caution, ManifestEntry, Numbering, Provenance, SourceFile, Trigger};
 pub(crate) use rows::Rows;
 pub(crate) use saved::{Damage, PAGE_SLOTS, Page, SavedRows};
-pub use schema::Schema;
+pub use schema::{RelationSchema, Schema};
 pub(crate) use set::{IdSet, Set, for_each_bit};
 pub(crate) use statistics::ColumnStatistics;
 pub(crate) use table::Table;

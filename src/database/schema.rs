@@ -20,7 +20,7 @@ const KINDS: [&str; 7] = ["integer", "float", "text", "IRI", "compound", "empty"
 #[derive(Clone, Debug)]
 pub struct Schema {
     files: Vec<SourceFile>,
-    relations: Vec<Summary>,
+    relations: Vec<RelationSchema>,
     /// What the loader had to guess.
     guesses: Vec<Warning>,
     /// A query that has answers.
@@ -29,14 +29,24 @@ pub struct Schema {
     damage: Option<Error>,
 }
 
+/// One relation of a [`Schema`].
 #[derive(Clone, Debug)]
-struct Summary {
-    signature: Signature,
+#[non_exhaustive]
+pub struct RelationSchema {
+    /// Relations with different numbers of columns may share it.
+    pub name: Name,
+    /// The heading of each column, or else a word for its place.
+    pub columns: Vec<String>,
+    /// Its distinct facts, other than properties.
+    pub edges: usize,
+    /// Its distinct facts that came from node tables.
+    pub properties: usize,
+    /// A few of its facts.
+    pub samples: Vec<Vec<Value>>,
     /// Such as `50637 edges`.
     counts: Vec<String>,
-    /// The name of each column, and the kinds of its values.
-    columns: Vec<(String, Vec<&'static str>)>,
-    samples: Vec<Vec<String>>,
+    /// The kinds of each column's values.
+    kinds: Vec<Vec<&'static str>>,
 }
 
 impl Database {
@@ -47,8 +57,13 @@ impl Database {
 }
 
 impl Schema {
+    /// In the order of their names.
+    pub fn relations(&self) -> &[RelationSchema] {
+        &self.relations
+    }
+
     fn of(database: &Database) -> Schema {
-        let summary = |(signature, relation)| Summary::of(signature, relation, &database.dictionary);
+        let summary = |(signature, relation)| RelationSchema::of(signature, relation, &database.dictionary);
         let cautions = database.provenance.cautions.iter().filter(|caution| caution.trigger != Trigger::Name);
         Schema {
             files: database.provenance.files.clone(),
@@ -81,8 +96,8 @@ fn example(database: &Database) -> Option<String> {
     })
 }
 
-impl Summary {
-    fn of(signature: &Signature, relation: &Relation, dictionary: &Dictionary) -> Summary {
+impl RelationSchema {
+    fn of(signature: &Signature, relation: &Relation, dictionary: &Dictionary) -> RelationSchema {
         let (edges, properties) = (distinct(&relation.edges), distinct(&relation.properties));
         let mut counts = Vec::new();
         if edges > 0 || properties == 0 {
@@ -104,10 +119,10 @@ impl Summary {
             0 | 1 if edges == 0 && properties > 0 => ["node", "value"][at].to_owned(),
             _ => format!("column {}", at + 1),
         };
-        let columns = relation.columns.iter().zip(seen).enumerate().map(|(at, (name, seen))| {
-            let kinds = KINDS.into_iter().zip(seen).filter_map(|(kind, is_seen)| is_seen.then_some(kind));
-            (name.as_deref().map_or_else(|| unnamed(at), quoted), kinds.collect())
-        });
+        let columns = relation.columns.iter().enumerate().map(|(at, name)| name.clone().unwrap_or_else(|| unnamed(at)));
+        let kinds = seen
+            .iter()
+            .map(|seen| KINDS.into_iter().zip(seen).filter_map(|(kind, is_seen)| is_seen.then_some(kind)).collect());
 
         let mut samples: Vec<&[Id]> = Vec::new();
         for row in relation.rows() {
@@ -118,9 +133,17 @@ impl Summary {
                 break;
             }
         }
-        let spelled = |row: &[Id]| row.iter().map(|&id| quoted(&dictionary.value(id).to_string())).collect();
-        let samples = samples.into_iter().filter(|row| !row.is_empty()).map(spelled).collect();
-        Summary { signature: signature.clone(), counts, columns: columns.collect(), samples }
+        let values = |row: &[Id]| row.iter().map(|&id| dictionary.value(id)).collect();
+        let samples = samples.into_iter().filter(|row| !row.is_empty()).map(values).collect();
+        RelationSchema {
+            name: signature.name.clone(),
+            columns: columns.collect(),
+            edges,
+            properties,
+            samples,
+            counts,
+            kinds: kinds.collect(),
+        }
     }
 }
 
@@ -162,17 +185,26 @@ impl fmt::Display for Schema {
         for SourceFile { name, reading, .. } in &self.files {
             writeln!(f, "{}: {}", printable(name), printable(reading))?;
         }
-        for (position, Summary { signature, counts, columns, samples }) in self.relations.iter().enumerate() {
+        for (position, RelationSchema { name, counts, columns, kinds, samples, .. }) in
+            self.relations.iter().enumerate()
+        {
             if position > 0 || !self.files.is_empty() {
                 writeln!(f)?;
             }
-            let name = signature.name.to_string();
-            writeln!(f, "{}/{}: {}", quoted(&name), signature.arity, Separated(counts, ", "))?;
-            for (column, kinds) in columns {
+            let name = name.to_string();
+            writeln!(f, "{}/{}: {}", quoted(&name), columns.len(), Separated(counts, ", "))?;
+            for (column, kinds) in columns.iter().map(|column| quoted(column)).zip(kinds) {
                 let colon = if kinds.is_empty() { "" } else { ": " };
                 writeln!(f, "  {column}{colon}{}", Separated(kinds, " or "))?;
             }
-            samples.iter().try_for_each(|row| writeln!(f, "    {}({}).", quoted(&name), Separated(row, ", ")))?;
+            samples.iter().try_for_each(|row| {
+                writeln!(
+                    f,
+                    "    {}({}).",
+                    quoted(&name),
+                    Separated(row.iter().map(|value| quoted(&value.to_string())), ", ")
+                )
+            })?;
         }
         for guess in &self.guesses {
             let file = guess.location().map_or(String::new(), |place| format!("{}: ", printable(place.source)));

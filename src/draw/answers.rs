@@ -2,16 +2,17 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::canvas::{Canvas, Full};
+use super::canvas::{Canvas, EdgeLabel, Full};
 use super::captions::{Written, as_written, counted, line_of};
-use super::figure::{Figure, Line};
+use super::figure::Figure;
+use super::graph::AnswerGraph;
 use crate::database::Database;
 use crate::datalog::Program;
 use crate::engine::Evaluation;
 use crate::error::{Result, Warning};
 use crate::logic::{Builtin, Literal, Predicate, Term, Variable};
 use crate::query::{answer_columns, written_variables};
-use crate::syntax::ast::{Chain, Item, Pattern, StatementKind};
+use crate::syntax::ast::{Chain, Item, LabelKind, Pattern, StatementKind};
 use crate::value::{Name, Value};
 
 /// A run, and what it was a run of.
@@ -25,6 +26,22 @@ pub struct Subject<'a> {
 /// Draws answers in their order until there are `limit` edges or lone nodes, and warns if that is not
 /// all of them. Nodes are named by their `property`, where they have it.
 pub fn draw_answers(subject: &Subject<'_>, property: Option<&str>, limit: usize) -> Result<(Figure, Option<Warning>)> {
+    let (canvas, notices, warning) = fill(subject, property, limit)?;
+    Ok((canvas.finish(&notices), warning))
+}
+
+/// What [`draw_answers`] would draw.
+pub fn answer_graph(subject: &Subject<'_>, property: Option<&str>, limit: usize) -> Result<AnswerGraph> {
+    let (mut canvas, _, warning) = fill(subject, property, limit)?;
+    Ok(AnswerGraph { nodes: canvas.nodes(), edges: canvas.edges, warnings: warning.into_iter().collect() })
+}
+
+/// The canvas, the lines of its caption, and the warning.
+fn fill<'d>(
+    subject: &Subject<'d>,
+    property: Option<&str>,
+    limit: usize,
+) -> Result<(Canvas<'d>, Vec<String>, Option<Warning>)> {
     let mut canvas = Canvas::new(subject.data, property, limit)?;
     let (body, has_paths) = (subject.bare_body(), subject.has_paths());
     let total: usize = subject.run.results.iter().map(|result| result.len()).sum();
@@ -59,7 +76,7 @@ pub fn draw_answers(subject: &Subject<'_>, property: Option<&str>, limit: usize)
     let relations = subject.run.results.iter().map(|result| &result.output.signature);
     let unary =
         relations.filter(|relation| relation.arity == 1 && body.is_none()).map(|relation| relation.name.to_string());
-    Ok((canvas.finish(&unary.chain(notice).collect::<Vec<_>>()), warning))
+    Ok((canvas, unary.chain(notice).collect(), warning))
 }
 
 impl Subject<'_> {
@@ -90,8 +107,8 @@ fn add_fact(canvas: &mut Canvas<'_>, relation: &Name, row: &[Value], has_paths: 
         [] => canvas.add_node(&relation.clone().into()),
         [node] => canvas.add_node(node),
         [from, to, arguments @ ..] => {
-            let label = canvas.format_applied(relation, arguments);
-            canvas.add_edge(from, to, &[label], Line::Solid)
+            let label = canvas.label_of_fact(relation, arguments);
+            canvas.add_edge(from, to, label)
         }
     }
 }
@@ -114,8 +131,13 @@ fn add_path(canvas: &mut Canvas<'_>, path: &[Value]) -> Result<(), Full> {
             }
             label => (&step[0], label, &step[2]),
         };
-        let label = canvas.format(label);
-        canvas.add_edge(from, to, &[label], Line::Solid)
+        let label = match label {
+            Value::Compound(label) => canvas.label_of_fact(&label.name, &label.arguments),
+            Value::Text(name) => canvas.label_of_fact(&Name::text(name.clone()), &[]),
+            Value::Iri(name) => canvas.label_of_fact(&Name::iri(name.clone()), &[]),
+            other => canvas.label_of_fact(&Name::text(other.to_string()), &[]),
+        };
+        canvas.add_edge(from, to, label)
     })
 }
 
@@ -172,7 +194,8 @@ impl Match<'_, '_> {
         }
         let named: HashSet<_> = self.body.columns.iter().flatten().collect();
         let mut values = HashMap::new();
-        for variable in written_variables(item, true).iter().filter(|variable| named.contains(variable)) {
+        let written = written_variables(item, true);
+        for variable in written.iter().filter(|variable| named.contains(variable)) {
             let value = self.value(&variable.term());
             values.insert(variable.span.start, self.canvas.format(&value));
         }
@@ -182,7 +205,24 @@ impl Match<'_, '_> {
             let (from, to) = if link.backward { (&ends[1], &ends[0]) } else { (&ends[0], &ends[1]) };
             let label = as_written(self.body.source, link.label.span, &values);
             let lines: Vec<String> = std::iter::once(label).chain(cost.clone()).collect();
-            self.connect(from.as_ref(), to.as_ref(), &lines, line_of(&link.label))?;
+            let relation = match &link.label.kind {
+                LabelKind::Step(step) => Value::from(step.name.clone()).to_plain_text(),
+                _ => as_written(self.body.source, link.label.span, &HashMap::new()),
+            };
+            let in_label = written
+                .iter()
+                .copied()
+                .filter(|it| (link.label.span.start..link.label.span.end).contains(&it.span.start));
+            let mut variables: Vec<&Variable> =
+                in_label.chain(chain.shortest.iter().map(|it| &it.cost)).filter(|it| named.contains(it)).collect();
+            let mut seen = HashSet::new();
+            variables.retain(|variable| seen.insert(*variable));
+            let arguments = variables.iter().map(|it| (it.name.to_string(), self.value(&it.term()))).collect();
+            self.connect(
+                from.as_ref(),
+                to.as_ref(),
+                EdgeLabel { lines, line: line_of(&link.label), relation, arguments },
+            )?;
         }
         Ok(())
     }
@@ -193,15 +233,15 @@ impl Match<'_, '_> {
             self.is_drawn = true;
             return add_fact(self.canvas, relation, terms, has_paths);
         }
-        let label = self.canvas.format_applied(relation, terms.get(2..).unwrap_or_default());
-        self.connect(known(0), known(1), &[label], Line::Solid)
+        let label = self.canvas.label_of_fact(relation, terms.get(2..).unwrap_or_default());
+        self.connect(known(0), known(1), label)
     }
 
     /// An answer does not say what a `_` matched, so an edge that ends at one leaves only its other end.
-    fn connect(&mut self, from: Option<&Value>, to: Option<&Value>, label: &[String], line: Line) -> Result<(), Full> {
+    fn connect(&mut self, from: Option<&Value>, to: Option<&Value>, label: EdgeLabel) -> Result<(), Full> {
         self.is_drawn |= from.or(to).is_some();
         match (from, to) {
-            (Some(from), Some(to)) => self.canvas.add_edge(from, to, label, line),
+            (Some(from), Some(to)) => self.canvas.add_edge(from, to, label),
             _ => from.or(to).map_or(Ok(()), |end| self.canvas.add_node(end)),
         }
     }

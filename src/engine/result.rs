@@ -136,6 +136,18 @@ impl ResultRelation {
         Tuples::of_chunks(self.columns.len(), [cells], true)
     }
 
+    /// Just the rows at these positions of its order.
+    pub fn slice(&self, positions: Range<usize>, dictionary: &Dictionary) -> ResultRelation {
+        let (mut cells, width) = (Vec::new(), self.columns.len());
+        if !positions.is_empty() {
+            let sorted = self.sorted(dictionary);
+            sorted.for_each_cells(positions, width, |ranks| {
+                cells.extend(ranks.iter().map(|&rank| sorted.ids[rank as usize]))
+            });
+        }
+        ResultRelation { table: Tuples::of_chunks(width, [cells], true), columns: (0..width).collect(), ..self.clone() }
+    }
+
     /// The same relation with other rows, which are distinct and laid out as its `table` is.
     pub(super) fn with_rows(&self, cells: Vec<Id>) -> ResultRelation {
         ResultRelation { table: Tuples::of_chunks(self.table.arity(), [cells], true), ..self.clone() }
@@ -207,10 +219,15 @@ impl Sorted<'_> {
     }
 
     /// Like `for_each`, with the rank of each value in place of its id, and without regard to `shown_as`.
-    pub fn for_each_ranked(&self, positions: Range<usize>, mut visit: impl FnMut(&[Id])) {
+    pub fn for_each_ranked(&self, positions: Range<usize>, visit: impl FnMut(&[Id])) {
+        self.for_each_cells(positions, self.result.output.signature.arity, visit);
+    }
+
+    /// Visits the ranks in the first so many `columns`.
+    fn for_each_cells(&self, positions: Range<usize>, columns: usize, mut visit: impl FnMut(&[Id])) {
         let sort_keys = self.result.keys.len();
         let width = sort_keys + self.result.columns.len();
-        let shown = sort_keys..sort_keys + self.result.output.signature.arity;
+        let shown = sort_keys..sort_keys + columns;
         let mut row = vec![0; width];
         let first = self.order.partition_point(|&(_, end)| end <= positions.start);
         let mut start = first.checked_sub(1).map_or(0, |run| self.order[run].1);

@@ -32,10 +32,14 @@ struct Request<'r> {
 }
 
 pub fn list(paths: impl IntoIterator<Item = impl AsRef<Path>>, options: &LoadOptions) -> Result<Files> {
+    list_named(paths.into_iter().map(|path| split_relation(path.as_ref())), options)
+}
+
+/// Each path may have the name of its relation.
+pub fn list_named(paths: impl IntoIterator<Item = (Option<String>, PathBuf)>, options: &LoadOptions) -> Result<Files> {
     options.input_format.as_deref().map(Format::named).transpose()?;
     let mut files = Files::default();
-    for path in paths {
-        let (relation, path) = split_relation(path.as_ref());
+    for (relation, path) in paths {
         match manifest::find(&path) {
             Some(manifest) => files.add_manifest(&manifest, relation, options)?,
             None => files.add(&path, &Request { relation, forced_format: None, partitions: Vec::new(), options })?,

@@ -39,6 +39,13 @@ impl DatabaseBuilder {
         self.listed_files(files)
     }
 
+    /// Adds a file, or a folder, as the relation `name`, read as `options` say.
+    pub fn file(self, name: &str, path: impl AsRef<Path>, options: &TableOptions) -> Result<Self> {
+        let options = self.options.with_table(options);
+        options.check()?;
+        self.listed_files(files::list_named([(Some(name.to_owned()), path.as_ref().to_owned())], &options)?)
+    }
+
     pub(super) fn listed_files(mut self, files: files::Files) -> Result<Self> {
         self.builder.provenance.warnings.extend(files.warnings);
         files.inputs.into_iter().try_for_each(|input| add_file(input, &mut self.builder))?;

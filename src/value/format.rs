@@ -17,6 +17,17 @@ impl Display for Value {
     }
 }
 
+impl Value {
+    /// For the eye: a text has no quotes, and the unbound mark is nothing.
+    pub(crate) fn to_plain_text(&self) -> String {
+        match self {
+            Value::Text(text) => text.to_string(),
+            Value::Unbound => String::new(),
+            other => other.to_string(),
+        }
+    }
+}
+
 impl Display for Name {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         if self.is_iri() { write_iri(f, self.as_str()) } else { write_text(f, self.as_str()) }

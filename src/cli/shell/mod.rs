@@ -14,7 +14,6 @@ use clap::Args;
 
 use super::flags::{ReadingFlags, TranslationFlags};
 use super::input::{data_files, load};
-use super::memory;
 use super::report::{Failure, Outcome, say};
 use super::supervisor::{Limits, Supervisor};
 use commands::Next;
@@ -50,11 +49,7 @@ impl Shell {
         let supervisor = Supervisor::new(&self.limits)?;
         let started = Instant::now();
         let mut data = supervisor.run(|job| load(job, &self.data, self.reading.options()))?;
-        if let Some(cap) = self.limits.memory_cap() {
-            // The other half of what the data leaves is for the queries' own relations.
-            let spare = cap.saturating_sub(memory::in_use().0);
-            data.keep_indexes_within(usize::try_from(spare / 2).unwrap_or(usize::MAX));
-        }
+        self.limits.share_with_indexes(&mut data);
         let is_interactive = io::stdin().is_terminal();
         if is_interactive {
             let (labels, seconds) = (data.labels().len(), started.elapsed().as_secs_f64());

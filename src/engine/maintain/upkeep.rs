@@ -18,7 +18,7 @@ pub enum Upkeep {
     Levels,
     /// The groups whose input has changed are computed again.
     Groups,
-    /// With the reason.
+    /// With the reason, which may lie in a relation that it reads or feeds.
     Afresh(&'static str),
 }
 
@@ -33,7 +33,7 @@ impl Upkeep {
             Upkeep::Derivations => "rederiving the tuples that a change touches".to_owned(),
             Upkeep::Levels => "rederiving them from lower levels of support".to_owned(),
             Upkeep::Groups => "recomputing the groups that a change touches".to_owned(),
-            Upkeep::Afresh(reason) => format!("evaluating it afresh, as {reason}"),
+            Upkeep::Afresh(reason) => format!("evaluating it afresh, because of {reason}"),
         }
     }
 
@@ -45,10 +45,10 @@ impl Upkeep {
         match &rules.relations[stratum.relations[0]].definition {
             Definition::Stored(_) => Upkeep::Stored,
             Definition::Aggregation(_) | Definition::Top(_) => Upkeep::Groups,
-            Definition::Components(_) => Upkeep::Afresh("one edge can join or split any number of components"),
-            Definition::RecursiveSum(_) => Upkeep::Afresh("it recurses through `sum`"),
+            Definition::Components(_) => Upkeep::Afresh("components, which one edge can join or split"),
+            Definition::RecursiveSum(_) => Upkeep::Afresh("recursion through `sum`"),
             _ if relations().any(has_several_extrema) && stratum.is_recursive => {
-                Upkeep::Afresh("it recurses through more than one `min` or `max`")
+                Upkeep::Afresh("recursion through several `min` or `max`, as for `via`")
             }
             _ if relations().any(has_several_extrema) => Upkeep::Groups,
             _ if stratum.is_recursive => Upkeep::Levels,
@@ -75,10 +75,10 @@ pub fn choose(rules: &Rules, sizes: &[u64], facts: usize, unfounded: &BTreeSet<R
         let own = match Upkeep::of(stratum, rules) {
             Upkeep::Stored => Upkeep::Stored,
             _ if stratum.relations.iter().any(|&relation| sizes[relation] > most_tuples) => {
-                Upkeep::Afresh("it has too many tuples to keep")
+                Upkeep::Afresh("a relation with too many tuples to keep")
             }
             _ if stratum.relations.iter().any(|relation| unfounded.contains(relation)) => {
-                Upkeep::Afresh("one of its best values follows only from a worse one")
+                Upkeep::Afresh("a best value that follows only from a worse one")
             }
             own => own,
         };
@@ -86,26 +86,22 @@ pub fn choose(rules: &Rules, sizes: &[u64], facts: usize, unfounded: &BTreeSet<R
     }
     for search in searches.values().filter(|search| search.may_skip_much(rules)) {
         for &position in &search.strata {
-            set(&strata[position], &mut upkeep, Upkeep::Afresh("its search computes only the part that is asked for"));
+            set(&strata[position], &mut upkeep, Upkeep::Afresh("a search that computes only what is asked of it"));
         }
     }
 
-    let is_afresh =
-        |upkeep: &[Option<Upkeep>], relation: RelationId| upkeep[relation].is_some_and(|it| !it.is_maintained());
+    let if_afresh = |upkeep: &[Option<Upkeep>], relation: RelationId| upkeep[relation].filter(|it| !it.is_maintained());
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
         for stratum in &strata {
-            if stratum.relations.iter().flat_map(|&id| rules.relations[id].reads()).any(|read| is_afresh(&upkeep, read))
-            {
-                has_changed |= set(stratum, &mut upkeep, Upkeep::Afresh("it reads a relation that is"));
+            let mut reads = stratum.relations.iter().flat_map(|&id| rules.relations[id].reads());
+            if let Some(afresh) = reads.find_map(|read| if_afresh(&upkeep, read)) {
+                has_changed |= set(stratum, &mut upkeep, afresh);
             }
         }
         for (&last, search) in &searches {
-            if is_afresh(&upkeep, strata[last].relations[0]) {
-                for &position in &search.strata {
-                    has_changed |=
-                        set(&strata[position], &mut upkeep, Upkeep::Afresh("it is a part of a search that is"));
-                }
+            if let Some(afresh) = if_afresh(&upkeep, strata[last].relations[0]) {
+                search.strata.iter().for_each(|&position| has_changed |= set(&strata[position], &mut upkeep, afresh));
             }
         }
     }

@@ -2,22 +2,29 @@
 //!
 //! Each state has a queue of the nodes that were reached in it, and each transition remembers how
 //! far along that queue it has got. A search costs the edges that leave the vertices which it
-//! reaches. Threads take different keys, and reuse their memory from one key to the next.
+//! reaches. Threads take different keys, and reuse their memory from one key to the next. With just
+//! one key, they share each large frontier instead, which they take in the order of its ids.
 
 use std::collections::VecDeque;
 use std::ops::Range;
+
+use rayon::prelude::*;
 
 use super::found::{Found, Reached};
 use super::graph::{Graph, IndexedTransition};
 use super::visited::Visited;
 use crate::cancel::Cancel;
-use crate::database::Adjacency;
+use crate::database::{Adjacency, BitSet};
 use crate::error::Result;
 use crate::parallel;
 use crate::value::Id;
 
 /// The keys that are searched alone, to see what a search costs.
 const SAMPLED_KEYS: usize = 16;
+
+/// A frontier is large if it has one in this many ids, and at least `FEWEST_SWEPT`.
+const IDS_PER_SWEPT: usize = 256;
+const FEWEST_SWEPT: usize = if cfg!(test) { 3 } else { 2048 };
 
 struct Searcher<'g> {
     graph: &'g Graph<'g>,
@@ -126,7 +133,15 @@ impl<'g> Searcher<'g> {
     /// Takes the transition from the state's nodes at these positions, and says how far it got.
     fn take(&mut self, arc: &IndexedTransition<'_>, key: &[Id], state: usize, positions: Range<usize>) -> usize {
         let edges = arc.edges.as_ref().map(|index| index.adjacency());
+        let (universe, has_one_key) = (self.graph.universe, self.graph.keys() == 1);
+        let swept_from = FEWEST_SWEPT.max(universe / IDS_PER_SWEPT);
+        let sweeping = |nodes: usize| edges.filter(|edges| nodes >= swept_from && has_one_key && edges.width() == 1);
         if let Ok([from, to]) = self.visited.get_disjoint_mut([state, arc.to]) {
+            if let Some(edges) = sweeping(positions.len()) {
+                self.work += positions.len();
+                to.visit_marked(&sweep(edges, &from.nodes()[positions.clone()], universe));
+                return positions.end;
+            }
             let nodes = from.nodes()[positions.clone()].iter();
             self.work += nodes.map(|&node| follow(arc, edges, key, node, to)).sum::<usize>();
             return positions.end;
@@ -136,11 +151,37 @@ impl<'g> Searcher<'g> {
         let (visited, mut position) = (&mut self.visited[state], positions.start);
         let end = if self.graph.product.stops_early { positions.end } else { usize::MAX };
         while position < visited.len().min(end) {
+            let frontier = position..visited.len().min(end);
+            if let Some(edges) = sweeping(frontier.len()) {
+                (position, self.work) = (frontier.end, self.work + frontier.len());
+                visited.visit_marked(&sweep(edges, &visited.nodes()[frontier], universe));
+                continue;
+            }
             self.work += follow(arc, edges, key, visited.nodes()[position], visited);
             position += 1;
         }
         position
     }
+}
+
+/// The targets of all the nodes' edges. In the order of ids, the index is read from front to back.
+fn sweep(edges: Adjacency<'_>, nodes: &[Id], universe: usize) -> BitSet {
+    let mut nodes = nodes.to_vec();
+    nodes.sort_unstable();
+    let mark = |share: &[Id]| {
+        let mut targets = BitSet::new(universe);
+        share.iter().flat_map(|&node| edges.of(node)).for_each(|&target| _ = targets.insert(target));
+        targets
+    };
+    let unite = |mut all: BitSet, other: BitSet| {
+        all.unite(&other);
+        all
+    };
+    nodes
+        .par_chunks(nodes.len().div_ceil(parallel::threads_for(8 * nodes.len())))
+        .map(mark)
+        .reduce_with(unite)
+        .unwrap_or_default()
 }
 
 /// Visits the targets of the node's edges, and says what that cost.

@@ -6,7 +6,7 @@
 
 use foldhash::HashSet;
 
-use crate::database::{BitSet, IDS_PER_STEP, IdSet};
+use crate::database::{BitSet, IDS_PER_STEP, IdSet, for_each_bit};
 use crate::value::Id;
 
 pub struct Visited {
@@ -60,6 +60,15 @@ impl Visited {
         if !self.bits.contains(node) {
             self.visit(&[node]);
         }
+    }
+
+    /// Visits the members in the order of their ids.
+    pub fn visit_marked(&mut self, nodes: &BitSet) {
+        let mut new = Vec::new();
+        for (position, &word) in nodes.words.iter().enumerate() {
+            for_each_bit(position, word & !self.bits.words.get(position).unwrap_or(&0), |node| new.push(node));
+        }
+        self.visit(&new);
     }
 
     #[cold]

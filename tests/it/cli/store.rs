@@ -142,7 +142,7 @@ fn a_store_of_format_1_opens_whole() {
     assert_eq!(folder.run(&["store", "verify", "db.gldb"]).quiet(), "no damage in 4 versions\n");
     assert_eq!(ask("bern -[road(km = K)]-> Y", "db.gldb@1").quiet(), "answer(28, thun).\nanswer(35.5, biel).\n");
     assert_eq!(ask("bern -[road(km = K)]-> Y", "db.gldb").quiet(), "answer(28, thun).\n");
-    assert_eq!(ask("X -[name]-> N, not X -[_]- _", "db.gldb").quiet(), "answer(sion, \"Sion é\").\n");
+    assert_eq!(ask("X -[name]-> N, not X -[road]- _", "db.gldb").quiet(), "answer(sion, \"Sion é\").\n");
     assert_eq!(ask("open, kinds(A, B, C, D)", "db.gldb").quiet(), "answer(-5000000000, <x:y>, f(g(1), \"\"), 2.5).\n");
     assert_eq!(ask("X -[next{2}]-> 200", "db.gldb").quiet(), "answer(198).\n");
     assert!(ask("X -[pay]-> Y", "db.gldb").err.contains("txid"));

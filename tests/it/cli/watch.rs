@@ -69,7 +69,7 @@ fn files_are_followed_through_renames_and_faults() {
 fn explain_says_what_is_evaluated_afresh() {
     let explain = |query| Folder::with(&[CALLS]).run(&["explain", "--watch", "-e", query, "calls.csv"]).quiet();
     assert!(explain(REACHED).contains("levels of support"));
-    assert!(explain("X -[calls+]-> Y, Y -[calls+]-> X").contains("afresh, as one edge can join or split"));
+    assert!(explain("X -[calls+]-> Y, Y -[calls+]-> X").contains("afresh, because of components"));
 }
 
 #[test]

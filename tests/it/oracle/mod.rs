@@ -142,7 +142,7 @@ fn functions_optional_parts_and_shaped_results() {
 
 #[test]
 fn recursion_through_sum() {
-    agrees(Generator::recursive_sums, &["afresh, as it recurses through `sum`"]);
+    agrees(Generator::recursive_sums, &["because of recursion through `sum`"]);
 }
 
 #[test]

@@ -1,0 +1,133 @@
+// Builds elements. Text goes in only as text nodes, so a name from the data can never become markup.
+
+/** @typedef {Record<string, string | number | boolean | null | undefined | ((event: any) => unknown)>} Attributes */
+/** @typedef {{x: number, y: number}} Point */
+/** @typedef {Point & {width: number}} Box */
+
+export const NODE_HEIGHT = 30;
+const LONGEST_NAME = 28;
+
+/** @template {Element} E @param {E} element @param {Attributes} attributes @param {(Node | string)[]} children */
+function filled(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") {
+      element.addEventListener(name, value);
+    } else if (value !== false && value != null) {
+      element.setAttribute(name, value === true ? "" : String(value));
+    }
+  }
+  element.append(...children);
+  return element;
+}
+
+/**
+ * An attribute whose value is a function listens for the event of that name.
+ * @template {keyof HTMLElementTagNameMap} T
+ * @param {T} tag @param {Attributes} attributes @param {(Node | string)[]} children
+ */
+export function html(tag, attributes = {}, ...children) {
+  return filled(document.createElement(tag), attributes, children);
+}
+
+/**
+ * @template {keyof SVGElementTagNameMap} T
+ * @param {T} tag @param {Attributes} attributes @param {(Node | string)[]} children
+ */
+export function svg(tag, attributes = {}, ...children) {
+  return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+/** @param {string} id @returns {any} */
+export function byId(id) {
+  return document.getElementById(id);
+}
+
+/** @param {string} name @param {Blob} content */
+export function download(name, content) {
+  const href = URL.createObjectURL(content);
+  html("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/** Calls `act` on Enter or the space bar. @param {() => unknown} act */
+export function onActivation(act) {
+  return (/** @type {KeyboardEvent} */ event) => {
+    if ((event.key === "Enter" || event.key === " ") && !event.ctrlKey && !event.metaKey) {
+      event.preventDefault();
+      act();
+    }
+  };
+}
+
+/** @param {string} text */
+export function shortened(text, longest = LONGEST_NAME) {
+  const characters = [...text];
+  return characters.length > longest ? `${characters.slice(0, longest - 1).join("")}…` : text;
+}
+
+const ruler = /** @type {CanvasRenderingContext2D} */ (html("canvas").getContext("2d"));
+ruler.font = "14px system-ui, sans-serif";
+
+/** @param {string} name */
+export function nodeWidth(name) {
+  return Math.max(NODE_HEIGHT + 8, ruler.measureText(shortened(name)).width + 22);
+}
+
+/** @param {Box} box @param {string} name @param {boolean} isRound @param {Attributes} attributes */
+export function nodeShape({ x, y, width }, name, isRound, attributes) {
+  const rx = isRound ? NODE_HEIGHT / 2 : 5;
+  const outline = svg("rect", { x: -width / 2, y: -NODE_HEIGHT / 2, width, height: NODE_HEIGHT, rx });
+  return svg("g", { ...attributes, transform: `translate(${x} ${y})` }, outline, svg("text", {}, shortened(name)));
+}
+
+/** Where the line from the middle of a node towards a point leaves it. @param {Box} box @param {Point} towards */
+function border(box, towards) {
+  const [dx, dy] = [towards.x - box.x, towards.y - box.y];
+  const share = Math.min((box.width / 2 + 2) / Math.abs(dx), (NODE_HEIGHT / 2 + 2) / Math.abs(dy), 1);
+  return { x: box.x + dx * share, y: box.y + dy * share };
+}
+
+/** @param {Point} point @param {Point} from */
+function tip(point, from) {
+  const degrees = (Math.atan2(point.y - from.y, point.x - from.x) * 180) / Math.PI;
+  return svg("path", {
+    class: "tip",
+    d: "M1 0L-10 -5V5Z",
+    transform: `translate(${point.x} ${point.y}) rotate(${degrees})`,
+  });
+}
+
+/**
+ * An arrow whose middle lies `bend` to the left of the straight line, or a loop that much higher than the least.
+ * @param {Box} from @param {Box} to @param {{label: string, bend: number, tips?: number}} look @param {Attributes} attributes
+ */
+export function edgeShape(from, to, { label, bend, tips = 1 }, attributes) {
+  const length = Math.hypot(to.x - from.x, to.y - from.y);
+  const isLoop = length < 1;
+  const offset = isLoop
+    ? { x: 0, y: -42 - bend }
+    : { x: ((to.y - from.y) / length) * bend, y: ((from.x - to.x) / length) * bend };
+  const middle = { x: (from.x + to.x) / 2 + offset.x, y: (from.y + to.y) / 2 + offset.y };
+  const control = (/** @type {number} */ side) => ({
+    x: middle.x + offset.x / 3 + (isLoop ? 40 * side : 0),
+    y: middle.y + offset.y / 3,
+  });
+  const [first, second] = [control(-1), control(1)];
+  const [start, end] = [border(from, first), border(to, second)];
+  const d = `M${start.x} ${start.y}C${first.x} ${first.y} ${second.x} ${second.y} ${end.x} ${end.y}`;
+  const caption = svg("text", { x: middle.x, y: middle.y - (isLoop ? 14 : 10) }, shortened(label, 44));
+  const ends = [tip(end, second), tip(start, first)].slice(0, tips);
+  return svg("g", attributes, svg("path", { class: "grip", d }), svg("path", { class: "shaft", d }), ...ends, caption);
+}
+
+/** The bend of each edge, so that those between the same nodes stay apart. @param {[string | number, string | number][]} edges */
+export function bends(edges, gap = 38) {
+  const pairs = edges.map((ends) => JSON.stringify([...ends].sort()));
+  const [counts, seen] = [new Map(), new Map()];
+  pairs.forEach((pair) => counts.set(pair, (counts.get(pair) ?? 0) + 1));
+  return edges.map(([from, to], at) => {
+    const rank = seen.get(pairs[at]) ?? 0;
+    seen.set(pairs[at], rank + 1);
+    return from === to ? rank * 18 : (rank - (counts.get(pairs[at]) - 1) / 2) * (from < to ? gap : -gap);
+  });
+}

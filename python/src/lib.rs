@@ -1,0 +1,33 @@
+//! The native half of the Python package. It only converts: the names and the manners are in `graphlog/`.
+
+mod answers;
+mod arrow_in;
+mod arrow_out;
+mod errors;
+mod graph;
+mod program;
+mod store;
+mod values;
+mod view;
+mod work;
+
+use pyo3::prelude::*;
+
+/// Runs the `graphlog` command, and gives its exit status.
+#[pyfunction]
+fn main(py: Python<'_>, arguments: Vec<std::ffi::OsString>) -> u8 {
+    py.detach(|| graphlog::cli::main(arguments))
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::{
+        answers::Answers,
+        graph::Graph,
+        main,
+        program::{Picture, Program},
+        store::Store,
+        view::View,
+    };
+}
