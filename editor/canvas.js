@@ -137,12 +137,8 @@ function drawNode(node) {
 /** @param {DrawnEdge} edge @param {number} bend */
 function drawEdge({ key, item, at, link, from, to, isHead }, bend) {
   const text = link.label.text.trim();
-  const label = [
-    item.is_negated ? "✕" : "",
-    text || "label?",
-    at === item.links.length - 1 ? item.suffix : "",
-    item.optional ? "(optional)" : "",
-  ];
+  const remark = `${at === item.links.length - 1 ? item.suffix : ""}${item.optional ? " (optional)" : ""}`;
+  const label = `${item.is_negated ? "✕ " : ""}${(text || "label?").replace(/\s+/g, " ")}\n${remark.replace(/\s+/g, " ")}`;
   const looks = {
     closure: /[*+]/.test(text),
     optional: item.optional,
@@ -156,7 +152,7 @@ function drawEdge({ key, item, at, link, from, to, isHead }, bend) {
   return edgeShape(
     boxOf(from),
     boxOf(to),
-    { label: label.join(" ").trim(), bend, tips },
+    { label, bend, tips },
     {
       ...selectable(key, `edge ${text} from ${from.text} to ${to.text}`, ["edge", ...classes, work.markOf([around])]),
       click: () => select(key),

@@ -99,6 +99,7 @@ function tip(point, from) {
 
 /**
  * An arrow whose middle lies `bend` to the left of the straight line, or a loop that much higher than the least.
+ * A second line of the label goes under it.
  * @param {Box} from @param {Box} to @param {{label: string, bend: number, tips?: number}} look @param {Attributes} attributes
  */
 export function edgeShape(from, to, { label, bend, tips = 1 }, attributes) {
@@ -115,7 +116,16 @@ export function edgeShape(from, to, { label, bend, tips = 1 }, attributes) {
   const [first, second] = [control(-1), control(1)];
   const [start, end] = [border(from, first), border(to, second)];
   const d = `M${start.x} ${start.y}C${first.x} ${first.y} ${second.x} ${second.y} ${end.x} ${end.y}`;
-  const caption = svg("text", { x: middle.x, y: middle.y - (isLoop ? 14 : 10) }, shortened(label, 44));
+  const [main, remark = ""] = label.split("\n").map((line) => shortened(line, 44));
+  // A label that does not fit between two nodes side by side goes above them.
+  const widest = Math.max(ruler.measureText(main).width, ruler.measureText(remark).width);
+  const gap = !isLoop && !bend && Math.abs(to.y - from.y) < NODE_HEIGHT && widest > Math.abs(end.x - start.x) ? 25 : 12;
+  const caption = svg(
+    "g",
+    {},
+    svg("text", { x: middle.x, y: middle.y - gap }, main),
+    remark && svg("text", { x: middle.x, y: middle.y + gap }, remark),
+  );
   const ends = [tip(end, second), tip(start, first)].slice(0, tips);
   return svg("g", attributes, svg("path", { class: "grip", d }), svg("path", { class: "shaft", d }), ...ends, caption);
 }

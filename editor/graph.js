@@ -24,6 +24,12 @@ function arrowsOf({ edges }) {
 
 /** @param {Graph} graph @param {string | null} label the property that names nodes */
 export function graphPane(graph, label, caption = graph.notice ?? "") {
+  // The pane is wide, and names and labels need their room across it.
+  const widest = (/** @type {string[]} */ texts) => texts.reduce((most, text) => Math.max(most, nodeWidth(text)), 0);
+  const labels = graph.edges.length > LABELLED_EDGES ? 0 : widest(graph.edges.map((edge) => edge.label));
+  const stretch = Math.max(1.4, (labels + widest(graph.nodes.map((node) => node.name))) / 130);
+  graph.nodes.forEach((node) => Object.assign(node, { x: node.x * stretch, y: node.y * (labels ? 0.7 : 1) }));
+
   const layer = svg("g");
   const surface = svg(
     "svg",

@@ -157,17 +157,21 @@ function edgeControls(edge) {
   const shortest = () => `shortest ${edits.freshName("Steps")} via ${edits.freshName("Path")}`;
   return [
     label,
-    checkbox("Negated", item.is_negated, isPlain && !item.suffix, (isNegated) => mark({ isNegated })),
-    checkbox("Shortest", item.suffix.startsWith("shortest"), isPlain && !item.is_negated, (on) =>
-      mark({ suffix: on ? shortest() : "" }),
+    html(
+      "span",
+      { class: "marks" },
+      checkbox("Negated", item.is_negated, isPlain && !item.suffix, (isNegated) => mark({ isNegated })),
+      checkbox("Shortest", item.suffix.startsWith("shortest"), isPlain && !item.is_negated, (on) =>
+        mark({ suffix: on ? shortest() : "" }),
+      ),
+      checkbox("Optional", item.optional !== null, isPlain, (on) =>
+        apply((own) => edits.withOptional(own.item, own.at, on)),
+      ),
+      checkbox("Shown", link.open.includes("="), isPlain && !item.is_negated && kind !== "define", (isThick) =>
+        mark({ isThick }),
+      ),
+      checkbox("Defined", isHead, isHead || (isPlain && !item.is_negated), define),
     ),
-    checkbox("Optional", item.optional !== null, isPlain, (on) =>
-      apply((own) => edits.withOptional(own.item, own.at, on)),
-    ),
-    checkbox("Shown", link.open.includes("="), isPlain && !item.is_negated && kind !== "define", (isThick) =>
-      mark({ isThick }),
-    ),
-    checkbox("Defined", isHead, isHead || (isPlain && !item.is_negated), define),
     html(
       "button",
       { disabled: !edits.canStandAlone(edge), "data-key": "reverse", click: () => apply(edits.reversed) },
@@ -200,10 +204,10 @@ function noteControls({ key, item, isHead }) {
 
 let shown = "";
 
-/** The bar stays as it is while one types in it. */
+/** The bar stays as it is while one types or chooses in it. */
 export function showInspector() {
   const state = JSON.stringify([focus.selected, focus.statement, work.outlined, work.loose]);
-  const isTyping = document.activeElement === bar.querySelector("input[type=text]") && !work.future.length;
+  const isTyping = bar.querySelector(":is(input[type=text], select, select + button):focus") && !work.future.length;
   if (state === shown || isTyping) {
     return;
   }

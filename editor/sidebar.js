@@ -1,7 +1,7 @@
 // What the data holds: a search for nodes, some questions to try, and the schema.
 
 import { addNode } from "./canvas.js";
-import { bends, byId, edgeShape, html, nodeShape, shortened } from "./dom.js";
+import { bends, byId, edgeShape, html, nodeShape, shortened, svg } from "./dom.js";
 import { focus } from "./drawing.js";
 import { runQuery } from "./results.js";
 import { ask, describe } from "./server.js";
@@ -22,30 +22,55 @@ function choice(text, click, remark = "") {
   return html("li", {}, html("button", { click }, text, html("span", { class: "muted" }, remark)));
 }
 
-/** The kinds of nodes stand in a column. Relations with the same ends share an arrow. @param {string[][]} kinds @param {Relation[]} relations */
+/**
+ * The kinds of nodes stand in a column. One that no edge leaves hangs under the first that leads to it, as in a tree.
+ * @param {string[][]} kinds @param {Relation[]} relations
+ */
 function drawSchema(kinds, relations) {
-  const drawn = relations.flatMap(({ name, rows, ends }) =>
-    ends ? [{ label: `${shortened(name, 18)} · ${compact.format(rows)}`, ends }] : [],
+  const edges = relations.flatMap(({ name, rows, ends }) =>
+    ends ? [{ label: `${shortened(name, 18)} · ${compact.format(rows)}`, from: ends[0], to: ends[1] }] : [],
   );
-  let y = -55;
-  const boxes = kinds.map((_, kind) => {
-    const loops = drawn.filter(({ ends }) => ends[0] === kind && ends[1] === kind).length;
-    y += kind ? 85 + 18 * loops : 72 + (loops ? 32 + 18 * loops : 0);
-    return { x: 135, y, width: 180 };
-  });
+  const isLeaf = (/** @type {number} */ kind) => edges.every(({ from }) => from !== kind);
+  const sources = [...kinds.keys()].filter((kind) => !isLeaf(kind));
+  const order = [
+    ...new Set(
+      sources.flatMap((kind) => [
+        kind,
+        ...edges.filter(({ from, to }) => from === kind && isLeaf(to)).map(({ to }) => to),
+      ]),
+    ),
+  ];
+
+  /** @type {Map<number, {x: number, y: number, width: number}>} */
+  const boxes = new Map();
+  let y = -15;
+  for (const kind of order) {
+    const above = edges.filter(({ from, to }) => to === kind && (isLeaf(kind) || from === kind)).length;
+    y += isLeaf(kind) ? 38 + 14 * above : (boxes.size ? 80 : 32) + (above ? 32 + 18 * above : 0);
+    boxes.set(kind, { x: isLeaf(kind) ? 165 : 115, y, width: 200 });
+  }
+  const boxOf = (/** @type {number} */ kind) => boxes.get(kind) ?? { x: 0, y: 0, width: 0 };
   const curves = bends(
-    drawn.map(({ ends }) => ends),
+    edges.map(({ from, to }) => [from, to]),
     90,
   );
-  const arrows = drawn.map(({ label, ends: [from, to] }, at) => {
-    const detour = Math.abs(from - to) > 1 ? 105 * Math.sign(to - from) * (at % 2 ? 1 : -1) : 0;
-    return edgeShape(boxes[from], boxes[to], { label, bend: detour || curves[at] }, { class: "edge" });
+  const arrows = edges.map(({ label, from, to }, at) => {
+    if (!isLeaf(to)) return edgeShape(boxOf(from), boxOf(to), { label, bend: curves[at] }, { class: "edge" });
+    const [end, rank] = [boxOf(to).y, edges.slice(0, at).filter((other) => other.to === to).length];
+    const shaft = svg("path", { class: "shaft", d: `M35 ${boxOf(from).y + 15}V${end}H60` });
+    return svg(
+      "g",
+      { class: "edge" },
+      shaft,
+      svg("path", { class: "tip", d: `M64 ${end}l-10 -5v10Z` }),
+      svg("text", { x: 165, y: end - 24 - 14 * rank }, label),
+    );
   });
-  byId("schema").setAttribute("viewBox", `0 0 270 ${kinds.length ? y + 22 : 0}`);
-  byId("schema").replaceChildren(
-    ...arrows,
-    ...kinds.map((members, kind) => nodeShape(boxes[kind], `${members.join(", ")}, …`, true, { class: "node value" })),
+  const nodes = order.map((kind) =>
+    nodeShape(boxOf(kind), `${kinds[kind].join(", ")}, …`, true, { class: "node value" }),
   );
+  byId("schema").setAttribute("viewBox", `0 0 270 ${kinds.length ? y + 22 : 0}`);
+  byId("schema").replaceChildren(...arrows, ...nodes);
 }
 
 /** @param {Relation} relation */

@@ -90,8 +90,12 @@ class Answers:
             if table is not None and is_plain and not table[position].null_count:
                 columns[heading] = table[position].to_pandas()
                 continue
-            column = pandas.Series(self._native.column(at, position), dtype=object)
-            columns[heading] = column.convert_dtypes() if is_plain else column
+            cells = self._native.column(at, position)
+            kinds = set(map(type, cells))
+            if is_plain and int in kinds and float not in kinds:
+                columns[heading] = pandas.Series(pandas.array(cells, dtype="Int64" if type(None) in kinds else "int64"))
+            else:
+                columns[heading] = pandas.Series(cells, dtype=None if is_plain else object)
         return pandas.DataFrame(columns, index=pandas.RangeIndex(len(self)), copy=False)
 
     def to_polars(self) -> Any:

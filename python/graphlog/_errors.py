@@ -44,7 +44,9 @@ class Error(Exception):
         #: How to put it right.
         self.hint = hint
         #: The name of the query or the file, and the line and column in it, from 1.
-        self.source, self.line, self.column = place or (None, None, None)
+        self.source = place[0] if place else None
+        self.line = place[1] if place else None
+        self.column = place[2] if place else None
         #: The rules for which a store refused a write.
         self.violations = list(violations)
 

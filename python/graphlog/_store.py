@@ -48,7 +48,9 @@ class Store:
 
     def versions(self) -> list[Version]:
         """From the oldest to the newest."""
-        return [Version(row[0], datetime.fromtimestamp(row[1], timezone.utc), *row[2:]) for row in self._native.versions()]
+        return [
+            Version(row[0], datetime.fromtimestamp(row[1], timezone.utc), *row[2:]) for row in self._native.versions()
+        ]
 
     def verify(self) -> int:
         """Tests every checksum, and gives the number of versions."""

@@ -147,4 +147,7 @@ def of_networkx(table: Table) -> list[Table]:
     edge_list = replace(table, data=columns, columns=headings, ends=tuple(headings[:2]), undirected=is_undirected)
 
     headings, columns = with_attributes({"id": list(graph)}, [own for _, own in graph.nodes(data=True)])
-    return [edge_list, Table(columns, columns=headings, id=headings[0], space=table.spaces[0] if table.spaces else None)]
+    return [
+        edge_list,
+        Table(columns, columns=headings, id=headings[0], space=table.spaces[0] if table.spaces else None),
+    ]

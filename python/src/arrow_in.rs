@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use arrow_array::cast::AsArray;
-use arrow_array::ffi_stream::{ArrowArrayStreamReader, FFI_ArrowArrayStream};
+use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
 use arrow_array::types::*;
 use arrow_array::{Array, ArrowPrimitiveType, RecordBatch, RecordBatchReader, downcast_integer_array};
 use arrow_schema::{DataType, TimeUnit};
@@ -22,7 +22,7 @@ pub fn read(table: &Bound<'_, PyAny>) -> PyResult<(Vec<String>, Vec<RecordBatch>
     let failed = |cause| PyValueError::new_err(format!("cannot read this table: {cause}"));
     // SAFETY: by Arrow's protocol, a capsule of this name holds a valid stream, which its consumer may move out.
     // There is no safe way to take one, and going through Python objects would cost an object for each cell.
-    let reader = unsafe { ArrowArrayStreamReader::from_raw(stream.as_ptr()) }.map_err(failed)?;
+    let reader = unsafe { RecordBatchStreamReader::from_raw(stream.as_ptr()) }.map_err(failed)?;
 
     let schema = reader.schema();
     if let Some(field) = schema.fields().iter().find(|field| !is_readable(field.data_type())) {

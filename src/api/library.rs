@@ -47,12 +47,12 @@ impl Library {
     }
 
     /// The key that marks a JSON file as one of its documents.
-    pub(super) fn json_key(&self) -> Option<&'static str> {
+    pub(crate) fn json_key(&self) -> Option<&'static str> {
         self.keys.first().copied()
     }
 
     /// A warning if `data` has nothing for it to read.
-    pub(super) fn missing_document(&self, data: &Database) -> Option<Warning> {
+    pub(crate) fn missing_document(&self, data: &Database) -> Option<Warning> {
         let has = |key: &str| data.named(&Name::text(key)).next().is_some();
         if self.name == "npm" && has("lockfileVersion") && has("document") && !has("packages") {
             let warning = Warning::new("`use npm` does not read version 1 of package-lock.json");

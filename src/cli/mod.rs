@@ -3,6 +3,8 @@
 //! It lies in the library only so that the binary and the Python package can both start it. It is no part of the
 //! public API, and may change in any release.
 
+#![allow(clippy::field_reassign_with_default, reason = "it fills in options as a program outside the crate must")]
+
 mod check;
 mod common;
 mod completion;

@@ -177,7 +177,7 @@ impl AnswerGraph {
                 }
             };
             let arguments: String =
-                arguments.iter().map(|(name, own)| format!(", {}={}", dot(name), value(own))).collect();
+                arguments.iter().map(|(name, own)| format!(", {}={}", dot_name(name), value(own))).collect();
             writeln!(out, "  {} -> {} [label={}{arguments}];", ids[*from], ids[*to], dot(relation))?;
         }
         writeln!(out, "}}")
@@ -206,4 +206,12 @@ fn xml(text: &str) -> String {
 
 fn dot(text: &str) -> String {
     format!("\"{}\"", visible(text).replace('\\', "\\\\").replace('"', "\\\""))
+}
+
+/// Some readers keep the quotes of an attribute's name, so a plain word gets none.
+fn dot_name(name: &str) -> String {
+    let is_word = name.starts_with(|it: char| it.is_ascii_alphabetic())
+        && name.chars().all(|it| it.is_ascii_alphanumeric() || it == '_');
+    let is_keyword = ["node", "edge", "graph", "digraph", "subgraph", "strict"].contains(&name.to_lowercase().as_str());
+    if is_word && !is_keyword { name.to_owned() } else { dot(name) }
 }

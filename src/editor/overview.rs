@@ -6,8 +6,9 @@
 use petgraph::unionfind::UnionFind;
 use serde::Serialize;
 
+use crate::api::Library;
 use crate::cancel::Cancel;
-use crate::database::{Database, IndexKey, NodeNames, last_part};
+use crate::database::{Database, IndexKey, NodeNames, RelationSchema, last_part};
 use crate::error::Result;
 use crate::logic::Signature;
 use crate::value::{Id, Name, Value};
@@ -55,9 +56,14 @@ pub fn overview(data: &Database, cancel: &Cancel) -> Result<Overview> {
     drawn.truncate(DRAWN_RELATIONS);
 
     let properties: Vec<&Name> = data.relations.keys().filter(|it| it.arity == 2).map(|it| &it.name).collect();
-    let label = NAMES
-        .iter()
-        .find_map(|likely| properties.iter().find(|name| last_part(name.as_str()).eq_ignore_ascii_case(likely)));
+    // A `label` is often the class of a node, which tells few of them apart.
+    let tells_apart = |name: &Name| {
+        let signature = Signature { name: name.clone(), arity: 2 };
+        2.0 * data.statistics(&signature, 1).distinct_count() >= data.rows_in(&signature) as f64
+    };
+    let is_called = |name: &Name, likely: &str| last_part(name.as_str()).eq_ignore_ascii_case(likely);
+    let label =
+        NAMES.iter().find_map(|likely| properties.iter().find(|name| is_called(name, likely) && tells_apart(name)));
     let label = label.map(|name| name.as_str().to_owned());
     let names = label.as_deref().map(|label| NodeNames::new(data, label)).transpose()?;
     let shown = |id: Id| {
@@ -66,7 +72,7 @@ pub fn overview(data: &Database, cancel: &Cancel) -> Result<Overview> {
     };
 
     let (kind_of_end, members) = kinds(data, &drawn, cancel)?;
-    let describe = |summary: &crate::database::RelationSchema| {
+    let describe = |summary: &RelationSchema| {
         let position = drawn.iter().position(|it| it.name == summary.name && it.arity == summary.columns.len());
         RelationOverview {
             name: last_part_if_iri(&summary.name),
@@ -78,14 +84,15 @@ pub fn overview(data: &Database, cancel: &Cancel) -> Result<Overview> {
             ends: position.map(|at| [kind_of_end[2 * at], kind_of_end[2 * at + 1]]),
         }
     };
+    let mut examples = library_examples(data);
+    if let Some(largest) = drawn.first().filter(|_| examples.is_empty()) {
+        examples = edge_examples(data, largest, kind_of_end[0] == kind_of_end[1], shown);
+    }
     Ok(Overview {
         relations: data.schema().relations().iter().map(describe).collect(),
         kinds: members.into_iter().map(|ids| ids.into_iter().map(shown).collect()).collect(),
         properties: properties.iter().map(|name| name.as_str().to_owned()).collect(),
-        examples: drawn
-            .first()
-            .map(|largest| examples(data, largest, kind_of_end[0] == kind_of_end[1], shown))
-            .unwrap_or_default(),
+        examples,
         label,
     })
 }
@@ -123,7 +130,12 @@ fn kinds(data: &Database, relations: &[&Signature], cancel: &Cancel) -> Result<(
 }
 
 /// Questions about one node in the middle of the relation. With `can_repeat`, its edges can follow each other.
-fn examples(data: &Database, relation: &Signature, can_repeat: bool, shown: impl Fn(Id) -> String) -> Vec<Example> {
+fn edge_examples(
+    data: &Database,
+    relation: &Signature,
+    can_repeat: bool,
+    shown: impl Fn(Id) -> String,
+) -> Vec<Example> {
     let sample = data.table(relation).sample(SAMPLED_ROWS);
     let Some(&start) = sample.get(sample.len() / relation.arity / 2 * relation.arity) else { return Vec::new() };
     let (name, short, node, shown) =
@@ -141,4 +153,23 @@ fn examples(data: &Database, relation: &Signature, can_repeat: bool, shown: impl
     );
     examples.push(example(format!("The ten with the most {short} edges into them"), busiest));
     examples
+}
+
+/// For a lock file or a bill of materials, whose raw keys are of little interest.
+fn library_examples(data: &Database) -> Vec<Example> {
+    let reads_it = |library: &&Library| library.json_key().is_some() && library.missing_document(data).is_none();
+    let Some(library) = Library::all().iter().find(reads_it) else { return Vec::new() };
+    let example =
+        |title: &str, text: &str| Example { title: title.to_owned(), text: format!("use {}\n{text}", library.name()) };
+    vec![
+        example("What the project needs directly", "Project -[depends]-> Package, not _ -[depends]-> Project"),
+        example(
+            "Why each package is there",
+            "not _ -[depends]-> Project,\nProject -[depends+]-> Package shortest Steps via Way",
+        ),
+        example(
+            "The ten packages that most others need",
+            "define needed(Package, count(Other)) { Other -[depends+]-> Package }\nneeded(Package, By)\norder by By desc\nlimit 10",
+        ),
+    ]
 }
