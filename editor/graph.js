@@ -5,6 +5,9 @@ import { ask, describe } from "./server.js";
 
 /** @import {Graph, GraphNode} from "./server.js" */
 
+/** With more edges, a relation that all of them share is written once, in the caption. */
+const REPEATED_LABELS = 12;
+
 /** With more edges, a label shows only under the pointer. */
 const LABELLED_EDGES = 30;
 
@@ -22,11 +25,23 @@ function arrowsOf({ edges }) {
   return [...arrows.values()];
 }
 
+/** The relation that a label starts with, and its opening bracket, if all the labels have the same. @param {Graph} graph */
+function sharedStart({ edges }) {
+  const start = edges[0]?.label.match(/^\w+\(/)?.[0] ?? "";
+  const isShared = edges.every(({ label }) => label.startsWith(start) && label.endsWith(")"));
+  return edges.length > REPEATED_LABELS && isShared ? start : "";
+}
+
 /** @param {Graph} graph @param {string | null} label the property that names nodes */
 export function graphPane(graph, label, caption = graph.notice ?? "") {
+  const shared = sharedStart(graph);
+  const brief = (/** @type {string} */ text) =>
+    shared && text.startsWith(shared) ? text.slice(shared.length, -1) : text;
+  if (shared) caption = `${caption} Edges: ${shared}…)`.trim();
+
   // The pane is wide, and names and labels need their room across it.
   const widest = (/** @type {string[]} */ texts) => texts.reduce((most, text) => Math.max(most, nodeWidth(text)), 0);
-  const labels = graph.edges.length > LABELLED_EDGES ? 0 : widest(graph.edges.map((edge) => edge.label));
+  const labels = graph.edges.length > LABELLED_EDGES ? 0 : widest(graph.edges.map((edge) => brief(edge.label)));
   const stretch = Math.max(1.4, (labels + widest(graph.nodes.map((node) => node.name))) / 130);
   graph.nodes.forEach((node) => Object.assign(node, { x: node.x * stretch, y: node.y * (labels ? 0.7 : 1) }));
 
@@ -70,7 +85,14 @@ export function graphPane(graph, label, caption = graph.notice ?? "") {
     );
     const shapes = document.createDocumentFragment();
     arrows.forEach((arrow, at) =>
-      shapes.append(edgeShape(boxes[arrow.from], boxes[arrow.to], { ...arrow, bend: curves[at] }, { class: "edge" })),
+      shapes.append(
+        edgeShape(
+          boxes[arrow.from],
+          boxes[arrow.to],
+          { ...arrow, label: brief(arrow.label), bend: curves[at] },
+          { class: "edge" },
+        ),
+      ),
     );
     graph.nodes.forEach((node, at) => {
       const attributes = {

@@ -31,15 +31,12 @@ function drawSchema(kinds, relations) {
     ends ? [{ label: `${shortened(name, 18)} · ${compact.format(rows)}`, from: ends[0], to: ends[1] }] : [],
   );
   const isLeaf = (/** @type {number} */ kind) => edges.every(({ from }) => from !== kind);
+  const leavesOf = (/** @type {number} */ kind) =>
+    edges.filter(({ from, to }) => from === kind && isLeaf(to)).map(({ to }) => to);
+  // Leaves hang under their source. Those with the most go last, where no arrow between sources crosses them.
   const sources = [...kinds.keys()].filter((kind) => !isLeaf(kind));
-  const order = [
-    ...new Set(
-      sources.flatMap((kind) => [
-        kind,
-        ...edges.filter(({ from, to }) => from === kind && isLeaf(to)).map(({ to }) => to),
-      ]),
-    ),
-  ];
+  sources.sort((a, b) => leavesOf(a).length - leavesOf(b).length);
+  const order = [...new Set(sources.flatMap((kind) => [kind, ...leavesOf(kind)]))];
 
   /** @type {Map<number, {x: number, y: number, width: number}>} */
   const boxes = new Map();

@@ -19,6 +19,9 @@ pub trait SavedRows: Debug + Send + Sync + RefUnwindSafe {
     /// Each row holds its other columns. With no others, it holds the end again.
     fn page(&self, end: usize, number: usize) -> Page;
 
+    /// All pages by one end as a single one, if the file holds them so.
+    fn whole(&self, end: usize) -> Option<Page>;
+
     /// The pages by column 0 that may have rows, in ascending order.
     fn page_numbers(&self) -> Vec<usize>;
 
@@ -45,7 +48,12 @@ impl Page {
     /// The rows under `id`, which lies in this page.
     #[inline(always)]
     pub fn rows_of(&self, id: usize, width: usize) -> &[Id] {
-        let (starts, slot) = (&self.starts[..], id % PAGE_SLOTS);
+        self.rows_at(id % PAGE_SLOTS, width)
+    }
+
+    #[inline(always)]
+    pub fn rows_at(&self, slot: usize, width: usize) -> &[Id] {
+        let starts = &self.starts[..];
         match starts.get(slot..slot + 2) {
             Some(&[start, end]) => {
                 &self.cells[(start - starts[0]) as usize * width..(end - starts[0]) as usize * width]

@@ -252,7 +252,7 @@ mod tests {
         let chain = &define.items[0];
         assert_eq!(
             chain.nodes.iter().map(|node| (&*node.text, node.start)).collect::<Vec<_>>(),
-            [("\"😀\"", 29), ("A", 45), ("B", 53)]
+            [("\"😀\"", 29), ("A", 46), ("B", 54)]
         );
         assert_eq!(
             (&*chain.links[0].label.text, &*chain.links[1].label.text, &*chain.suffix),

@@ -50,7 +50,7 @@ enum Runs {
     /// The ranks of each group's key, one key after another, and those of its set, which is the last column.
     Sets(Vec<Id>, Vec<IdSet>),
     /// Rows of ranks, by their first cell. Any sort keys stand before the columns, counted from the top if descending.
-    Rows(Index),
+    Rows(Box<Index>),
 }
 
 impl ResultRelation {
@@ -113,7 +113,7 @@ impl ResultRelation {
         let lengths = (0..index.slots()).map(|slot| (slot, index.rows_at(slot).len() / index.width()));
         let mut order: Vec<_> = lengths.filter(|&(_, rows)| rows > 0).collect();
         order.sort_unstable_by_key(|&(slot, _)| index.key(slot).first().copied());
-        (Runs::Rows(index), order)
+        (Runs::Rows(Box::new(index)), order)
     }
 
     /// Whether [`sorted`](ResultRelation::sorted) can put the rows in order.

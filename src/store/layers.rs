@@ -188,6 +188,11 @@ impl SavedRows for LayeredRows {
         if changes.is_empty() { page } else { self.merged(&page, number, &changes) }
     }
 
+    fn whole(&self, end: usize) -> Option<Page> {
+        let [(only, 1)] = &self.runs[..] else { return None };
+        Some(only[end].whole())
+    }
+
     fn page_numbers(&self) -> Vec<usize> {
         let mut numbers: Vec<usize> = self.runs.iter().flat_map(|(runs, _)| runs[0].page_numbers()).collect();
         numbers.sort();

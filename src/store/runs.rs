@@ -3,6 +3,7 @@
 //! A dense run has a slot for every id up to its largest key, so a page of it is a plain slice of the file.
 //! A sparse one lists its keys, and a page of it costs a binary search.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::array::{Array, StoreFile};
@@ -91,18 +92,24 @@ impl Run {
 
     /// It is empty where the run is damaged.
     pub fn page(&self, number: usize) -> Page {
-        self.read_page(number * PAGE_SLOTS).unwrap_or_default()
+        self.read(number * PAGE_SLOTS..(number + 1) * PAGE_SLOTS).unwrap_or_default()
     }
 
-    /// `None` if the page is empty or damaged.
-    fn read_page(&self, first: usize) -> Option<Page> {
+    /// All pages as a single one.
+    pub fn whole(&self) -> Page {
+        self.read(0..self.universe).unwrap_or_default()
+    }
+
+    /// The slots of these keys. `None` if they are empty or damaged.
+    fn read(&self, wanted: Range<usize>) -> Option<Page> {
+        let first = wanted.start;
         let starts = match &self.keys {
             None if first + 1 >= self.starts.len() => return None,
-            None => self.starts.buffer(first..self.starts.len().min(first + PAGE_SLOTS + 1))?,
-            Some(keys) => self.spread_starts(keys, first)?,
+            None => self.starts.buffer(first..self.starts.len().min(wanted.end + 1))?,
+            Some(keys) => self.spread_starts(keys, wanted)?,
         };
         let (start, end) = (starts[0] as usize, starts[starts.len() - 1] as usize);
-        if !starts.is_sorted() {
+        if count_pairs(&starts, |a, b| a > b) > 0 {
             return self.starts.reject("it does not ascend");
         }
         if self.width == 0 {
@@ -115,7 +122,8 @@ impl Run {
         }
 
         let page = Page { starts, cells: self.cells.buffer(start * self.width..end * self.width)? };
-        if page.cells.iter().fold(0, |largest, &id| largest.max(id)) as usize >= self.universe {
+        let limit = Id::try_from(self.universe).unwrap_or(Id::MAX);
+        if page.cells.iter().fold(false, |is_beyond, &id| is_beyond | (id >= limit)) {
             return self.cells.reject("it holds an id without a value");
         }
         if !self.rows_ascend(&page) {
@@ -124,11 +132,12 @@ impl Run {
         Some(page)
     }
 
-    /// The starts of the page whose first key is `first`, with a slot for every id.
-    fn spread_starts(&self, keys: &Array, first: usize) -> Option<Buffer> {
+    /// The starts of the wanted keys, with a slot for every id.
+    fn spread_starts(&self, keys: &Array, wanted: Range<usize>) -> Option<Buffer> {
+        let first = wanted.start;
         let low = keys.lower_bound(first as u64)?;
-        let candidates = keys.get(low..keys.len().min(low + PAGE_SLOTS))?;
-        let own = &candidates[..candidates.iter().take_while(|&&key| (key as usize) < first + PAGE_SLOTS).count()];
+        let candidates = keys.get(low..keys.len().min(low + wanted.len()))?;
+        let own = &candidates[..candidates.iter().take_while(|&&key| (key as usize) < wanted.end).count()];
         let (&least, &greatest) = own.first().zip(own.last())?;
         if !own.is_sorted_by(|a, b| a < b) || (least as usize) < first || greatest as usize >= self.universe {
             return keys.reject("its keys are out of order");
@@ -145,19 +154,32 @@ impl Run {
 
     /// Counts the places where a row is not below the next. Each must be the end of a slot.
     fn rows_ascend(&self, Page { starts, cells }: &Page) -> bool {
-        let (width, cells) = (self.width, &cells[..]);
+        let (width, starts, cells) = (self.width, &starts[..], &cells[..]);
         let rows = cells.len() / width;
+        if rows < 2 {
+            return true;
+        }
         let falls_before = |row: usize| match width {
             1 => cells[row - 1] >= cells[row],
             _ => cells[(row - 1) * width..][..width].iter().ge(&cells[row * width..][..width]),
         };
         let falls = match width {
-            // This form is vectorised.
-            1 => cells.iter().zip(cells.get(1..).unwrap_or_default()).map(|(a, b)| u32::from(a >= b)).sum::<u32>()
-                as usize,
+            1 => count_pairs(cells, |a, b| a >= b),
             _ => (1..rows).filter(|&row| falls_before(row)).count(),
         };
-        let ends = starts.windows(2).filter(|slot| slot[0] < slot[1]).map(|slot| (slot[1] - starts[0]) as usize);
-        falls == ends.filter(|&end| end < rows).map(|end| usize::from(falls_before(end))).sum::<usize>()
+
+        // Empty slots come at random, so a branch on them would be mispredicted.
+        let mut falls_at_ends = 0;
+        for slot in starts.windows(2) {
+            let end = (slot[1] - starts[0]) as usize;
+            falls_at_ends += usize::from((slot[0] < slot[1]) & (end < rows) & falls_before(end.clamp(1, rows - 1)));
+        }
+        falls == falls_at_ends
     }
+}
+
+/// How many words pass the test together with the next. The loop has no exit, so that it is vectorised.
+fn count_pairs(words: &[u32], test: impl Fn(u32, u32) -> bool) -> usize {
+    let next = words.get(1..).unwrap_or_default();
+    words.iter().zip(next).map(|(&a, &b)| u32::from(test(a, b))).sum::<u32>() as usize
 }

@@ -1,7 +1,7 @@
 //! Runs the examples of the README and of `docs/`.
 //!
 //! A `console` block is a command after `$ `, and then what it prints on a terminal. `graphlog` and
-//! `datalog` blocks must translate. With `UPDATE_MANUAL=1`, the outputs are written anew.
+//! `datalog` blocks must translate. Each page has a `/tmp/` of its own. With `UPDATE_MANUAL=1`, the outputs are written anew.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -29,11 +29,12 @@ fn words(command: &str) -> Vec<&str> {
     parts.flat_map(|(at, part)| if at % 2 == 1 { vec![part] } else { part.split_whitespace().collect() }).collect()
 }
 
-fn printed_by(command: &str) -> String {
+fn printed_by(command: &str, scratch: &Path) -> String {
     let mut arguments = words(command.strip_prefix("$ graphlog ").unwrap());
     if arguments[0] == "run" && !command.contains("--format") {
         arguments.push("--format=table");
     }
+    let arguments = arguments.iter().map(|word| word.strip_prefix("/tmp/").map_or(word.into(), |name| scratch.join(name)));
     let output = Command::new(env!("CARGO_BIN_EXE_graphlog")).args(arguments).current_dir(ROOT).output().unwrap();
     String::from_utf8([output.stderr, output.stdout].concat()).unwrap()
 }
@@ -42,10 +43,10 @@ fn printed_by(command: &str) -> String {
 fn commands_print_what_the_manual_shows() {
     let mut commands = 0;
     for (path, page) in pages() {
-        let mut expected = page.clone();
+        let (mut expected, scratch) = (page.clone(), tempfile::tempdir().unwrap());
         for block in blocks(&page, "console") {
             let command = block.lines().next().unwrap();
-            expected = expected.replace(&format!("{block}```"), &format!("{command}\n{}```", printed_by(command)));
+            expected = expected.replace(&format!("{block}```"), &format!("{command}\n{}```", printed_by(command, scratch.path())));
             commands += 1;
         }
         if std::env::var_os("UPDATE_MANUAL").is_some() {

@@ -24,7 +24,7 @@ def graph():
 
 def test_the_manual_and_the_docstrings(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    page = (ROOT / "docs/python.md").read_text().replace("```", "\n")
+    page = "".join((ROOT / "docs" / name).read_text() for name in ("python.md", "recipes.md")).replace("```", "\n")
     examples = doctest.DocTestParser().get_doctest(page, {}, "python.md", None, 0)
     for outcome in (doctest.DocTestRunner().run(examples), doctest.testmod(graphlog)):
         assert outcome.attempted and not outcome.failed

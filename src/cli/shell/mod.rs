@@ -47,6 +47,10 @@ impl Shell {
             return Err(Failure::usage("the shell reads its queries from standard input").hint("name a data file"));
         }
         let supervisor = Supervisor::new(&self.limits)?;
+        supervisor.enter(|| self.converse(&supervisor))
+    }
+
+    fn converse(&self, supervisor: &Supervisor) -> Outcome {
         let started = Instant::now();
         let mut data = supervisor.run(|job| load(job, &self.data, self.reading.options()))?;
         self.limits.share_with_indexes(&mut data);
@@ -59,7 +63,7 @@ impl Shell {
         let mut inputs = data_files(&self.data, &self.reading);
         // Standard input may be a file of queries.
         inputs.push("-".into());
-        let mut session = Session::new(&supervisor, data, inputs, self.translation.options(), is_interactive);
+        let mut session = Session::new(supervisor, data, inputs, self.translation.options(), is_interactive);
         let mut prompt = Prompt::new(is_interactive, !self.no_history)?;
         while let Some(entry) = prompt.read(&session)? {
             match commands::obey(&mut session, &entry) {

@@ -18,7 +18,7 @@ use crate::cli::supervisor::{Job, Supervisor};
 const SCREENFUL: usize = 40;
 
 pub struct Session<'a> {
-    supervisor: &'a Supervisor<'a>,
+    supervisor: &'a Supervisor,
     /// The job that the steps of the current entry share, if they do.
     job: Option<Job>,
     /// Ending the process frees it faster than dropping it would.
@@ -42,7 +42,7 @@ pub struct Session<'a> {
 
 impl<'a> Session<'a> {
     pub fn new(
-        supervisor: &'a Supervisor<'a>,
+        supervisor: &'a Supervisor,
         data: ManuallyDrop<Database>,
         inputs: Vec<PathBuf>,
         options: TranslateOptions,
@@ -312,7 +312,7 @@ impl<'a> Session<'a> {
 }
 
 fn supervise<T: Send>(
-    supervisor: &Supervisor<'_>,
+    supervisor: &Supervisor,
     is_interactive: bool,
     work: impl FnOnce(&Job) -> Outcome<T> + Send,
 ) -> Outcome<T> {

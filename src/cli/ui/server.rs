@@ -25,7 +25,7 @@ const KEPT_RUNS: usize = 3;
 
 pub struct Server<'a> {
     data: &'a Database,
-    supervisor: &'a Supervisor<'a>,
+    supervisor: &'a Supervisor,
     options: TranslateOptions,
     title: String,
     overview: OnceLock<Json>,
@@ -53,7 +53,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl<'a> Server<'a> {
-    pub fn new(data: &'a Database, supervisor: &'a Supervisor<'a>, options: TranslateOptions, title: String) -> Self {
+    pub fn new(data: &'a Database, supervisor: &'a Supervisor, options: TranslateOptions, title: String) -> Self {
         let (overview, jobs, runs) = Default::default();
         Server { data, supervisor, options, title, overview, jobs, runs }
     }

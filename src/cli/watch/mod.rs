@@ -116,7 +116,7 @@ impl Watch {
 
 impl Watcher<'_> {
     /// A faulty batch does not stop the run, but the run then ends with a failure.
-    fn read(&mut self, mut stream: Stream, supervisor: &Supervisor<'_>) -> Outcome {
+    fn read(&mut self, mut stream: Stream, supervisor: &Supervisor) -> Outcome {
         let mut faulty = 0;
         while let Some(lines) = stream.next_batch()? {
             let outcome = supervisor.run(|job| {

@@ -14,7 +14,7 @@ use super::found::{Found, Reached};
 use super::graph::{Graph, IndexedTransition};
 use super::visited::Visited;
 use crate::cancel::Cancel;
-use crate::database::{Adjacency, BitSet};
+use crate::database::{Adjacency, BitSet, for_each_bit};
 use crate::error::Result;
 use crate::parallel;
 use crate::value::Id;
@@ -166,8 +166,14 @@ impl<'g> Searcher<'g> {
 
 /// The targets of all the nodes' edges. In the order of ids, the index is read from front to back.
 fn sweep(edges: Adjacency<'_>, nodes: &[Id], universe: usize) -> BitSet {
-    let mut nodes = nodes.to_vec();
-    nodes.sort_unstable();
+    // There are so many that a bit set sorts them faster than comparisons do.
+    let mut marked = BitSet::new(universe);
+    nodes.iter().for_each(|&node| _ = marked.insert(node));
+    let mut nodes = Vec::with_capacity(nodes.len());
+    for (position, &word) in marked.words.iter().enumerate() {
+        for_each_bit(position, word, |node| nodes.push(node));
+    }
+
     let mark = |share: &[Id]| {
         let mut targets = BitSet::new(universe);
         share.iter().flat_map(|&node| edges.of(node)).for_each(|&target| _ = targets.insert(target));

@@ -96,7 +96,7 @@ fn without_graphviz_tangled_graphs_are_laid_out() {
         let folder = Folder::with(&[("graph.dl", &facts)]);
         run(&folder, &["draw", "answers", "-e", "A -[e(N)]-> B", "graph.dl", "-o", "graph.svg"], "").quiet();
         let svg = folder.read("graph.svg");
-        assert_eq!(texts(&svg).iter().filter(|text| text.starts_with("e(")).count(), edges.len());
+        assert_eq!(svg.matches("<polygon").count(), edges.len(), "each edge has an arrowhead");
         assert!(!svg.contains("NaN") && !svg.contains("inf"));
     }
 }
