@@ -1,5 +1,6 @@
 """`watch` beside a fresh run, and beside differential-dataflow."""
 
+import csv
 import json
 import random
 import subprocess
@@ -37,11 +38,16 @@ class Watched:
     peak_mb: float
 
 
+def as_arguments(line: str) -> str:
+    """A line of a CSV file as the arguments of a fact."""
+    return ",".join(cell if cell.isdigit() else json.dumps(cell) for cell in next(csv.reader([line])))
+
+
 def write_changes(edges: list[str], relation: str, size: int, rounds: int, file: Path) -> Path:
     chance = random.Random(size)
     with file.open("w", encoding="utf-8") as out:
         for _ in range(rounds):
-            chosen = chance.sample(edges, size)
+            chosen = [as_arguments(edge) for edge in chance.sample(edges, size)]
             for sign in "-+":
                 out.write("".join(f"{sign} {relation}({edge}).\n" for edge in chosen) + "\n")
     return file
