@@ -100,9 +100,9 @@ function tip(point, from) {
 /**
  * An arrow whose middle lies `bend` to the left of the straight line, or a loop that much higher than the least.
  * A second line of the label goes under it.
- * @param {Box} from @param {Box} to @param {{label: string, bend: number, tips?: number}} look @param {Attributes} attributes
+ * @param {Box} from @param {Box} to @param {{label: string, bend: number, tips?: number, isCrowded?: boolean}} look @param {Attributes} attributes
  */
-export function edgeShape(from, to, { label, bend, tips = 1 }, attributes) {
+export function edgeShape(from, to, { label, bend, tips = 1, isCrowded = false }, attributes) {
   const length = Math.hypot(to.x - from.x, to.y - from.y);
   const isLoop = length < 1;
   const offset = isLoop
@@ -116,6 +116,10 @@ export function edgeShape(from, to, { label, bend, tips = 1 }, attributes) {
   const [first, second] = [control(-1), control(1)];
   const [start, end] = [border(from, first), border(to, second)];
   const d = `M${start.x} ${start.y}C${first.x} ${first.y} ${second.x} ${second.y} ${end.x} ${end.y}`;
+  const ends = [tip(end, second), ...(tips > 1 ? [tip(start, first)] : [])].slice(0, tips);
+  // Thousands of labels would hide each other, and take long to lay out.
+  if (isCrowded) return svg("g", attributes, svg("title", {}, label), svg("path", { class: "shaft", d }), ...ends);
+
   const [main, remark = ""] = label.split("\n").map((line) => shortened(line, 44));
   // A label that does not fit between two nodes side by side goes above them.
   const widest = Math.max(ruler.measureText(main).width, ruler.measureText(remark).width);
@@ -126,7 +130,6 @@ export function edgeShape(from, to, { label, bend, tips = 1 }, attributes) {
     svg("text", { x: middle.x, y: middle.y - gap }, main),
     remark && svg("text", { x: middle.x, y: middle.y + gap }, remark),
   );
-  const ends = [tip(end, second), tip(start, first)].slice(0, tips);
   return svg("g", attributes, svg("path", { class: "grip", d }), svg("path", { class: "shaft", d }), ...ends, caption);
 }
 

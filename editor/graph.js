@@ -83,13 +83,14 @@ export function graphPane(graph, label, caption = graph.notice ?? "") {
       arrows.map(({ from, to }) => [from, to]),
       26,
     );
+    const isCrowded = arrows.length > LABELLED_EDGES;
     const shapes = document.createDocumentFragment();
     arrows.forEach((arrow, at) =>
       shapes.append(
         edgeShape(
           boxes[arrow.from],
           boxes[arrow.to],
-          { ...arrow, label: brief(arrow.label), bend: curves[at] },
+          { ...arrow, label: brief(arrow.label), bend: curves[at], isCrowded },
           { class: "edge" },
         ),
       ),
@@ -109,7 +110,7 @@ export function graphPane(graph, label, caption = graph.notice ?? "") {
         }),
       );
     });
-    surface.classList.toggle("crowded", arrows.length > LABELLED_EDGES);
+    surface.classList.toggle("crowded", isCrowded);
     layer.replaceChildren(shapes);
   };
 

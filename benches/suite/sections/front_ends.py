@@ -135,12 +135,13 @@ def editor(settings: Settings, _: Checks) -> Report:
                 keys.append(page.evaluate(UNTIL_SHOWN, [typing, f"canvas.textContent.includes('B{number}')"]))
             page.get_by_role("textbox", name="Query").fill("A -[route]-> B limit 2000")
             page.get_by_role("tab", name="Graph").click()
-            drawn = page.evaluate(UNTIL_SHOWN, ["run.click()", "document.querySelector('.graph .node')"])
+            again = "document.querySelector('.graph')?.remove(); run.click()"
+            drawn = [page.evaluate(UNTIL_SHOWN, [again, "document.querySelector('.graph .node')"]) for _ in range(5)]
         finally:
             server.kill()
     spans = {
         "a keystroke until the drawing shows it (median)": (median(keys), 50),
-        "Run until 2,000 edges are drawn": (drawn, 1000),
+        "Run until 2,000 edges are drawn (median)": (median(drawn), 1000),
     }
     verdicts = [Verdict(f"{title}, {most} ms", figure(span), span <= most) for title, (span, most) in spans.items()]
     return Report(
