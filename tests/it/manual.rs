@@ -34,7 +34,8 @@ fn printed_by(command: &str, scratch: &Path) -> String {
     if arguments[0] == "run" && !command.contains("--format") {
         arguments.push("--format=table");
     }
-    let arguments = arguments.iter().map(|word| word.strip_prefix("/tmp/").map_or(word.into(), |name| scratch.join(name)));
+    let arguments =
+        arguments.iter().map(|word| word.strip_prefix("/tmp/").map_or(word.into(), |name| scratch.join(name)));
     let output = Command::new(env!("CARGO_BIN_EXE_graphlog")).args(arguments).current_dir(ROOT).output().unwrap();
     String::from_utf8([output.stderr, output.stdout].concat()).unwrap()
 }
@@ -46,7 +47,8 @@ fn commands_print_what_the_manual_shows() {
         let (mut expected, scratch) = (page.clone(), tempfile::tempdir().unwrap());
         for block in blocks(&page, "console") {
             let command = block.lines().next().unwrap();
-            expected = expected.replace(&format!("{block}```"), &format!("{command}\n{}```", printed_by(command, scratch.path())));
+            expected = expected
+                .replace(&format!("{block}```"), &format!("{command}\n{}```", printed_by(command, scratch.path())));
             commands += 1;
         }
         if std::env::var_os("UPDATE_MANUAL").is_some() {
