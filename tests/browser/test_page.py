@@ -10,6 +10,9 @@ from playwright.sync_api import expect
 ROOT = Path(__file__).resolve().parents[2]
 FLIGHTS = "queries/flights/flight.csv"
 
+# A debug build on a busy machine may be slow, and these tests do not measure time.
+expect.set_options(timeout=30_000)
+
 
 def text(page):
     return page.get_by_role("textbox", name="Query")
@@ -136,7 +139,8 @@ def test_places_text_and_parameters_survive_typing_and_a_reload(editor):
     page = editor(FLIGHTS)
     write(page, "$start -[flight]-> B")
     part(page, "variable B").drag_to(page.locator("#canvas"), target_position={"x": 400, "y": 40})
-    place = part(page, "variable B").get_attribute("transform")
+    place = re.compile(r"translate\((399|400|401)\b")
+    expect(part(page, "variable B")).to_have_attribute("transform", place)
     page.get_by_role("textbox", name="$start").fill("Lisbon")
     write(page, "$start -[flight]-> C % renamed")
     page.reload()
