@@ -60,7 +60,7 @@ impl Sql<'_> {
         names.dedup();
 
         let (mut absent, mut columns) = (Vec::new(), Vec::new());
-        for name in names {
+        for &name in &names {
             let plain = dialect.identifier(name);
             let Some((_, heading)) = selection.origin.typed.iter().find(|(typed, _)| typed == name) else {
                 columns.push(plain);
@@ -69,13 +69,16 @@ impl Sql<'_> {
             let both = [plain.clone(), dialect.identifier(heading)];
             absent.extend(both.iter().map(|name| format!("{} AS {name}", dialect.cast("NULL", Sort::Text))));
             let texts = both.iter().map(|name| UserColumn::new(dialect, name.clone(), &[]).read(Sort::Text));
-            columns.push(format!("coalesce({}) AS {plain}", joined(texts, ", ")));
+            columns.push(format!("coalesce({})", joined(texts, ", ")));
         }
         if absent.is_empty() {
             return table;
         }
         let (absent, columns) = (absent.join(", "), columns.join(", "));
-        format!("(SELECT t.* FROM (SELECT {absent}) AS absent, LATERAL (SELECT {columns} FROM {table}) AS t) AS t")
+        // The columns are named outside, since DuckDB would take an alias for the name that the table lacks.
+        let names = joined(names.iter().map(|name| dialect.identifier(name)), ", ");
+        let present = format!("(SELECT {columns} FROM {table}) AS t({names})");
+        format!("(SELECT t.* FROM (SELECT {absent}) AS absent, LATERAL {present}) AS t")
     }
 
     /// Reads each field from its column of `source`, in the rows that pass the filter and have both ends.
