@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use super::context::Context;
 use super::join::{self, Executor, Job, Plan, RecursiveRelations, Target};
 use super::min_max::MinMaxRelation;
-use super::rules::{Condition, Expr, Relation, RelationId, Rule, Stratum};
+use super::rules::{Condition, Expr, Limit, Relation, RelationId, Rule, Stratum};
 use crate::database::{Groups, Keys, Tuples, without_repeats};
 use crate::error::{Error, Result};
 use crate::logic::Comparator;
@@ -70,6 +70,9 @@ pub fn compute_in_rounds(
 type Watch<'w> = &'w mut dyn FnMut(&[(RelationId, Tuples)]);
 
 fn compute_once(relation: &Relation, context: &mut Context<'_>) -> Result<Tuples> {
+    if let Some(limit) = &relation.limit {
+        return derive_first(relation, limit, context);
+    }
     let rules: Vec<&Rule> = relation.rules().iter().collect();
     let table = derive(&rules, relation.arity, set_column(relation, context), context)?;
     let Some(extrema) = relation.extrema() else {
@@ -85,7 +88,7 @@ pub fn derive(rules: &[&Rule], arity: usize, set_column: usize, context: &mut Co
     let (mut recursive, mut plans) = (RecursiveRelations::default(), Vec::new());
     for rule in rules {
         if !reads_nothing(rule, context) {
-            plans.push(join::plan(rule, Target { set_column, delta: None }, context, &mut recursive)?);
+            plans.push(join::plan(rule, Target { set_column, ..Target::default() }, context, &mut recursive)?);
         }
     }
     let jobs: Vec<_> = plans.iter().map(|plan| Job { plan, scanned: plan.scanned(), head: 0 }).collect();
@@ -95,6 +98,18 @@ pub fn derive(rules: &[&Rule], arity: usize, set_column: usize, context: &mut Co
     let mut found = BTreeMap::new();
     Executor::default().collect_groups(&jobs, &recursive, &mut found, context)?;
     Ok(Tuples::of_groups(found.remove(&0).unwrap_or_else(|| Groups::new(arity - 1)), set_column))
+}
+
+/// Heads of the relation's rules, among them all the first ones.
+fn derive_first(relation: &Relation, limit: &Limit, context: &mut Context<'_>) -> Result<Tuples> {
+    let (set_column, mut plans) = (set_column(relation, context), Vec::new());
+    for rule in relation.rules().iter().filter(|rule| !reads_nothing(rule, context)) {
+        let sorted_by = rule.head[limit.keys[0].key].var().filter(|_| limit.groups.is_empty());
+        let target = Target { set_column, delta: None, sorted_by };
+        plans.push(join::plan(rule, target, context, &mut RecursiveRelations::default())?);
+    }
+    let jobs: Vec<_> = plans.iter().map(|plan| Job { plan, scanned: plan.scanned(), head: 0 }).collect();
+    Executor::default().collect_first(&jobs, limit, context)
 }
 
 fn reads_nothing(rule: &Rule, context: &Context<'_>) -> bool {
@@ -192,7 +207,8 @@ impl<'s> Fixpoint<'s> {
             self.patience = PATIENCE_WITH_BOUNDS;
         }
         for delta in deltas {
-            let target = Target { set_column: self.recursive.set_column(head).unwrap_or_default(), delta };
+            let target =
+                Target { set_column: self.recursive.set_column(head).unwrap_or_default(), delta, sorted_by: None };
             let plan = join::plan(rule, target, context, &mut self.recursive)?;
             self.plans.entry(delta.map(|at| rule.atoms[at].relation)).or_default().push((head, plan));
         }

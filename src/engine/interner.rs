@@ -4,6 +4,7 @@
 //! up finds nothing, as it should. After a parallel step, [`LocalValues::merge`] moves the values into
 //! the dictionary, and the thread's tuples are renamed to the lasting ids. No lock is needed.
 
+use std::cmp::Ordering;
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
@@ -71,6 +72,15 @@ impl<'a> LocalInterner<'a> {
         if id < self.first { self.dictionary.view(id) } else { self.local.values[(id - self.first) as usize].view() }
     }
 
+    /// In the order of values.
+    #[inline]
+    pub fn compare(&self, left: Id, right: Id) -> Ordering {
+        if left.max(right) < self.first {
+            return self.dictionary.compare(left, right);
+        }
+        self.view(left).compare(self.view(right), &|left, right| self.compare(left, right))
+    }
+
     #[inline]
     pub fn number(&mut self, number: Number) -> Id {
         self.find(View::Number(number)).unwrap_or_else(|| self.add(Value::Number(number)))
@@ -106,7 +116,8 @@ impl<'a> LocalInterner<'a> {
         })
     }
 
-    fn depth(&mut self, id: Id) -> usize {
+    /// The levels of compounds in the value.
+    pub fn depth(&mut self, id: Id) -> usize {
         let View::Compound { arguments, .. } = self.view(id) else { return 0 };
         if let Some(&depth) = self.local.depths.get(&id) {
             return depth;

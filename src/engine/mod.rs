@@ -17,6 +17,7 @@ mod interner;
 mod join;
 mod maintain;
 mod min_max;
+mod path_enumeration;
 mod recursive_sum;
 mod repeats;
 mod result;

@@ -11,8 +11,8 @@ use super::first_answers::Slices;
 use super::rules::{self, Definition, RelationId, Rules, Slicing, Stratum};
 use super::search::{self, ProductSearch};
 use super::{
-    Derived, Evaluation, RENAMED, ResultRelation, aggregation, components, fixpoint, recursive_sum, repeats, stored,
-    top,
+    Derived, Evaluation, RENAMED, ResultRelation, aggregation, components, fixpoint, path_enumeration, recursive_sum,
+    repeats, stored, top,
 };
 use crate::cancel::Cancel;
 use crate::database::{Database, Tuples};
@@ -199,6 +199,12 @@ impl<'a> Schedule<'a> {
         let started = Instant::now();
         let first = stratum.relations[0];
         self.context.cancel.working_on(self.context.rules.relations[first].span());
+        if let Some(tuples) =
+            path_enumeration::compute(stratum, &mut self.context).map_err(|error| self.blame(error, first))?
+        {
+            self.record(&tuples, started.elapsed(), "depth-first enumeration");
+            return Ok(());
+        }
         let method = self.context.cancel.check().and_then(|()| self.fill_catalog(stratum));
         let method = method.map_err(|error| self.blame(error, first))?;
         self.record(&self.tuples_of(stratum), started.elapsed(), method);

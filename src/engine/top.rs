@@ -2,82 +2,109 @@
 //!
 //! A group buffers rows until it has twice its limit, then sorts them and drops the second half. From
 //! then on, a row that comes after the last one kept costs one comparison. So time is linear in the input,
-//! and memory in the output.
+//! and memory in the output. Each thread of the join that gives the rows keeps its own first ones, and
+//! [`compute`] picks among those.
 
 use std::cmp::Ordering;
 
 use super::context::Context;
-use super::rules::Top;
-use crate::database::{Keys, Tuples};
+use super::interner::{LocalInterner, LocalValues};
+use super::rules::{Limit, Top};
+use crate::database::{Key, Keys, Tuples};
 use crate::error::Result;
+use crate::logic::SortKey;
 use crate::parallel;
-use crate::value::{Dictionary, Id};
+use crate::value::Id;
+
+pub struct TopRows {
+    limit: Limit,
+    width: usize,
+    keys: Keys,
+    groups: Vec<Group>,
+}
 
 #[derive(Default)]
 struct Group {
     cells: Vec<Id>,
-    /// Whether the cells start with `limit` distinct rows in their order.
+    /// Whether the cells start with as many distinct rows as the limit has, in their order.
     is_full: bool,
 }
 
-struct Selection<'a> {
-    top: &'a Top,
-    dictionary: &'a Dictionary,
-    width: usize,
-    limit: usize,
-}
-
 pub fn compute(top: &Top, context: &Context<'_>) -> Result<Tuples> {
-    let (width, limit) = (top.input.columns.len(), usize::try_from(top.limit).unwrap_or(usize::MAX));
-    let selection = Selection { top, dictionary: &context.dictionary, width, limit };
-    let table = context.catalog.table(top.input.relation);
-    let (mut keys, mut groups) = (Keys::new(top.groups.len()), Vec::<Group>::new());
-    let (mut row, mut key) = (vec![0; width], vec![0; top.groups.len()]);
-    for morsel in table.morsels(parallel::share_of(table.weight(), 1)).into_iter().filter(|_| limit > 0) {
+    let (mut first, mut local) = (TopRows::new(&top.limit), LocalValues::default());
+    let values = LocalInterner::new(&context.dictionary, &mut local);
+    let (table, mut row) = (context.catalog.table(top.input.relation), vec![0; first.width]);
+    for morsel in table.morsels(parallel::share_of(table.weight(), 1)) {
         context.cancel.check()?;
         table.for_each_row_of(&morsel, |stored| {
             row.iter_mut().zip(&top.input.columns).for_each(|(cell, &column)| *cell = stored[column]);
-            key.iter_mut().zip(&top.groups).for_each(|(cell, &column)| *cell = row[column]);
-            let slot = keys.insert(&key);
-            if slot == groups.len() {
-                groups.push(Group::default());
-            }
-            selection.offer(&row, &mut groups[slot]);
+            first.offer(&row, &values);
         });
     }
 
-    let mut cells = Vec::new();
-    for mut group in groups {
-        selection.trim(&mut group);
-        cells.append(&mut group.cells);
-    }
-    Ok(Tuples::of_chunks(width, [cells], true))
+    (0..first.groups.len()).for_each(|slot| first.trim(slot, &values));
+    Ok(Tuples::of_chunks(first.width, [first.into_cells()], true))
 }
 
-impl Selection<'_> {
-    fn offer(&self, row: &[Id], group: &mut Group) {
-        if group.is_full && self.compare(row, &group.cells[(self.limit - 1) * self.width..]).is_ge() {
+impl TopRows {
+    pub fn new(limit: &Limit) -> TopRows {
+        let (width, keys) = (limit.groups.len() + limit.keys.len(), Keys::new(limit.groups.len()));
+        TopRows { limit: limit.clone(), width, keys, groups: Vec::new() }
+    }
+
+    pub fn offer(&mut self, row: &[Id], values: &LocalInterner<'_>) {
+        if self.limit.rows == 0 {
             return;
         }
-        group.cells.extend_from_slice(row);
-        if group.cells.len() / self.width >= self.limit.saturating_mul(2) {
-            self.trim(group);
+        let slot = self.keys.insert(&self.limit.groups.iter().map(|&column| row[column]).collect::<Key>());
+        if slot == self.groups.len() {
+            self.groups.push(Group::default());
+        }
+        if self.last_kept(slot).is_some_and(|last| self.compare(row, last, values).is_ge()) {
+            return;
+        }
+
+        let cells = &mut self.groups[slot].cells;
+        cells.extend_from_slice(row);
+        if cells.len() / self.width >= self.limit.rows.saturating_mul(2) {
+            self.trim(slot, values);
         }
     }
 
-    fn trim(&self, group: &mut Group) {
-        let mut rows: Vec<&[Id]> = group.cells.chunks_exact(self.width).collect();
-        rows.sort_by(|one, other| self.compare(one, other));
-        rows.dedup();
-        rows.truncate(self.limit);
-        *group = Group { is_full: rows.len() == self.limit, cells: rows.concat() };
+    /// Whether a row with this value for the first sort key could still be kept. The limit must have no groups.
+    #[inline]
+    pub fn may_keep(&self, id: Id, values: &LocalInterner<'_>) -> bool {
+        let sort = &self.limit.keys[0];
+        self.last_kept(0).is_none_or(|last| compare_by(sort, id, last[sort.key], values).is_le())
     }
 
-    fn compare(&self, one: &[Id], other: &[Id]) -> Ordering {
-        let Some(sort) = self.top.keys.iter().find(|sort| one[sort.key] != other[sort.key]) else {
-            return Ordering::Equal;
-        };
-        let order = self.dictionary.compare(one[sort.key], other[sort.key]);
-        if sort.descending { order.reverse() } else { order }
+    /// The rows that were kept. Until a group is trimmed, it may have repeats and up to twice its limit.
+    pub fn into_cells(self) -> Vec<Id> {
+        self.groups.into_iter().flat_map(|group| group.cells).collect()
     }
+
+    #[inline]
+    fn last_kept(&self, slot: usize) -> Option<&[Id]> {
+        let group = self.groups.get(slot).filter(|group| group.is_full)?;
+        Some(&group.cells[(self.limit.rows - 1) * self.width..])
+    }
+
+    fn trim(&mut self, slot: usize, values: &LocalInterner<'_>) {
+        let mut rows: Vec<&[Id]> = self.groups[slot].cells.chunks_exact(self.width).collect();
+        rows.sort_by(|one, other| self.compare(one, other, values));
+        rows.dedup();
+        rows.truncate(self.limit.rows);
+        self.groups[slot] = Group { is_full: rows.len() == self.limit.rows, cells: rows.concat() };
+    }
+
+    fn compare(&self, one: &[Id], other: &[Id], values: &LocalInterner<'_>) -> Ordering {
+        let differing = self.limit.keys.iter().find(|sort| one[sort.key] != other[sort.key]);
+        differing.map_or(Ordering::Equal, |sort| compare_by(sort, one[sort.key], other[sort.key], values))
+    }
+}
+
+#[inline]
+fn compare_by(sort: &SortKey<usize>, one: Id, other: Id, values: &LocalInterner<'_>) -> Ordering {
+    let order = values.compare(one, other);
+    if sort.descending { order.reverse() } else { order }
 }

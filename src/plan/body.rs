@@ -69,10 +69,21 @@ impl Planner<'_> {
             order.push((item, known.clone(), reason));
             // Estimates cost a sample of the data, so make none that nothing would read.
             if !waiting.is_empty() || !body.negations.is_empty() {
-                self.learn(item, known);
+                self.learn(item, &self.bindings(item, body), known);
             }
         }
         order
+    }
+
+    /// Those of the item's [bindings](Item::bindings) that another item could start from.
+    fn bindings(&self, item: Item<'_>, body: &Body) -> Vec<Comparison> {
+        if !self.options.optimize || body.comparisons.is_empty() {
+            return Vec::new();
+        }
+        let elsewhere = &body.always_bound() - &item.variables();
+        let mut bindings = item.bindings(&body.comparisons);
+        bindings.retain(|binding| binding.variables().any(|variable| elsewhere.contains(variable)));
+        bindings
     }
 
     /// Ties go to the first of `waiting`, which is in depth-first order.
@@ -133,6 +144,7 @@ impl<'q> Draft<'_, 'q> {
             let own_filters =
                 filters.extract_if(.., |filter| filter.variables().all(|v| restricted.contains(v))).collect();
             let mut row = self.row(*item, own_filters, &around);
+            row.bindings = self.planner.bindings(*item, body);
             if let Some(shortest) = item.edge().and_then(|edge| edge.shortest.as_ref()).filter(|_| optimize) {
                 let bounds = join.comparisons.iter().filter(|bound| is_upper_bound(bound, &shortest.cost));
                 row.cost_bounds = bounds.cloned().collect();
@@ -224,8 +236,11 @@ impl<'q> Draft<'_, 'q> {
             around.negated || item.edge().is_some_and(|edge| edge.shortest.is_some() || is_short(edge));
         let is_usable = |row: &usize| !(self.partial.contains(row) || must_be_complete && self.is_growing[*row]);
         let usable = || around.rows.iter().copied().rev().filter(is_usable);
-        let supplier =
-            |variable: Variable| Some((variable.clone(), usable().find(|&row| self.bound[row].contains(&variable))?));
+        let binds = |row: usize, variable: &Variable| {
+            let mut computed = self.rows[row].bindings.iter().flat_map(Comparison::variables);
+            self.bound[row].contains(variable) || computed.any(|computed| computed == variable)
+        };
+        let supplier = |variable: Variable| Some((variable.clone(), usable().find(|&row| binds(row, &variable))?));
         let constrained: Vec<(Variable, usize)> = candidates.into_iter().filter_map(supplier).collect();
 
         self.is_growing.push(self.reads_cycle(item) || constrained.iter().any(|&(_, row)| self.is_growing[row]));
@@ -238,6 +253,7 @@ impl<'q> Draft<'_, 'q> {
             negated: around.negated,
             constrained,
             filters,
+            bindings: Vec::new(),
             cost_bounds: Vec::new(),
             kept: Variables::new(),
             is_semijoin: false,

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::flow::{Flow, PASSING};
 use super::statistics::Statistics;
 use super::{Item, Planner};
-use crate::logic::{Term, Variable, Variables};
+use crate::logic::{Comparison, Term, Variable, Variables};
 use crate::query::{Edge, Path};
 
 /// Fewer searches than this repeat too little to be worth a relation that they share.
@@ -79,9 +79,10 @@ impl Planner<'_> {
             && flow.starts * flow.reach <= flow.edges
     }
 
-    /// Adds what is known once the item is evaluated.
-    pub(super) fn learn(&self, item: Item<'_>, known: &mut Known) {
-        let bound = item.always_bound();
+    /// Adds what is known once the item and its [`bindings`](Item::bindings) are evaluated.
+    pub(super) fn learn(&self, item: Item<'_>, bindings: &[Comparison], known: &mut Known) {
+        let mut bound = item.always_bound();
+        bound.extend(bindings.iter().flat_map(Comparison::variables).cloned());
         if item.is_anchored(&self.selective) || !known.anchored.is_disjoint(&bound) {
             known.anchored.extend(bound.iter().cloned());
         }

@@ -21,6 +21,8 @@ pub struct EdgePlan<'q> {
     pub constrained: Vec<(Variable, usize)>,
     /// Comparisons on one variable, applied where that gets its value.
     pub filters: Vec<Comparison>,
+    /// Comparisons that compute further variables from its own, which it can then pass on too.
+    pub bindings: Vec<Comparison>,
     /// Upper bounds on the cost of a shortest edge, at which its search can stop.
     pub cost_bounds: Vec<Comparison>,
     /// The variables that the rest of the definition needs from it.

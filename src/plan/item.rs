@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use crate::logic::{Dependencies, Signature, Term, Use, Variables};
+use crate::logic::{Comparison, Dependencies, Signature, Term, Use, Variables, bind_by_equations};
 use crate::query::{Body, Direction, Edge, Lookup, Path, Query, Step};
 use crate::source::Span;
 
@@ -43,6 +43,17 @@ impl<'q> Item<'q> {
     /// cost is known only afterwards.
     pub fn restrictable(self) -> Variables {
         self.edge().map_or_else(|| self.variables(), |edge| &edge.end_variables() | &edge.path.variables())
+    }
+
+    /// The comparisons that give new variables their values from the item's alone, as `Y in @nodes(P)` does.
+    pub fn bindings(self, comparisons: &[Comparison]) -> Vec<Comparison> {
+        let own = self.always_bound();
+        let binds = |comparison: &&Comparison| {
+            let mut bound = own.clone();
+            let is_decided = bind_by_equations(std::slice::from_ref(*comparison), &mut bound).is_empty();
+            is_decided && bound.len() > own.len() && comparison.variables().any(|variable| own.contains(variable))
+        };
+        comparisons.iter().filter(binds).cloned().collect()
     }
 
     pub fn uses(self) -> Vec<Use> {

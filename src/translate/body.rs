@@ -211,7 +211,12 @@ impl<'r, 'o> BodyTranslation<'r, 'o> {
         let atom = Atom::named(name, vec![variable.term()], span);
         let rule = |matches: &Matches| {
             let guards = guards.iter().filter(|(guarded, _)| matches.bound.contains(guarded));
-            let body = guards.map(|(_, guard)| guard).chain(&matches.literals).cloned().collect();
+            let mut body: Vec<Literal> = guards.map(|(_, guard)| guard).chain(&matches.literals).cloned().collect();
+            if !matches.bound.contains(variable) {
+                let binding =
+                    self.plan[index].bindings.iter().find(|binding| binding.variables().any(|own| own == variable));
+                body.extend(binding.cloned().map(Literal::Comparison));
+            }
             Rule { head: Head::of(&atom), body, span }
         };
         self.output.write(self.done[index].block, self.done[index].matches.iter().map(rule))?;

@@ -14,7 +14,8 @@ use super::sink::Sink;
 use crate::database::{Groups, IdSet, Tuples, UnionBuilder};
 use crate::engine::context::{Context, Failures};
 use crate::engine::interner::{LocalInterner, LocalValues, MergedIds};
-use crate::engine::rules::RelationId;
+use crate::engine::rules::{Limit, RelationId};
+use crate::engine::top::TopRows;
 use crate::error::Result;
 use crate::parallel;
 use crate::value::Id;
@@ -45,6 +46,15 @@ struct Worker {
     groups: BTreeMap<RelationId, Groups>,
     /// Chunks of rows, each with the position of its task.
     rows: Vec<(usize, Vec<Id>)>,
+    first: Option<TopRows>,
+}
+
+/// What the threads make of their matches.
+#[derive(Clone, Copy)]
+enum Output<'a> {
+    Groups,
+    Rows,
+    Top(&'a Limit),
 }
 
 impl Executor {
@@ -56,7 +66,7 @@ impl Executor {
         found: &mut BTreeMap<RelationId, Groups>,
         context: &mut Context<'_>,
     ) -> Result<()> {
-        self.run(jobs, recursive, false, context, |worker, merged| {
+        self.run(jobs, recursive, Output::Groups, context, |worker, merged| {
             while let Some((relation, mut groups)) = worker.groups.pop_first() {
                 if let Some(merged) = &merged {
                     groups = renamed(&groups, merged);
@@ -79,7 +89,7 @@ impl Executor {
         context: &mut Context<'_>,
     ) -> Result<Tuples> {
         let mut chunks = Vec::new();
-        self.run(jobs, recursive, true, context, |worker, merged| {
+        self.run(jobs, recursive, Output::Rows, context, |worker, merged| {
             if let Some(merged) = merged {
                 worker.rows.iter_mut().for_each(|(_, chunk)| merged.rename(chunk));
             }
@@ -89,11 +99,24 @@ impl Executor {
         Ok(Tuples::of_chunks(arity, chunks.into_iter().map(|(_, chunk)| chunk), false))
     }
 
+    /// Rows that the jobs derive, among them all the first ones.
+    pub fn collect_first(&mut self, jobs: &[Job<'_>], limit: &Limit, context: &mut Context<'_>) -> Result<Tuples> {
+        let mut chunks = Vec::new();
+        self.run(jobs, &RecursiveRelations::default(), Output::Top(limit), context, |worker, merged| {
+            let mut cells = worker.first.take().map(TopRows::into_cells).unwrap_or_default();
+            if let Some(merged) = merged {
+                merged.rename(&mut cells);
+            }
+            chunks.push(cells);
+        })?;
+        Ok(Tuples::of_chunks(limit.groups.len() + limit.keys.len(), chunks, false))
+    }
+
     fn run(
         &mut self,
         jobs: &[Job<'_>],
         recursive: &RecursiveRelations,
-        wants_rows: bool,
+        output: Output<'_>,
         context: &mut Context<'_>,
         mut finish: impl FnMut(&mut Worker, Option<MergedIds>),
     ) -> Result<()> {
@@ -106,13 +129,17 @@ impl Executor {
         let tasks: Vec<_> = shares.enumerate().collect();
         let (dictionary, cancel) = (&context.dictionary, context.cancel);
         parallel::share(&mut self.workers[..threads], &tasks, |worker, (position, (job, share))| {
-            let Worker { local, failures, unions: [union_builder, collected], intersectors, groups, rows } = worker;
+            let Worker { local, failures, unions: [union_builder, collected], intersectors, groups, rows, first } =
+                worker;
             let (plan, mut cells) = (job.plan, Vec::new());
-            let sink = if wants_rows {
-                Sink::Rows { cells: &mut cells, set_column: plan.set_column }
-            } else {
-                let new = groups.entry(job.head).or_insert_with(|| Groups::new(plan.key.len()));
-                Sink::groups(recursive.known(job.head), new, collected)
+            let set_column = plan.set_column;
+            let sink = match output {
+                Output::Rows => Sink::Rows { cells: &mut cells, set_column },
+                Output::Top(limit) => Sink::Top { first: first.get_or_insert_with(|| TopRows::new(limit)), set_column },
+                Output::Groups => {
+                    let new = groups.entry(job.head).or_insert_with(|| Groups::new(plan.key.len()));
+                    Sink::groups(recursive.known(job.head), new, collected)
+                }
             };
             if intersectors.len() < plan.steps.len() {
                 intersectors.resize_with(plan.steps.len(), Intersector::default);

@@ -21,6 +21,6 @@ mod stamp;
 
 pub use condition::{Evaluator, Test};
 pub use executor::{Executor, Job};
-pub use plan::Plan;
-pub use planner::{Target, plan};
+pub use plan::{Plan, Target};
+pub use planner::plan;
 pub use recursive::RecursiveRelations;

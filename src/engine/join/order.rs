@@ -6,9 +6,10 @@
 
 use std::sync::Arc;
 
+use super::plan::Target;
 use crate::database::ColumnStatistics;
 use crate::engine::context::Context;
-use crate::engine::rules::{Arg, Atom, Rule};
+use crate::engine::rules::{Arg, Atom, Rule, Var};
 use crate::error::Result;
 
 /// How many atoms are tried as the outermost one.
@@ -26,6 +27,9 @@ const SCATTERED: f64 = 4.0;
 /// The share of rows that is taken to pass a condition, or an atom whose variables are all bound.
 const PASSING: f64 = 0.5;
 
+/// The share of rows that is taken to come before the cutoff of a `limit`.
+const BEFORE_CUTOFF: f64 = 0.05;
+
 /// What is known of one atom.
 struct Size {
     /// The rows that reading all its matches has to look at, and those that match its constants.
@@ -41,8 +45,9 @@ struct Size {
 /// For each variable that is bound: the column that its values come from, if there is one.
 type Bindings<'s> = Vec<Option<Option<&'s ColumnStatistics>>>;
 
-/// The positions of the atoms, starting with `driver` if there is one.
-pub fn order(rule: &Rule, set_column: usize, driver: Option<usize>, context: &Context<'_>) -> Result<Vec<usize>> {
+/// The positions of the atoms, starting with the one that reads a delta if there is one.
+pub fn order(rule: &Rule, target: Target, context: &Context<'_>) -> Result<Vec<usize>> {
+    let driver = target.delta;
     if rule.atoms.len() <= 1 + usize::from(driver.is_some()) {
         return Ok(driver.into_iter().chain((0..rule.atoms.len()).filter(|&at| Some(at) != driver)).collect());
     }
@@ -54,7 +59,7 @@ pub fn order(rule: &Rule, set_column: usize, driver: Option<usize>, context: &Co
     let sizes = rule.atoms.iter().map(|atom| size(atom, &uses, context)).collect::<Result<Vec<_>>>()?;
     let mut drivers: Vec<usize> = driver.map_or_else(|| (0..sizes.len()).collect(), |driver| vec![driver]);
     drivers.sort_by(|&a, &b| sizes[a].matching.total_cmp(&sizes[b].matching));
-    let orders = drivers.into_iter().take(TRIED_DRIVERS).map(|driver| greedy(rule, set_column, &sizes, driver));
+    let orders = drivers.into_iter().take(TRIED_DRIVERS).map(|driver| greedy(rule, target, &sizes, driver));
     Ok(orders.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, order)| order).unwrap_or_default())
 }
 
@@ -119,12 +124,12 @@ fn preparation(atom: &Atom, size: &Size, bindings: &Bindings<'_>) -> f64 {
 }
 
 /// After the driver, takes each time the atom that adds the fewest rows. Gives the cost too.
-fn greedy(rule: &Rule, set_column: usize, sizes: &[Size], driver: usize) -> (f64, Vec<usize>) {
+fn greedy(rule: &Rule, target: Target, sizes: &[Size], driver: usize) -> (f64, Vec<usize>) {
     let mut bindings: Bindings<'_> = vec![None; rule.variables];
     let mut atoms: Vec<usize> = (0..sizes.len()).collect();
     let mut conditions: Vec<_> = rule.conditions.iter().collect();
     let (mut order, mut rows, mut cost) = (Vec::new(), 1.0, 0.0);
-    let mut next = Some(driver);
+    let (mut next, mut sorted_by) = (Some(driver), target.sorted_by);
     while let Some(chosen) = next {
         let (atom, size) = (&rule.atoms[chosen], &sizes[chosen]);
         cost += if order.is_empty() { size.scanned } else { preparation(atom, size, &bindings) };
@@ -141,14 +146,27 @@ fn greedy(rule: &Rule, set_column: usize, sizes: &[Size], driver: usize) -> (f64
             rows *= PASSING;
         }
 
+        if sorted_by.take_if(|var| bindings[*var].is_some() && conditions.is_empty()).is_some() {
+            rows *= BEFORE_CUTOFF;
+        }
         order.push(chosen);
         atoms.retain(|&at| at != chosen);
-        let added = atoms.iter().map(|&at| (at, fan_out(&rule.atoms[at], &sizes[at], &bindings)));
+        let rows_left = |at: usize| {
+            let is_bound = |var: Var| bindings[var].is_some() || rule.atoms[at].column_of(var).is_some();
+            let tests = conditions.iter().filter(|condition| condition.vars().into_iter().all(is_bound)).count();
+            let cutoffs = usize::from(sorted_by.is_some_and(|var| bindings[var].is_none() && is_bound(var)));
+            fan_out(&rule.atoms[at], &sizes[at], &bindings) * PASSING.powi((tests + cutoffs) as i32)
+        };
+        let added = atoms.iter().map(|&at| (at, rows_left(at)));
         next = added.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(at, _)| at);
     }
 
-    let mut key =
-        rule.head.iter().enumerate().filter(|(column, _)| *column != set_column).filter_map(|(_, arg)| arg.var());
+    let mut key = rule
+        .head
+        .iter()
+        .enumerate()
+        .filter(|(column, _)| *column != target.set_column)
+        .filter_map(|(_, arg)| arg.var());
     let keeps_keys_together = key.all(|var| rule.atoms[driver].column_of(var).is_some());
     (cost + if keeps_keys_together { 0.0 } else { rows * SCATTERED }, order)
 }

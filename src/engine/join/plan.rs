@@ -11,6 +11,17 @@ use crate::engine::rules::{Arg, Var};
 use crate::source::Span;
 use crate::value::Id;
 
+/// What a rule is planned for.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Target {
+    /// The column of the head whose values are collected as sets.
+    pub set_column: usize,
+    /// The atom that reads the delta of a recursive relation.
+    pub delta: Option<usize>,
+    /// If only the first rows are kept: the variable of the first sort key.
+    pub sorted_by: Option<Var>,
+}
+
 #[derive(Debug)]
 pub struct Plan {
     pub(super) driver: Driver,
@@ -68,6 +79,8 @@ pub(super) enum Step {
     /// Matches a pattern, which has new variables, against each item of a list.
     Items(Items),
     Test(Test),
+    /// Drops a match whose first sort key already puts it past the limit.
+    Cutoff(Var),
 }
 
 #[derive(Clone, Debug)]
@@ -92,7 +105,7 @@ impl Plan {
 
     /// The number of steps that may multiply the work of a scanned row.
     pub(super) fn loops(&self) -> usize {
-        self.steps.iter().filter(|step| !matches!(step, Step::Check { .. } | Step::Test(_))).count()
+        self.steps.iter().filter(|step| !matches!(step, Step::Check { .. } | Step::Test(_) | Step::Cutoff(_))).count()
     }
 
     /// The finished relation that it scans.

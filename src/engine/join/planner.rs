@@ -5,7 +5,7 @@
 
 use super::condition::{Items, Test};
 use super::order::order;
-use super::plan::{Driver, Lookup, Plan, Probe, Step};
+use super::plan::{Driver, Lookup, Plan, Probe, Step, Target};
 use super::recursive::RecursiveRelations;
 use crate::cancel::Cancel;
 use crate::database::IndexKey;
@@ -14,15 +14,6 @@ use crate::engine::context::Context;
 use crate::engine::rules::{Arg, Atom, Condition, Rule, Var};
 use crate::error::Result;
 use crate::value::Id;
-
-/// What a rule is planned for.
-#[derive(Clone, Copy, Debug)]
-pub struct Target {
-    /// The column of the head whose values are collected as sets.
-    pub set_column: usize,
-    /// The atom that reads the delta of a recursive relation.
-    pub delta: Option<usize>,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum State {
@@ -47,8 +38,7 @@ struct Planner<'p> {
 }
 
 pub fn plan(rule: &Rule, target: Target, context: &Context<'_>, recursive: &mut RecursiveRelations) -> Result<Plan> {
-    let positives =
-        order(rule, target.set_column, target.delta, context)?.into_iter().map(|at| (&rule.atoms[at], true));
+    let positives = order(rule, target, context)?.into_iter().map(|at| (&rule.atoms[at], true));
     let mut planner = Planner {
         rule,
         catalog: &context.catalog,
@@ -64,8 +54,15 @@ pub fn plan(rule: &Rule, target: Target, context: &Context<'_>, recursive: &mut 
     let mut key: Vec<Var> = rule.head.iter().map(|&arg| planner.register(arg)).collect();
     let last = key.remove(target.set_column);
     let driver = planner.driver(&key, target)?;
+    let mut sorted_by = target.sorted_by;
     loop {
         planner.place_filters()?;
+        // Each thread has a cutoff of its own. It follows all conditions, so that their warnings do not depend on it.
+        let is_ready = |var: &mut Var| planner.states[*var] != State::Open && planner.conditions.is_empty();
+        if let Some(var) = sorted_by.take_if(is_ready) {
+            planner.enumerate(var);
+            planner.push(Step::Cutoff(var), &[], false);
+        }
         if rule.head.iter().filter_map(Arg::var).all(|var| planner.states[var] != State::Open) {
             let last_if_needed = planner.is_mentioned(last).then_some(last);
             key.iter().copied().chain(last_if_needed).for_each(|var| planner.enumerate(var));

@@ -153,13 +153,13 @@ impl<'a> Runner<'a> {
         let flow = loop {
             match plan.steps.get(at) {
                 Some(Step::Test(test)) if !self.evaluator.passes(test).map_err(Stop::Error)? => return Ok(()),
-                Some(Step::Test(_)) => at += 1,
+                Some(Step::Cutoff(var)) if !self.sink.may_keep(&self.evaluator, *var) => return Ok(()),
+                Some(Step::Test(_) | Step::Cutoff(_)) => at += 1,
                 Some(step) => break self.join(step, at, held),
                 None => {
-                    let registers = &self.evaluator.registers;
-                    let last = std::slice::from_ref(&registers[plan.last]);
+                    let last = std::slice::from_ref(&self.evaluator.registers[plan.last]);
                     self.sink.add(
-                        registers,
+                        &self.evaluator,
                         &plan.key,
                         if plan.last_is_held { held.get(plan.last) } else { Set::Sorted(last) },
                     );
@@ -205,7 +205,7 @@ impl<'a> Runner<'a> {
             Step::Items(items) => self.evaluator.list(items).map_err(Stop::Error)?.into_iter().try_for_each(|item| {
                 if self.evaluator.takes(items, item).map_err(Stop::Error)? { self.step(at + 1, held) } else { Ok(()) }
             }),
-            Step::Test(_) => unreachable!("tests run in line"),
+            Step::Test(_) | Step::Cutoff(_) => unreachable!("tests run in line"),
         }
     }
 

@@ -3,13 +3,20 @@
 //! Consecutive matches with one key are united into one set, and the known tuples are subtracted from
 //! that set at once. So the relation is looked up once for each run of matches, not for each tuple.
 
-use crate::database::{Groups, Set, UnionBuilder};
+use super::condition::Evaluator;
+use crate::database::{Groups, Key, Set, UnionBuilder};
+use crate::engine::top::TopRows;
 use crate::value::Id;
 
 pub enum Sink<'a> {
     /// Whole rows, with any repeats.
     Rows {
         cells: &'a mut Vec<Id>,
+        set_column: usize,
+    },
+    /// Only the first rows, for a `limit`.
+    Top {
+        first: &'a mut TopRows,
         set_column: usize,
     },
     Groups(Collector<'a>),
@@ -32,8 +39,17 @@ impl<'a> Sink<'a> {
 
     /// Takes a row for each member of `set`, with the values of the `key` registers.
     #[inline]
-    pub fn add(&mut self, registers: &[Id], key: &[usize], set: Set<'_>) {
+    pub fn add(&mut self, evaluator: &Evaluator<'_>, key: &[usize], set: Set<'_>) {
+        let registers = &evaluator.registers;
         match self {
+            Sink::Top { first, set_column } => {
+                let mut row: Key = key.iter().map(|&var| registers[var]).collect();
+                row.insert(*set_column, 0);
+                set.for_each(|id| {
+                    row[*set_column] = id;
+                    first.offer(&row, &evaluator.interner);
+                });
+            }
             Sink::Groups(collector) => collector.add(registers, key, set),
             Sink::Rows { cells, set_column } => set.for_each(|id| {
                 let (before, after) = key.split_at(*set_column);
@@ -41,6 +57,15 @@ impl<'a> Sink<'a> {
                 cells.push(id);
                 after.iter().for_each(|&var| cells.push(registers[var]));
             }),
+        }
+    }
+
+    /// Whether a row whose first sort key has the variable's value could still be among the first.
+    #[inline]
+    pub fn may_keep(&self, evaluator: &Evaluator<'_>, var: usize) -> bool {
+        match self {
+            Sink::Top { first, .. } => first.may_keep(evaluator.registers[var], &evaluator.interner),
+            _ => true,
         }
     }
 

@@ -17,7 +17,7 @@ use crate::value::{Id, View};
 pub fn group_columns(relation: &Relation) -> Vec<usize> {
     let is_group = |&column: &usize| match &relation.definition {
         Definition::Aggregation(aggregation) => aggregation.columns[column].is_none(),
-        Definition::Top(top) => top.groups.contains(&column),
+        Definition::Top(top) => top.limit.groups.contains(&column),
         _ => relation.extrema().is_none_or(|extrema| extrema[column].is_none()),
     };
     (0..relation.arity).filter(is_group).collect()

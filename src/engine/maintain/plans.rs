@@ -68,7 +68,12 @@ impl Planner<'_, '_> {
     fn plan(&mut self, args: Vec<Arg>, mut rule: Rule) -> Result<Plan> {
         self.context.put(self.given, Tuples::of_chunks(args.len(), [], true));
         rule.atoms.insert(0, Atom { relation: self.given, args });
-        join::plan(&rule, Target { set_column: rule.head.len() - 1, delta: Some(0) }, self.context, self.arrangements)
+        join::plan(
+            &rule,
+            Target { set_column: rule.head.len() - 1, delta: Some(0), sorted_by: None },
+            self.context,
+            self.arrangements,
+        )
     }
 }
 

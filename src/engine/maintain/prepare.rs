@@ -73,6 +73,7 @@ fn build(
     let unit = dictionary.intern(&Value::Unbound);
     for relation in (0..rules.relations.len()).filter(|&relation| is_kept(relation)) {
         rules.relations[relation].asked.clear();
+        rules.relations[relation].limit = None;
         project_negations(relation, unit, &mut rules);
     }
     let given = rules.add(Relation::new(1, Definition::Stored(Stored::Slice), false));

@@ -7,7 +7,7 @@ use super::builder::{Lowering, hidden, is_hidden};
 use super::independent::independent_parts;
 use super::matches::with_named_blanks;
 use super::sums::without_recursive_sums;
-use super::{AggregatedColumn, Aggregation, Arg, Atom, Definition, Renamed, Rule, Rules, Stored, Top};
+use super::{AggregatedColumn, Aggregation, Arg, Atom, Definition, Limit, Renamed, Rule, Rules, Stored, Top};
 use crate::database::Database;
 use crate::datalog::{self, Program};
 use crate::error::{Error, Result};
@@ -132,7 +132,7 @@ impl Lowering<'_> {
         Ok(Definition::Rules { rules: lowered, extrema })
     }
 
-    fn top(&mut self, rules: &[&datalog::Rule], aggregates: &[Option<Aggregate>], limit: u64, span: Span) -> Top {
+    fn top(&mut self, rules: &[&datalog::Rule], aggregates: &[Option<Aggregate>], rows: u64, span: Span) -> Top {
         let rules = rules.iter().map(|rule| self.rule(&flat_head(rule), &rule.body, rule.span)).collect();
         let input = Renamed::whole(self.add_rules(aggregates.len(), rules, false), aggregates.len());
         let (mut groups, mut ranks) = (Vec::new(), Vec::new());
@@ -144,7 +144,9 @@ impl Lowering<'_> {
         }
         ranks.sort_by_key(|(_, rank)| rank.priority);
         let keys = ranks.into_iter().map(|(key, rank)| SortKey { key, descending: rank.descending }).collect();
-        Top { input, groups, keys, limit, span }
+        let limit = Limit { rows: usize::try_from(rows).unwrap_or(usize::MAX), groups, keys };
+        self.relations[input.relation].limit = Some(limit.clone());
+        Top { input, limit, span }
     }
 
     fn aggregation(&mut self, rules: &[&datalog::Rule], aggregates: &[Option<Aggregate>], span: Span) -> Aggregation {

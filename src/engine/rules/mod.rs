@@ -53,6 +53,8 @@ pub struct Relation {
     pub is_counted: bool,
     /// If not empty, its readers only test whether it has these tuples, so it may lack any other.
     pub asked: Vec<Asked>,
+    /// If its only reader takes just its first rows, it may lack any other.
+    pub limit: Option<Limit>,
 }
 
 /// Tuples that a reader tests a relation for.
@@ -156,11 +158,18 @@ impl Summed {
 #[derive(Debug)]
 pub struct Top {
     pub input: Renamed,
+    pub limit: Limit,
+    pub span: Span,
+}
+
+/// Which rows of a relation are the first.
+#[derive(Clone, Debug)]
+pub struct Limit {
+    /// For each group.
+    pub rows: usize,
     pub groups: Vec<usize>,
     /// All the other columns.
     pub keys: Vec<SortKey<usize>>,
-    pub limit: u64,
-    pub span: Span,
 }
 
 /// A relation with `count`, `sum`, `avg` or `@collect`, or with `@none` in an aggregate.
@@ -252,7 +261,7 @@ impl Rules {
 
 impl Relation {
     pub fn new(arity: usize, definition: Definition, is_counted: bool) -> Relation {
-        Relation { arity: arity.max(1), definition, is_counted, asked: Vec::new() }
+        Relation { arity: arity.max(1), definition, is_counted, asked: Vec::new(), limit: None }
     }
 
     pub fn rules(&self) -> &[Rule] {

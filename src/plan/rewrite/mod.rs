@@ -10,6 +10,7 @@ mod equalities;
 mod inline;
 mod labels;
 mod merge;
+mod outer_joins;
 mod rewriter;
 mod split;
 mod unfold;
@@ -50,6 +51,7 @@ pub fn rewrite(
     for definition in &mut query.definitions {
         definition.body.for_each_edge(&mut |edge| edge.domain.retain(|column| !rewriter.closed.holds(column)));
     }
+    rewriter.simplify_outer_joins(query);
     rewriter.unfold(query);
 
     let mut groups: BTreeMap<_, Vec<Definition>> = BTreeMap::new();

@@ -188,13 +188,21 @@ impl Dictionary {
         if left == right || left.max(right) < self.integers {
             return left.cmp(&right);
         }
-        match (self.view(left), self.view(right)) {
+        self.view(left).compare(self.view(right), &|left, right| self.compare(left, right))
+    }
+}
+
+impl View<'_> {
+    /// Compares two values in the order of [`Value`], given that order for the ids of their parts.
+    #[inline]
+    pub fn compare(self, other: View<'_>, parts: &dyn Fn(Id, Id) -> Ordering) -> Ordering {
+        match (self, other) {
             (View::Number(a), View::Number(b)) => a.cmp(&b),
             (View::Text(a), View::Text(b)) | (View::Iri(a), View::Iri(b)) => a.cmp(b),
             (View::Compound { name: f, arguments: a }, View::Compound { name: g, arguments: b }) => {
-                self.compare(f, g).then(a.len().cmp(&b.len())).then_with(|| {
+                parts(f, g).then(a.len().cmp(&b.len())).then_with(|| {
                     let difference = a.iter().zip(b).find(|(x, y)| x != y);
-                    difference.map_or(Ordering::Equal, |(&x, &y)| self.compare(x, y))
+                    difference.map_or(Ordering::Equal, |(&x, &y)| parts(x, y))
                 })
             }
             (a, b) => kind_rank(a).cmp(&kind_rank(b)),
