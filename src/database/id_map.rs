@@ -1,6 +1,6 @@
 //! A map from ids to small values, for the state that a search keeps for each node.
 //!
-//! It is a hash table while it holds few of all the ids, and an array from then on. The array is
+//! It is a hash table while it has been used little, and an array from then on. The array is
 //! allocated only after the table has cost about as much, so a search that stays local allocates
 //! nothing of the size of the graph, and one that does not gets the speed of an array.
 
@@ -8,8 +8,8 @@ use foldhash::HashMap;
 
 use crate::value::Id;
 
-/// The table becomes an array when it holds one of this many ids.
-const SPARSITY: usize = if cfg!(test) { 4 } else { 32 };
+/// The table becomes an array when it has been written to once for this many ids.
+const IDS_PER_WRITE: usize = if cfg!(test) { 4 } else { 32 };
 
 /// An id without an entry has the default value.
 #[derive(Clone, Debug)]
@@ -18,12 +18,13 @@ pub struct IdMap<T> {
     /// Empty until it replaces `hashed`.
     array: Vec<T>,
     universe: usize,
+    writes: usize,
 }
 
 impl<T: Copy + Default> IdMap<T> {
     /// A map for the ids below `universe`.
     pub fn new(universe: usize) -> Self {
-        IdMap { hashed: HashMap::default(), array: Vec::new(), universe }
+        IdMap { hashed: HashMap::default(), array: Vec::new(), universe, writes: 0 }
     }
 
     #[inline(always)]
@@ -46,7 +47,8 @@ impl<T: Copy + Default> IdMap<T> {
 
     #[inline(never)]
     fn hashed_entry(&mut self, id: Id) -> &mut T {
-        if self.hashed.len() * SPARSITY < self.universe {
+        if self.writes * IDS_PER_WRITE < self.universe {
+            self.writes += 1;
             return self.hashed.entry(id).or_default();
         }
 

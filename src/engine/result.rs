@@ -60,6 +60,12 @@ impl ResultRelation {
 
     pub fn sorted(&self, dictionary: &Dictionary) -> Sorted<'_> {
         let ids = self.ids_by_rank(dictionary);
+        if self.columns.len() == 1 && self.keys.is_empty() {
+            // Each value is a row, so its rank is its position.
+            let ranks = IdSet::sorted(&Vec::from_iter(0..ids.len() as Id));
+            let order = vec![(0, ids.len())];
+            return Sorted { result: self, ids, runs: Runs::Sets(Vec::new(), vec![ranks]), order };
+        }
         let universe = ids.iter().max().map_or(0, |&id| id as usize + 1);
         let mut ranks = IdMap::new(universe);
         ids.iter().zip(0..).for_each(|(&id, rank)| *ranks.entry(id) = rank);

@@ -13,6 +13,7 @@ mod memo;
 mod order;
 mod plan;
 mod planner;
+mod prefetch;
 mod recursive;
 mod run;
 mod scan_filter;

@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use super::condition::{Items, Test};
+use super::prefetch::Prefetch;
 use crate::database::{Groups, Index, Table, Tuples};
 use crate::engine::rules::{Arg, Var};
 use crate::source::Span;
@@ -26,6 +27,8 @@ pub struct Target {
 pub struct Plan {
     pub(super) driver: Driver,
     pub(super) steps: Vec<Step>,
+    /// For the driver, and then for each step.
+    pub(super) prefetches: Vec<Prefetch>,
     /// The steps from here on cannot change the head, so their first match is enough.
     pub(super) first_match_from: usize,
     /// Without one, the first match of the driver is enough too.

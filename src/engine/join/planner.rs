@@ -6,6 +6,7 @@
 use super::condition::{Items, Test};
 use super::order::order;
 use super::plan::{Driver, Lookup, Plan, Probe, Step, Target};
+use super::prefetch::Prefetch;
 use super::recursive::RecursiveRelations;
 use crate::cancel::Cancel;
 use crate::database::IndexKey;
@@ -13,7 +14,7 @@ use crate::engine::catalog::Catalog;
 use crate::engine::context::Context;
 use crate::engine::rules::{Arg, Atom, Condition, Rule, Var};
 use crate::error::Result;
-use crate::value::Id;
+use crate::value::{Dictionary, Id};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum State {
@@ -74,10 +75,49 @@ pub fn plan(rule: &Rule, target: Target, context: &Context<'_>, recursive: &mut 
     }
     let last_is_held = planner.states.get(last) == Some(&State::Held);
     let Planner { steps, first_match_from, registers, .. } = planner;
+    let prefetches = prefetches(&driver, &steps, &context.dictionary);
+    if std::env::var("DBG").is_ok() {
+        let v = |p: &Probe| {
+            format!(
+                "{:?}{}",
+                p.key,
+                match &p.lookup {
+                    Lookup::Index(i) => format!("I{}", i.len()),
+                    Lookup::Groups(_) => "G".into(),
+                    _ => "R".into(),
+                }
+            )
+        };
+        eprintln!(
+            "{} {:?}",
+            match &driver {
+                Driver::Scan { table, args } => format!(
+                    "scan {:?} {:?} {args:?}",
+                    table.as_ref().map(|t| t.len()),
+                    table.as_ref().map(|t| t.set_column())
+                ),
+                Driver::Once => "once".into(),
+                Driver::Clustered { index, .. } => format!("clustered {}", index.len()),
+            },
+            steps
+                .iter()
+                .map(|s| match s {
+                    Step::Hold(p, w) => format!("hold {} {w}", v(p)),
+                    Step::Rows(p, w) => format!("rows {} {w:?}", v(p)),
+                    Step::Check { probe, .. } => format!("check {}", v(probe)),
+                    Step::Intersect { probe, var, .. } => format!("inter {} {var}", v(probe)),
+                    Step::Image { probe, .. } => format!("image {}", v(probe)),
+                    Step::Test(_) => "test".into(),
+                    o => format!("{o:?}"),
+                })
+                .collect::<Vec<_>>()
+        );
+    } //DBG
     let has_variable_head = rule.head.iter().any(|arg| arg.var().is_some());
     Ok(Plan {
         driver,
         steps,
+        prefetches,
         first_match_from,
         has_variable_head,
         key,
@@ -87,6 +127,20 @@ pub fn plan(rule: &Rule, target: Target, context: &Context<'_>, recursive: &mut 
         registers,
         span: rule.span,
     })
+}
+
+fn prefetches(driver: &Driver, steps: &[Step], dictionary: &Dictionary) -> Vec<Prefetch> {
+    let scanned = match driver {
+        Driver::Scan { args, .. } => args.iter().map(Arg::var).collect(),
+        _ => Vec::new(),
+    };
+    let looped = steps.iter().map(|step| match step {
+        Step::Each(var) => vec![Some(*var)],
+        Step::Rows(_, vars) => vars.iter().copied().map(Some).collect(),
+        _ => Vec::new(),
+    });
+    let loops = std::iter::once(scanned).chain(looped).enumerate();
+    loops.map(|(next, columns)| Prefetch::of(&columns, &steps[next..], dictionary)).collect()
 }
 
 impl Planner<'_> {

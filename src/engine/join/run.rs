@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use super::condition::Evaluator;
 use super::intersect::Intersector;
 use super::plan::{Driver, Lookup, Plan, Probe, Step};
+use super::prefetch::GROUP;
 use super::recursive::RecursiveRelations;
 use super::scan_filter::ScanFilter;
 use super::sink::Sink;
@@ -102,12 +103,18 @@ impl<'a> Runner<'a> {
     }
 
     fn scan_rows(&mut self, args: &[Arg], cells: &[Id]) -> Flow {
-        let mut rows = cells.chunks_exact(args.len());
         let (integers, mut marks) = (self.evaluator.interner.dictionary.integers(), SparseBitSet::default());
-        let filter = ScanFilter::of(args, self.plan.steps.first(), integers, rows.len(), &mut marks);
-        while let Some(row) = filter.next(&mut rows) {
-            if self.load(args, row) {
-                self.step(0, &NOTHING_HELD)?;
+        let filter = ScanFilter::of(args, self.plan.steps.first(), integers, cells.len() / args.len(), &mut marks);
+        let prefetch = Some(&self.plan.prefetches[0]).filter(|it| !it.is_idle() && matches!(filter, ScanFilter::Open));
+        for group in cells.chunks(if prefetch.is_some() { GROUP * args.len() } else { usize::MAX }) {
+            if let Some(prefetch) = prefetch {
+                prefetch.run(group, args.len(), self.evaluator.interner.dictionary);
+            }
+            let mut rows = group.chunks_exact(args.len());
+            while let Some(row) = filter.next(&mut rows) {
+                if self.load(args, row) {
+                    self.step(0, &NOTHING_HELD)?;
+                }
             }
         }
         Ok(())
@@ -176,15 +183,17 @@ impl<'a> Runner<'a> {
     fn join(&mut self, step: &'a Step, at: usize, held: &Held<'_>) -> Flow {
         self.check_cancel()?;
         match step {
-            Step::Each(var) => held.get(*var).try_for_each(|id| {
-                self.evaluator.registers[*var] = id;
-                self.step(at + 1, held)
-            }),
+            Step::Each(var) => match held.get(*var) {
+                Set::Sorted(ids) | Set::Listed(ids) if ids.len() > 1 && !self.plan.prefetches[at + 1].is_idle() => {
+                    self.for_each_row(std::slice::from_ref(var), ids, at + 1, held)
+                }
+                set => set.try_for_each(|id| {
+                    self.evaluator.registers[*var] = id;
+                    self.step(at + 1, held)
+                }),
+            },
             Step::Hold(probe, var) => self.hold(at + 1, *var, self.set(probe), held),
-            Step::Rows(probe, vars) => self.rows(probe).chunks_exact(vars.len()).try_for_each(|row| {
-                vars.iter().zip(row).for_each(|(&var, &id)| self.evaluator.registers[var] = id);
-                self.step(at + 1, held)
-            }),
+            Step::Rows(probe, vars) => self.for_each_row(vars, self.rows(probe), at + 1, held),
             Step::Check { probe, member, wanted } => {
                 let set = self.set(probe);
                 let holds = member.map_or_else(|| !set.is_empty(), |var| set.contains(self.evaluator.registers[var]));
@@ -207,6 +216,21 @@ impl<'a> Runner<'a> {
             }),
             Step::Test(_) | Step::Cutoff(_) => unreachable!("tests run in line"),
         }
+    }
+
+    /// Gives the variables the values of each row, and runs the steps from `next` on.
+    fn for_each_row(&mut self, vars: &[Var], cells: &[Id], next: usize, held: &Held<'_>) -> Flow {
+        let prefetch = &self.plan.prefetches[next];
+        for group in cells.chunks(GROUP * vars.len()) {
+            if group.len() > vars.len() && !prefetch.is_idle() {
+                prefetch.run(group, vars.len(), self.evaluator.interner.dictionary);
+            }
+            for row in group.chunks_exact(vars.len()) {
+                vars.iter().zip(row).for_each(|(&var, &id)| self.evaluator.registers[var] = id);
+                self.step(next, held)?;
+            }
+        }
+        Ok(())
     }
 
     fn unite_image(&mut self, probe: &'a Probe, from: Var, sources: Set<'_>) {

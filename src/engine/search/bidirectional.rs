@@ -1,7 +1,7 @@
 //! Breadth-first search from both ends, for each pair of a key and a goal.
 //!
 //! Each side has visited all the vertices within some distance of its end, and the side with the
-//! smaller frontier goes one step further. When they meet, the two distances add up to the least. In a
+//! fewest edges at its frontier goes one step further. When they meet, the two distances add up to the least. In a
 //! graph that branches, each side visits about the square root of what one search would. Every
 //! transition must add 1 to the cost or nothing. Without costs, each counts as a step.
 
@@ -58,6 +58,8 @@ struct Side {
     /// The distance of the frontier, and its position among the visited vertices.
     radius: u32,
     frontier: usize,
+    /// The edges at the frontier, once they are counted.
+    edges: Option<usize>,
 }
 
 struct Worker<'g> {
@@ -177,7 +179,7 @@ impl<'g> Search<'g> {
 
 impl Side {
     fn new(graph: &Graph<'_>, is_forward: bool) -> Side {
-        Side { is_forward, distances: VertexMap::new(graph), radius: 0, frontier: 0 }
+        Side { is_forward, distances: VertexMap::new(graph), radius: 0, frontier: 0, edges: None }
     }
 
     fn distance(&self, vertex: Vertex) -> Option<u32> {
@@ -186,6 +188,24 @@ impl Side {
 
     fn frontier_size(&self) -> usize {
         self.distances.visited().len() - self.frontier
+    }
+
+    /// What the next step costs. One hub can have more edges than all the other side's frontier.
+    fn frontier_edges(&mut self, search: &Search<'_>) -> Result<usize> {
+        if let Some(known) = self.edges {
+            return Ok(known);
+        }
+        let mut edges = 0;
+        for &(state, node) in &self.distances.visited()[self.frontier..] {
+            if self.is_forward {
+                edges += search.graph.arcs[state as usize].iter().map(|arc| arc.degree(node)).sum::<usize>();
+                continue;
+            }
+            for &position in &search.incoming[state as usize] {
+                edges += search.reversed(position)?.degree(node);
+            }
+        }
+        Ok(*self.edges.insert(edges))
     }
 
     /// Adds a vertex to the frontier. Once the sides have met, only those where they meet matter.
@@ -212,7 +232,7 @@ impl Side {
     /// vertex where they do, unless it must find `all` of those.
     fn advance(&mut self, search: &Search<'_>, key: &[Id], other: &Side, all: bool) -> Result<bool> {
         let (old_frontier, mut has_met) = (self.frontier..self.distances.visited().len(), false);
-        (self.radius, self.frontier) = (self.radius + 1, old_frontier.end);
+        (self.radius, self.frontier, self.edges) = (self.radius + 1, old_frontier.end, None);
         for position in old_frontier {
             search.cancel.check()?;
             let vertex = self.distances.visited()[position];
@@ -231,7 +251,7 @@ impl Side {
     fn finish(&mut self, reached: &mut [Reached]) {
         self.distances.visited()[..self.frontier].iter().for_each(|&(state, _)| reached[state as usize].tuples += 1);
         self.distances.clear();
-        (self.radius, self.frontier) = (0, 0);
+        (self.radius, self.frontier, self.edges) = (0, 0, None);
     }
 }
 
@@ -303,7 +323,9 @@ impl<'g> Worker<'g> {
             if forward.frontier_size() == 0 || backward.frontier_size() == 0 || !is_in_bounds {
                 return Ok(None);
             }
-            has_met = if forward.frontier_size() <= backward.frontier_size().max(search.cheap_frontier) {
+            let goes_forward = forward.frontier_size() <= search.cheap_frontier
+                || forward.frontier_edges(search)? <= backward.frontier_edges(search)?;
+            has_met = if goes_forward {
                 forward.advance(search, key, backward, false)?
             } else {
                 backward.advance(search, key, forward, self.paths.is_some())?

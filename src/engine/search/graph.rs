@@ -188,6 +188,12 @@ impl<'r> IndexedTransition<'r> {
         Ok(IndexedTransition { to, step, edges: Some(index), is_searched })
     }
 
+    /// The number of the node's edges, for all keys together.
+    #[inline]
+    pub fn degree(&self, node: Id) -> usize {
+        self.edges.as_ref().map_or(1, |index| index.rows(&[node]).len() / index.width())
+    }
+
     /// Visits the rows, without their guards, of the edges that `key` may take from `node`.
     #[inline]
     pub fn for_each_edge(&self, key: &[Id], node: Id, mut visit: impl FnMut(&[Id])) {

@@ -38,6 +38,8 @@ pub type Searched = (&'static str, Vec<(RelationId, u64)>);
 
 /// Joins may derive one tuple for this many edges that a search would first have to compute.
 const EDGES_PER_JOINED_TUPLE: usize = if cfg!(test) { 4 } else { 256 };
+/// The same without recursion, where joins need no rounds.
+const EDGES_PER_JOINED_TUPLE_ONCE: usize = 4;
 
 /// How many tuples joins may derive before the search takes over, if they are worth a try. A search
 /// applies a step's conditions to all its edges beforehand. Joins on the database's indexes apply
@@ -46,7 +48,8 @@ pub fn budget_for_joins(product: &ProductSearch, context: &Context<'_>) -> Optio
     let rules = product.transitions.iter().filter_map(|(.., step)| step.edge_rule());
     let computed = rules.filter(|rule| rule.picked_columns().is_none()).flat_map(|rule| &rule.atoms);
     let kept = computed.map(|atom| context.catalog.table(atom.relation)).filter(|table| table.is_kept());
-    kept.map(|table| table.len() / EDGES_PER_JOINED_TUPLE).max().filter(|&budget| budget > 0)
+    let edges_per_tuple = if product.is_recursive { EDGES_PER_JOINED_TUPLE } else { EDGES_PER_JOINED_TUPLE_ONCE };
+    kept.map(|table| table.len() / edges_per_tuple).max().filter(|&budget| budget > 0)
 }
 
 /// Puts the search's outputs in the catalog. With `None`, the data does not suit a search, and

@@ -79,7 +79,7 @@ pub fn searches(rules: &Rules, strata: &[Stratum]) -> BTreeMap<usize, ProductSea
             .into_iter()
             .filter(|_| !taken[last])
             .filter_map(|columns| program.grow(last, columns));
-        let Some(draft) = drafts.max_by_key(|draft| draft.strata.len()).filter(|draft| !draft.transitions.is_empty())
+        let Some(draft) = drafts.max_by_key(|draft| draft.strata.len()).filter(|draft| draft.follows_paths(strata))
         else {
             continue;
         };
@@ -87,6 +87,14 @@ pub fn searches(rules: &Rules, strata: &[Stratum]) -> BTreeMap<usize, ProductSea
         searches.insert(last, program.finish(draft));
     }
     searches
+}
+
+impl Draft {
+    /// Rules that only copy or drop a column are quicker as joins, unless they recurse.
+    fn follows_paths(&self, strata: &[Stratum]) -> bool {
+        let is_recursive = self.strata.iter().any(|&position| strata[position].is_recursive);
+        self.transitions.values().any(|(_, step)| is_recursive || step.edge_rule().is_some())
+    }
 }
 
 impl<'a> Program<'a> {
