@@ -62,6 +62,8 @@ mod plan;
 mod query;
 #[cfg(test)]
 mod random;
+#[doc(hidden)]
+pub mod resources;
 mod source;
 mod store;
 mod syntax;

@@ -1,10 +1,10 @@
 """Queries and limits as the native module takes them."""
 
 import os
-import re
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
+from . import _native
 from ._errors import UsageError
 
 #: The text itself, or the path of a file as a `pathlib.Path`.
@@ -24,10 +24,9 @@ def question(query: Text, select: str | None, parameters: Mapping[str, Any] | No
 
 def limits(timeout: float | None, max_memory: int | str | None) -> Limits:
     if isinstance(max_memory, str):
-        size = re.fullmatch(r"(\d+(?:\.\d+)?) *([KMGT]?)(?:I?B)?", max_memory.upper())
-        if not size:
+        max_memory = _native.parse_size(max_memory)
+        if max_memory is None:
             raise UsageError('max_memory is a number of bytes, or a size such as "512M"')
-        max_memory = int(float(size[1]) * 1024 ** " KMGT".index(size[2] or " "))
     if any(limit is not None and not limit > 0 for limit in (timeout, max_memory)):
         raise UsageError("a limit must be above zero")
     return timeout, None if max_memory is None else int(max_memory)

@@ -12,8 +12,6 @@ from ._errors import UsageError, Violation
 from ._tables import Options, native_tables
 from ._view import View
 
-NO_LIMITS = (None, None)
-
 
 class Relation(NamedTuple):
     """One loaded relation."""
@@ -88,13 +86,25 @@ class Graph:
         self, query: Text, /, target: str = "datalog", *, parameters: Mapping[str, Any] | None = None, **values: Any
     ) -> str:
         """The Datalog that `query` runs, or a program for duckdb, postgres, spark, souffle or clingo."""
-        return self._prepare(query, False, parameters, values)[0].translation(target)
+        question = _arguments.question(query, None, parameters, values)
+        program, _ = _native.Program.prepare(self._native, question, False, _arguments.limits(None, None))
+        return program.translation(target)
 
     def explain(
-        self, query: Text, /, *, analyze: bool = False, parameters: Mapping[str, Any] | None = None, **values: Any
+        self,
+        query: Text,
+        /,
+        *,
+        analyze: bool = False,
+        timeout: float | None = None,
+        max_memory: int | str | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        **values: Any,
     ) -> str:
         """How the query is answered, and why. With `analyze`, it is run, and each edge gets its tuples and time."""
-        program, answers = self._prepare(query, analyze, parameters, values)
+        question = _arguments.question(query, None, parameters, values)
+        limits = _arguments.limits(timeout, max_memory)
+        program, answers = _native.Program.prepare(self._native, question, analyze, limits)
         return program.explain(answers)
 
     def draw(
@@ -103,13 +113,17 @@ class Graph:
         /,
         subject: Literal["query", "nfa", "answers"] = "query",
         *,
+        timeout: float | None = None,
+        max_memory: int | str | None = None,
         parameters: Mapping[str, Any] | None = None,
         **values: Any,
     ) -> Picture:
         """Draws the query, its automata with their tuple counts, or its answers. See also `Answers.draw`."""
         if subject not in ("query", "nfa", "answers"):
             raise UsageError("what can be drawn is the query, its nfa or its answers")
-        program, answers = self._prepare(query, subject != "query", parameters, values)
+        question = _arguments.question(query, None, parameters, values)
+        limits = _arguments.limits(timeout, max_memory)
+        program, answers = _native.Program.prepare(self._native, question, subject != "query", limits)
         return Picture(program.draw(subject, answers, None, None))
 
     def check(
@@ -122,25 +136,21 @@ class Graph:
         """Writes a version of a `.gldb` store with just these facts, and gives its number. See also `Store`."""
         return _native.Store(store).replace(self._native, message)
 
-    def _prepare(
-        self, query: Text, evaluates: bool, parameters: Mapping[str, Any] | None, values: dict[str, Any]
-    ) -> tuple[_native.Program, _native.Answers | None]:
-        question = _arguments.question(query, None, parameters, values)
-        return _native.Program.prepare(self._native, question, evaluates, NO_LIMITS)
-
 
 def load(*paths: str | os.PathLike[str] | Options, **tables: Any) -> Graph:
     """Loads files, folders, manifests and stores, and tables under the names of their relations.
 
     A table is a pandas or polars frame, anything with the Arrow stream interface, a NetworkX graph, rows, a path,
-    or one of these in a `Table`. One `Options` among the paths says how to read them all.
+    or one of these in a `Table`. One `Options` among the paths says how to read them all, and within which limits.
     """
     files = [path for path in paths if isinstance(path, str | os.PathLike)]
     options = [path for path in paths if isinstance(path, Options)]
     if len(files) + len(options[:1]) < len(paths):
         raise UsageError("without a name, load takes paths and one Options; name a table, as in load(road=frame)")
+    reading = options[0] if options else Options()
+    limits = _arguments.limits(reading.timeout, reading.max_memory)
     named = [(name, table) for name, given in tables.items() for table in native_tables(name, given)]
     try:
-        return Graph(_native.Graph.load(files, named, options[0] if options else Options(), NO_LIMITS))
+        return Graph(_native.Graph.load(files, named, reading, limits))
     except (TypeError, ValueError) as fault:
         raise UsageError(f"{fault}: {fault.__cause__}" if fault.__cause__ else str(fault)) from fault

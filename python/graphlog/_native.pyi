@@ -9,9 +9,10 @@ from ._errors import Violation
 from ._tables import Options, Table
 from ._values import Value
 
-__all__ = ["Answers", "Graph", "Picture", "Program", "Store", "View", "main"]
+__all__ = ["Answers", "Graph", "Picture", "Program", "Store", "View", "main", "parse_size"]
 
 def main(arguments: Sequence[str]) -> int: ...
+def parse_size(text: str) -> int | None: ...
 
 @final
 class Graph:

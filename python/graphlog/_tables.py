@@ -28,6 +28,9 @@ class Options:
     nulls: Sequence[str] = ()
     undirected: Sequence[str] = ()
     documents: bool = False
+    #: Limits on the load, as for `Graph.query`.
+    timeout: float | None = None
+    max_memory: int | str | None = None
 
 
 @dataclass(frozen=True)
@@ -92,7 +95,7 @@ def of_columns(table: Table, headings: Iterable[Any], columns: list[list[Any]]) 
 
 
 def of_pandas(table: Table) -> Table:
-    """An index counts only if it has a name. The headings 0, 1, 2 are none."""
+    """An index counts only if it has a name. pandas's default headings 0, 1, 2 count as no headings."""
     frame = table.data
     named = [level for level in frame.index.names if level is not None and level not in frame.columns]
     frame = frame.reset_index(level=named) if named else frame

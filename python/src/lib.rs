@@ -1,4 +1,4 @@
-//! The native half of the Python package. It only converts: the names and the manners are in `graphlog/`.
+//! The native half of the Python package. It only converts values; the public classes are in `graphlog/`.
 
 mod answers;
 mod arrow_in;
@@ -19,13 +19,19 @@ fn main(py: Python<'_>, arguments: Vec<std::ffi::OsString>) -> u8 {
     py.detach(|| graphlog::cli::main(arguments))
 }
 
+/// The bytes of a size such as `512M`, as `--max-memory` reads it.
+#[pyfunction]
+fn parse_size(text: &str) -> Option<u64> {
+    graphlog::resources::memory::parse_size(text).ok()
+}
+
 #[pymodule]
 mod _native {
     #[pymodule_export]
     use super::{
         answers::Answers,
         graph::Graph,
-        main,
+        main, parse_size,
         program::{Picture, Program},
         store::Store,
         view::View,

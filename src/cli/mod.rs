@@ -5,6 +5,7 @@
 
 #![allow(clippy::field_reassign_with_default, reason = "it fills in options as a program outside the crate must")]
 
+mod allocator;
 mod check;
 mod common;
 mod completion;
@@ -18,7 +19,6 @@ mod flags;
 mod fmt;
 mod input;
 mod library;
-mod memory;
 mod report;
 mod run;
 mod schema;
@@ -31,8 +31,8 @@ mod watch;
 
 use std::ffi::OsString;
 
+pub use allocator::EndsOnRefusal;
 use clap::{CommandFactory, Parser, Subcommand};
-pub use memory::{EndsOnRefusal, held as memory_in_use, usual_cap as usual_memory_cap};
 
 /// Answer path queries over graphs kept in ordinary files
 #[derive(Parser)]

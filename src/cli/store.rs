@@ -10,9 +10,9 @@ use super::check::{print_violations, read_rules};
 use super::destination::Destination;
 use super::flags::ReadingFlags;
 use super::input::load;
-use super::memory::format_size;
 use super::report::{Outcome, harmless, warn};
 use super::supervisor::{Job, Limits};
+use crate::resources::memory::format_size;
 
 /// Save a graph in one file, with all its versions
 #[derive(Args)]

@@ -69,6 +69,18 @@ def test_limits_and_ctrl_c_leave_the_graph_usable(graph):
         assert set(threads.map(lambda _: len(graph.query("a -[e+]-> X")), range(40))) == {2}
 
 
+def test_loading_explaining_and_drawing_take_limits(graph):
+    with pytest.raises(graphlog.LimitError, match=r"time limit of 0\.05 s"):
+        graph.explain(ENDLESS, analyze=True, timeout=0.05)
+    with pytest.raises(graphlog.LimitError, match="time"):
+        graph.draw(ENDLESS, "answers", timeout=0.05)
+    names = [f"node {number}" for number in range(1_000_000)]
+    with pytest.raises(graphlog.LimitError, match="time"):
+        graphlog.load(graphlog.Options(timeout=0.001), e={"from": names, "to": names})
+    with pytest.raises(graphlog.UsageError, match="512M"):
+        graphlog.load(graphlog.Options(max_memory="lots"))
+
+
 def test_notebooks_keep_names_as_text(graph):
     answers = graph.query("a -[e+]-> X")
     for shown in (answers._repr_html_(), answers.draw()._repr_svg_()):

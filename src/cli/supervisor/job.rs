@@ -10,7 +10,7 @@ use tempfile::NamedTempFile;
 
 use super::interrupts;
 use crate::cli::draft;
-use crate::cli::memory::format_size;
+use crate::resources::memory::format_size;
 
 #[derive(Clone, Default)]
 pub struct Job {
@@ -89,7 +89,8 @@ impl Job {
     }
 }
 
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+/// Locks `mutex`, even if a thread has panicked while it held the lock.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

@@ -11,13 +11,11 @@ use clap::Args;
 use graphlog::Database;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::memory::{self, parse_size};
 use super::report::{Failure, Outcome, Status};
-pub use job::Job;
-use watchdog::{GRACE, Watch, Watchdog};
-
-/// Room for walks over the most deeply nested query, also in a debug build.
-pub const STACK: usize = 32 << 20;
+use crate::resources::memory::{self, parse_size};
+use crate::resources::{Budget, STACK_BYTES};
+pub use job::{Job, lock};
+use watchdog::{GRACE, MonitoredJob, Watchdog};
 
 /// Under `ulimit -v`, there is one thread for this much. Each reserves a stack and a heap.
 const ADDRESS_SPACE_PER_THREAD: u64 = 512 << 20;
@@ -46,15 +44,11 @@ pub struct Supervisor {
 }
 
 impl Limits {
-    /// The most memory that the process may take, if that is known.
-    pub fn memory_cap(&self) -> Option<u64> {
-        self.max_memory.or_else(memory::usual_cap)
-    }
-
     /// Lets the indexes take half of the memory that the data leaves. The other half is for the queries' own relations.
     pub fn share_with_indexes(&self, data: &mut Database) {
-        if let Some(cap) = self.memory_cap() {
-            data.keep_indexes_within(usize::try_from(cap.saturating_sub(memory::held()) / 2).unwrap_or(usize::MAX));
+        if let Some(cap) = Budget::new(None, self.max_memory).memory_cap() {
+            let left = cap.saturating_sub(memory::in_use().resident);
+            data.keep_indexes_within(usize::try_from(left / 2).unwrap_or(usize::MAX));
         }
     }
 
@@ -71,10 +65,11 @@ impl Supervisor {
             let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get) as u64;
             cores.min(address_space.unwrap_or(u64::MAX) / ADDRESS_SPACE_PER_THREAD).max(1)
         });
-        let pool =
-            ThreadPoolBuilder::new().num_threads(threads as usize).stack_size(STACK).build().map_err(|cause| {
+        let pool = ThreadPoolBuilder::new().num_threads(threads as usize).stack_size(STACK_BYTES).build().map_err(
+            |cause| {
                 Failure::new(Status::Limit, format!("cannot start {threads} threads: {cause}")).hint("lower --threads")
-            })?;
+            },
+        )?;
         Ok(Supervisor { limits: *limits, watchdog: Watchdog::start()?, pool, address_space })
     }
 
@@ -93,10 +88,10 @@ impl Supervisor {
     pub fn serve<T: Send>(
         &self,
         job: &Job,
-        usual_timeout: Duration,
+        default_timeout: Duration,
         work: impl FnOnce(&Job) -> Outcome<T> + Send,
     ) -> Outcome<T> {
-        self.run_with_grace(job, self.limits.timeout.or(Some(usual_timeout)), Duration::MAX, work)
+        self.run_with_grace(job, self.limits.timeout.or(Some(default_timeout)), Duration::MAX, work)
     }
 
     /// Like [`run`](Supervisor::run), for a process that has loaded data to lose. It ends only if
@@ -117,8 +112,9 @@ impl Supervisor {
         grace: Duration,
         work: impl FnOnce(&Job) -> Outcome<T> + Send,
     ) -> Outcome<T> {
-        let watch = Watch::new(job.clone(), timeout, self.limits.max_memory, self.address_space, grace);
-        self.watchdog.guard(watch, || self.pool.install(|| work(job)))
+        let budget = Budget::new(timeout, self.limits.max_memory);
+        let monitored = MonitoredJob::new(job.clone(), budget, self.address_space, grace);
+        self.watchdog.guard(monitored, || self.pool.install(|| work(job)))
     }
 }
 

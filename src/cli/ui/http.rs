@@ -7,7 +7,7 @@ use std::net::{Shutdown, TcpListener, TcpStream};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use crate::cli::supervisor::STACK;
+use crate::resources::STACK_BYTES;
 
 const HEAD_BYTES: usize = 64 << 10;
 const BODY_BYTES: usize = 1 << 20;
@@ -61,7 +61,7 @@ pub fn serve(listener: &TcpListener, admit: Admit<'_>, respond: Respond<'_>) {
         for stream in listener.incoming() {
             let Some(stream) = stream.ok().filter(|_| open.load(Relaxed) < CONNECTIONS) else { continue };
             open.fetch_add(1, Relaxed);
-            let spawned = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, move || {
+            let spawned = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || {
                 _ = converse(stream, admit, respond);
                 open.fetch_sub(1, Relaxed);
             });

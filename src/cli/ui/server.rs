@@ -1,7 +1,7 @@
 //! Takes each request of the page to the code that answers it. A request is `POST /api/NAME` with a JSON object.
 
 use std::collections::{BTreeMap, VecDeque};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use graphlog::{Database, TranslateOptions, Value};
@@ -12,13 +12,13 @@ use super::analysis::Question;
 use super::assets;
 use super::http::{Head, Response};
 use super::runs::Run;
-use crate::cli::memory::{self, format_size};
 use crate::cli::report::{Failure, Outcome};
-use crate::cli::supervisor::{Job, Supervisor};
+use crate::cli::supervisor::{Job, Supervisor, lock};
 use crate::database::NodeNames;
 use crate::editor::{describe_node, overview, search};
+use crate::resources::memory::{self, format_size};
 
-const USUAL_TIMEOUT: Duration = Duration::from_secs(60);
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// The runs whose answers are kept, for a few pages at once.
 const KEPT_RUNS: usize = 3;
@@ -29,8 +29,9 @@ pub struct Server<'a> {
     options: TranslateOptions,
     title: String,
     overview: OnceLock<Json>,
-    /// Both go by the names that pages gave them.
+    /// The work in progress, by the name that the page gave its run.
     jobs: Mutex<BTreeMap<String, Job>>,
+    /// The finished runs with their names, newest first.
     runs: Mutex<VecDeque<(String, Arc<Run<'a>>)>>,
 }
 
@@ -46,10 +47,6 @@ struct Request {
     position: usize,
     label: Option<String>,
     word: String,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<'a> Server<'a> {
@@ -109,7 +106,7 @@ impl<'a> Server<'a> {
     fn supervised<T: Send>(&self, name: &str, work: impl FnOnce(&Job) -> Outcome<T> + Send) -> Outcome<T> {
         let job = Job::default();
         lock(&self.jobs).insert(name.to_owned(), job.clone());
-        let outcome = self.supervisor.serve(&job, USUAL_TIMEOUT, work);
+        let outcome = self.supervisor.serve(&job, DEFAULT_TIMEOUT, work);
         lock(&self.jobs).remove(name);
         outcome
     }
@@ -139,7 +136,7 @@ impl<'a> Server<'a> {
     }
 
     fn progress(&self, run: &str) -> Json {
-        json!({ "phase": lock(&self.jobs).get(run).and_then(Job::phase_name), "memory": format_size(memory::in_use().0) })
+        json!({ "phase": lock(&self.jobs).get(run).and_then(Job::phase_name), "memory": format_size(memory::in_use().resident) })
     }
 
     fn with_run<T: Send>(

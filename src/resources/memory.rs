@@ -1,13 +1,7 @@
-//! How much memory the process uses and may use, and a clean end when the system refuses more.
+//! How much memory the process uses and may use, and how a size is written.
 
-use std::alloc::{GlobalAlloc, Layout, System};
 use std::fs;
-use std::io::{self, Write};
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
-
-use super::report::Status;
 
 const UNITS: [&str; 5] = ["B", "KiB", "MiB", "GiB", "TiB"];
 
@@ -29,30 +23,31 @@ pub fn format_size(bytes: u64) -> String {
     format!("{} {}", amount.trim_end_matches(".0"), UNITS[power])
 }
 
-/// The bytes that the process holds in RAM, and those of its address space.
-///
-/// The pages of a mapped store do not count as held, since the system can drop them at any time. Only Linux tells them apart.
-pub fn in_use() -> (u64, u64) {
+/// The memory of this process, in bytes.
+#[derive(Clone, Copy)]
+pub struct Usage {
+    /// What it holds in RAM. On Linux this leaves out the pages of a mapped store, which the system can drop at any time.
+    pub resident: u64,
+    /// The size of its address space.
+    pub reserved: u64,
+}
+
+pub fn in_use() -> Usage {
     let (resident, reserved) =
         memory_stats::memory_stats().map_or((0, 0), |used| (used.physical_mem as u64, used.virtual_mem as u64));
     let mapped = number_after("RssFile:", "/proc/self/status").map_or(0, |kibibytes| kibibytes * 1024);
-    (resident.saturating_sub(mapped), reserved)
-}
-
-/// The bytes that the process holds in RAM.
-pub fn held() -> u64 {
-    in_use().0
+    Usage { resident: resident.saturating_sub(mapped), reserved }
 }
 
 /// The most that the process may hold if no limit is given: 80% of what it could.
-pub fn usual_cap() -> Option<u64> {
+pub(super) fn default_cap() -> Option<u64> {
     Some(available()? / 5 * 4)
 }
 
 /// The most that the process could hold in RAM: what the machine has free, within the limits of
 /// its control groups. Only Linux tells.
 fn available() -> Option<u64> {
-    let free = number_after("MemAvailable:", "/proc/meminfo").map(|kibibytes| kibibytes * 1024 + in_use().0);
+    let free = number_after("MemAvailable:", "/proc/meminfo").map(|kibibytes| kibibytes * 1024 + in_use().resident);
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     free.into_iter().chain(group_limit(&groups, Path::new("/sys/fs/cgroup"))).min()
 }
@@ -80,52 +75,6 @@ fn group_limit(groups: &str, mount: &Path) -> Option<u64> {
 fn number_after(label: &str, file: impl AsRef<Path>) -> Option<u64> {
     let text = fs::read_to_string(file).ok()?;
     text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
-}
-
-/// The system's allocator, except that a refusal ends the process with a message and the status of
-/// a limit. Rust would abort, and stable Rust has no other hook for it.
-pub struct EndsOnRefusal;
-
-// SAFETY: every method passes its arguments to `System` and its result back unchanged, or ends the
-// process without unwinding.
-unsafe impl GlobalAlloc for EndsOnRefusal {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { System.alloc(layout) })
-    }
-
-    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { System.alloc_zeroed(layout) })
-    }
-
-    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        granted(unsafe { System.realloc(block, layout, size) })
-    }
-
-    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        unsafe { System.dealloc(block, layout) }
-    }
-}
-
-#[inline]
-fn granted(block: *mut u8) -> *mut u8 {
-    if block.is_null() { end_without_allocating() } else { block }
-}
-
-static REFUSED: AtomicBool = AtomicBool::new(false);
-
-/// Whether a thread was refused memory, and waits for the process to end.
-pub fn was_refused() -> bool {
-    REFUSED.load(Ordering::Relaxed)
-}
-
-#[cold]
-fn end_without_allocating() -> ! {
-    let is_first = !REFUSED.swap(true, Ordering::Relaxed);
-    // Small requests usually still succeed, so the supervisor gets time for a better message.
-    std::thread::sleep(Duration::from_secs(if is_first { 1 } else { 2 }));
-    let _ = io::stderr().write_all(b"error: the system's memory limit was reached\n");
-    super::draft::remove();
-    std::process::exit(Status::Limit as i32)
 }
 
 #[cfg(test)]

@@ -1,0 +1,55 @@
+//! A clean end when the system refuses more memory.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use super::draft;
+use super::report::Status;
+
+/// The system's allocator, except that a refusal ends the process with a message and the status of
+/// a limit. Rust would abort, and stable Rust has no other hook for it.
+pub struct EndsOnRefusal;
+
+// SAFETY: every method passes its arguments to `System` and its result back unchanged, or ends the
+// process without unwinding.
+unsafe impl GlobalAlloc for EndsOnRefusal {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        granted(unsafe { System.alloc(layout) })
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        granted(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        granted(unsafe { System.realloc(block, layout, size) })
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+#[inline]
+fn granted(block: *mut u8) -> *mut u8 {
+    if block.is_null() { end_without_allocating() } else { block }
+}
+
+static REFUSED: AtomicBool = AtomicBool::new(false);
+
+/// Whether a thread was refused memory, and waits for the process to end.
+pub fn was_refused() -> bool {
+    REFUSED.load(Ordering::Relaxed)
+}
+
+#[cold]
+fn end_without_allocating() -> ! {
+    let is_first = !REFUSED.swap(true, Ordering::Relaxed);
+    // Small requests usually still succeed, so the supervisor gets time for a better message.
+    std::thread::sleep(Duration::from_secs(if is_first { 1 } else { 2 }));
+    let _ = io::stderr().write_all(b"error: the system's memory limit was reached\n");
+    draft::remove();
+    std::process::exit(Status::Limit as i32)
+}
