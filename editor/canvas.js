@@ -1,23 +1,13 @@
 // The canvas: shows the drawing, and takes clicks, drags and keys on it.
 
-import {
-  NODE_HEIGHT,
-  bends,
-  byId,
-  edgeShape,
-  html,
-  nodeShape,
-  nodeWidth,
-  onActivation,
-  shortened,
-  svg,
-} from "./dom.js";
+import { byId, html, onActivation, shortened, svg } from "./dom.js";
 import { currentDrawing, focus, isVariable, placeNodes } from "./drawing.js";
 import { freshName, withDefine, withItem } from "./edits.js";
 import { addEdge, removeSelected, select, showInspector } from "./inspector.js";
+import { NODE_HEIGHT, bends, edgeShape, nodeShape, nodeWidth } from "./shapes.js";
 import { work } from "./work.js";
 
-/** @import {Point} from "./dom.js" */
+/** @import {Point} from "./shapes.js" */
 /** @import {DrawnEdge, DrawnNode} from "./drawing.js" */
 
 /** @type {SVGSVGElement} */

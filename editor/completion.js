@@ -73,9 +73,9 @@ export function addCompletion(field, isWanted, anchor) {
     if (list.hidden) {
       return;
     } else if (key === "ArrowDown" || key === "ArrowUp") {
-      picked =
-        (Math.max(picked, key === "ArrowUp" ? 0 : -1) + (key === "ArrowUp" ? -1 : 1) + offer.words.length) %
-        offer.words.length;
+      const last = offer.words.length - 1;
+      if (key === "ArrowDown") picked = picked < last ? picked + 1 : 0;
+      else picked = picked > 0 ? picked - 1 : last;
       show();
     } else if ((key === "Tab" && !shiftKey && field.value) || (key === "Enter" && picked >= 0)) {
       take(offer.words[Math.max(picked, 0)]);

@@ -3,7 +3,7 @@
 import { work } from "./work.js";
 
 /** @import {Item, Link, Piece, Statement} from "./server.js" */
-/** @import {Point} from "./dom.js" */
+/** @import {Point} from "./shapes.js" */
 /**
  * Each has a `key` that stays the same when its text is edited, except that a node's key is its text.
  * @typedef {{key: string, text: string, pieces: Piece[]}} DrawnNode

@@ -86,12 +86,16 @@ function removal(item) {
   return over(after ? { start, end: outer(after).start } : { start: before ? outer(before).end : start, end }, "");
 }
 
+/** The nodes of a chain. A `_` between two edges gets a name, so that they still meet as separate items. @param {Item} item */
+function namedEnds(item) {
+  return item.nodes.map(({ text }, position) =>
+    text === "_" && position > 0 && position < item.links.length ? freshName(`Node${position}`) : text,
+  );
+}
+
 /** The edges of a chain as items of their own. @param {Item} item @param {number} at the one that gets the marks @param {Marks} marks */
 function split(item, at = -1, marks = {}) {
-  // Split apart, the two edges at a `_` would no longer meet.
-  const ends = item.nodes.map(({ text }, position) =>
-    text === "_" && position > 0 && position < item.links.length ? freshName(`_N${position}_`) : text,
-  );
+  const ends = namedEnds(item);
   return item.links.map((link, position) => {
     const {
       isNegated = item.is_negated,
@@ -141,7 +145,7 @@ export function withMarks({ item, at }, marks) {
 export function reversed({ item, at }) {
   const edges = split(item);
   const { open, label, close } = item.links[at];
-  const [from, to] = [item.nodes[at].text, item.nodes[at + 1].text];
+  const [from, to] = namedEnds(item).slice(at);
   edges[at] = `${item.is_negated ? "not " : ""}${to} ${open}${label.text}${close} ${from} ${item.suffix}`.trimEnd();
   return spliced([over(item.whole, edges.join(", "))]);
 }

@@ -1,7 +1,8 @@
 // A graph of answers that can be moved, zoomed and explored.
 
-import { bends, edgeShape, html, nodeShape, nodeWidth, onActivation, svg } from "./dom.js";
+import { html, onActivation, svg } from "./dom.js";
 import { ask, describe } from "./server.js";
+import { bends, edgeShape, nodeShape, nodeWidth } from "./shapes.js";
 
 /** @import {Graph, GraphNode} from "./server.js" */
 

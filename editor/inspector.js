@@ -41,16 +41,16 @@ export async function removeSelected() {
   const note = currentDrawing().notes.find((own) => own.key === key);
   if (note) await remove(() => (work.text = edits.withoutItem(note.item)));
 
-  const isNode = !note && !key.startsWith("edge ");
-  const next = () => currentDrawing().edges.find((edge) => [edge.key, edge.from.key, edge.to.key].includes(key));
-  for (
-    let edge = next(), left = currentDrawing().edges.length;
-    edge && left > 0;
-    edge = isNode ? next() : undefined, left -= 1
-  ) {
-    const [text, ends] = [edits.withoutEdge(edge), [edge.from.text, edge.to.text].filter((end) => end !== "_")];
+  // Each removal renumbers the edges and the `_` nodes, so only the key of a named node can be looked up again.
+  const touches = (/** @type {DrawnEdge} */ edge) => [edge.key, edge.from.key, edge.to.key].includes(key);
+  const isNamedNode = !key.startsWith("edge ") && !key.startsWith("_ ");
+  const rounds = isNamedNode ? currentDrawing().edges.length : 1;
+  for (let round = 0; round < rounds; round += 1) {
+    const edge = currentDrawing().edges.find(touches);
+    if (!edge) break;
+    const text = edits.withoutEdge(edge);
+    const ends = [edge.from.text, edge.to.text].filter((end) => end !== "_");
     await remove(() => Object.assign(work, { text, loose: [...new Set([...work.loose, ...ends])] }));
-    if (key.startsWith("_ ")) break;
   }
   await remove(() => (work.loose = work.loose.filter((text) => text !== key)));
   work.dispatchEvent(new Event("selection"));
@@ -137,7 +137,15 @@ function nodeControls(node) {
 /** @param {DrawnEdge} edge */
 function edgeControls(edge) {
   const [base, { item, link, isHead }, kind] = [work.outlined, edge, currentDrawing().statement?.kind];
-  const label = field("Label", link.label.text, (text) => (work.text = edits.spliced([{ ...link.label, text }], base)));
+  // Both fields edit the same base text, so a change in either one writes both.
+  const write = () => {
+    const splices = [{ ...link.label, text: label.value }];
+    if (paths) splices.push({ start: item.whole.end - item.suffix.length, end: item.whole.end, text: paths.value });
+    work.text = edits.spliced(splices, base);
+  };
+  const label = field("Label", link.label.text, write);
+  const paths = item.suffix ? field("Paths", item.suffix, write) : null;
+  if (paths) paths.title = "To add up a step variable, write: shortest Cost by _P via Path";
   addCompletion(
     label,
     (typed) => /(^|[\p{L}_@.|( ])$/u.test(typed),
@@ -157,6 +165,7 @@ function edgeControls(edge) {
   const shortest = () => `shortest ${edits.freshName("Steps")} via ${edits.freshName("Path")}`;
   return [
     label,
+    ...(paths ? [paths] : []),
     html(
       "span",
       { class: "marks" },
@@ -226,7 +235,7 @@ export function showInspector() {
 }
 
 bar.addEventListener("keydown", (event) => {
-  const isInField = event.target === bar.querySelector("input[type=text]");
+  const isInField = event.target instanceof HTMLInputElement && event.target.type === "text";
   if (isInField && (event.key === "Escape" || (event.key === "Enter" && !event.ctrlKey && !event.metaKey))) {
     /** @type {HTMLElement | null} */ (document.querySelector(`[data-key="${CSS.escape(focus.selected)}"]`))?.focus();
   }

@@ -1,10 +1,11 @@
 // What the data holds: a search for nodes, some questions to try, and the schema.
 
 import { addNode } from "./canvas.js";
-import { bends, byId, edgeShape, html, nodeShape, shortened, svg } from "./dom.js";
+import { byId, html, shortened, svg } from "./dom.js";
 import { focus } from "./drawing.js";
 import { runQuery } from "./results.js";
 import { ask, describe } from "./server.js";
+import { bends, edgeShape, nodeShape } from "./shapes.js";
 import { work } from "./work.js";
 
 /**

@@ -5,7 +5,7 @@
 import { ask, diagnosticOf } from "./server.js";
 
 /** @import {Diagnostic, Outline} from "./server.js" */
-/** @import {Point} from "./dom.js" */
+/** @import {Point} from "./shapes.js" */
 /**
  * Places are shares of the canvas, by the text of the node. `loose` are the nodes that no edge has yet.
  * @typedef {{text: string, places: [string, Point][], loose: string[]}} Snapshot

@@ -98,6 +98,27 @@ def test_marks_change_the_text_and_keep_comments(editor, mark, marked):
     expect(text(page)).to_have_value(plain)
 
 
+def test_the_cheapest_path_is_asked_for_from_the_drawing(editor):
+    page = editor(FLIGHTS)
+    write(page, '"Lisbon" -[flight+]-> "Oslo"')
+    pick(page, "edge flight")
+    page.get_by_role("checkbox", name="Shortest").click()
+    expect(page.get_by_role("textbox", name="Paths")).to_have_value("shortest Steps via Path")
+    page.get_by_role("textbox", name="Label").fill("flight(price = _P)+")
+    page.get_by_role("textbox", name="Paths").fill("shortest Fare by _P")
+    expect(text(page)).to_have_value('"Lisbon" -[flight(price = _P)+]-> "Oslo" shortest Fare by _P')
+    assert answers(page) == [["205"]]
+
+
+def test_two_edges_still_meet_when_their_chain_is_split(editor):
+    page = editor(FLIGHTS)
+    write(page, '"Rome" -[flight]-> _ -[flight+]-> B')
+    pick(page, "edge flight+")
+    page.get_by_role("button", name="Reverse").click()
+    expect(text(page)).to_have_value('"Rome" -[flight]-> Node1, B -[flight+]-> Node1')
+    assert ["Athens", "Lisbon"] in answers(page)
+
+
 def test_defines_conditions_and_deleting(editor):
     page = editor(FLIGHTS)
     write(page, "A -[flight]-> B -[flight]-> C")

@@ -15,6 +15,7 @@ const FILES: &[(&str, &str)] = &files![
     "main.js",
     "server.js",
     "dom.js",
+    "shapes.js",
     "work.js",
     "text.js",
     "completion.js",
