@@ -75,7 +75,8 @@ class Graph:
     ) -> View:
         """Answers a query, and keeps the answers current under changes. The limits hold for each batch."""
         limits = _arguments.limits(timeout, max_memory)
-        return View(_native.View(self._native, _arguments.question(query, select, parameters, values), limits), limits)
+        view = _native.View(self._native, _arguments.question(query, select, parameters, values), limits)
+        return View(view, limits, self._native.headings())
 
     def schema(self) -> Schema:
         """The relations, with their columns, counts and sample rows."""

@@ -85,7 +85,7 @@ fn decoded<T: Clone>(array: &dyn Array, entries: &[T], missing: T) -> Vec<T> {
     keys.map(|(row, key)| if array.is_null(row) { missing.clone() } else { entries[key].clone() }).collect()
 }
 
-fn values(array: &dyn Array) -> Vec<Value> {
+pub fn values(array: &dyn Array) -> Vec<Value> {
     let each = |value: &dyn Fn(usize) -> Value| {
         (0..array.len()).map(|row| if array.is_null(row) { Value::Unbound } else { value(row) }).collect()
     };

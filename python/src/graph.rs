@@ -6,7 +6,7 @@ use std::sync::Arc;
 use arrow_array::RecordBatch;
 use graphlog::{Column, Database, DatabaseBuilder, LoadOptions, Rules, TableOptions, Value};
 use pyo3::prelude::*;
-use pyo3::types::PyList;
+use pyo3::types::{PyList, PyTuple};
 
 use crate::arrow_in;
 use crate::errors::{violations, warn};
@@ -75,13 +75,19 @@ impl Text {
 impl From<Options> for LoadOptions {
     fn from(given: Options) -> LoadOptions {
         let mut options = LoadOptions::default();
-        (options.input_format, options.delimiter, options.encoding) =
-            (given.input_format, given.delimiter, given.encoding);
-        (options.no_header, options.decimal_mark, options.documents) =
-            (given.no_header, given.decimal_mark, given.documents);
-        (options.ends, options.ids, options.edge_labels) = (given.ends, given.ids, given.edge_labels);
-        (options.as_text, options.keep, options.nulls, options.undirected) =
-            (given.as_text, given.keep, given.nulls, given.undirected);
+        options.input_format = given.input_format;
+        options.delimiter = given.delimiter;
+        options.encoding = given.encoding;
+        options.no_header = given.no_header;
+        options.decimal_mark = given.decimal_mark;
+        options.ends = given.ends;
+        options.ids = given.ids;
+        options.edge_labels = given.edge_labels;
+        options.as_text = given.as_text;
+        options.keep = given.keep;
+        options.nulls = given.nulls;
+        options.undirected = given.undirected;
+        options.documents = given.documents;
         options
     }
 }
@@ -98,9 +104,16 @@ impl Table<'_> {
             Data::Arrow(headings, batches)
         };
         let mut options = TableOptions::default();
-        (options.columns, options.ends, options.id, options.label) = (self.columns, self.ends, self.id, self.label);
-        (options.spaces, options.space, options.undirected) = (self.spaces, self.space, self.undirected);
-        (options.nulls, options.as_text, options.keep) = (self.nulls, self.as_text, self.keep);
+        options.columns = self.columns;
+        options.ends = self.ends;
+        options.id = self.id;
+        options.label = self.label;
+        options.spaces = self.spaces;
+        options.space = self.space;
+        options.nulls = self.nulls;
+        options.as_text = self.as_text;
+        options.keep = self.keep;
+        options.undirected = self.undirected;
         Ok((data, options))
     }
 }
@@ -155,7 +168,27 @@ impl Graph {
         arrow_in::read(table).is_ok()
     }
 
-    /// As text, and the name, the columns, the edges and the properties of each relation.
+    /// The headings of an Arrow table, and each column as the values that loading it would give.
+    #[staticmethod]
+    fn read_columns<'py>(table: &Bound<'py, PyAny>) -> PyResult<(Vec<String>, Vec<Bound<'py, PyTuple>>)> {
+        let (headings, batches) = arrow_in::read(table)?;
+        let classes = Classes::get(table.py())?;
+        let column = |position: usize| {
+            let values: Vec<Value> =
+                batches.iter().flat_map(|batch| arrow_in::values(batch.column(position))).collect();
+            classes.tuple(&values)
+        };
+        let columns = (0..headings.len()).map(column).collect::<PyResult<_>>()?;
+        Ok((headings, columns))
+    }
+
+    /// The name and the headings of each relation that has headings.
+    fn headings<'py>(&self, py: Python<'py>) -> PyResult<Vec<(Bound<'py, PyAny>, Vec<String>)>> {
+        let classes = Classes::get(py)?;
+        self.0.headings().map(|(name, headings)| Ok((classes.object(&name.clone().into())?, headings))).collect()
+    }
+
+    /// The schema as text, and for each relation its name, its columns and its numbers of edges and properties.
     #[expect(clippy::type_complexity, reason = "Python gives the fields their names")]
     fn schema(&self, py: Python<'_>) -> PyResult<(String, Vec<(String, Vec<String>, usize, usize)>)> {
         let schema = work::run(py, Limits::default(), |_| {

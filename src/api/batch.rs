@@ -93,6 +93,15 @@ fn facts_in(line: &str) -> Result<Vec<(Name, Vec<Value>, bool)>> {
 }
 
 impl Database {
+    /// Each relation that has a heading for every column, with those headings in the order that a [`Batch`] takes
+    /// the values. Unlike [`schema`](Database::schema), this reads no facts.
+    pub fn headings(&self) -> impl Iterator<Item = (&Name, Vec<String>)> {
+        self.relations.iter().filter_map(|(signature, relation)| {
+            let headings: Option<Vec<String>> = relation.columns.iter().cloned().collect();
+            Some((&signature.name, headings?))
+        })
+    }
+
     /// A database with the changes of `batch`. This one stays as it is, and shares the relations that do not change.
     pub fn with_changes(&self, batch: &Batch, cancel: &Cancel) -> Result<Database> {
         self.edited(&batch.edits(self), cancel)

@@ -107,3 +107,22 @@ import graphlog
 print(list(graphlog.load(e=[(1, 2)]).query("1 -[e]-> X")))
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[(2,)]\n"
+
+
+@pytest.mark.parametrize("unit", ["ms", "us", "ns"])
+@pytest.mark.parametrize("convert", [lambda frame: frame, polars.from_pandas])
+def test_a_view_reads_a_frame_as_load_does(unit, convert):
+    times = pandas.to_datetime(["2024-01-01", "2024-01-02"]).as_unit(unit)
+    payments = pandas.DataFrame({"id": [1, 2], "time": times, "to": ["b", "a"], "from": ["a", "b"]})
+    first, second = convert(payments[:1]), convert(payments[1:])
+    view = graphlog.load(pays=first).view("P -[pays(time = _T){_T > @previous(_T)}+]-> P")
+    assert list(view.apply(add={"pays": second}).added) == list(view) == [("a",)]
+    assert list(view.apply(remove={"pays": first}).removed) == [("a",)]
+
+
+def test_a_view_takes_a_frame_with_other_headings_in_order():
+    view = graphlog.load(road=ROADS).view("b -[road(Km)]-> Y")
+    frame = pandas.DataFrame({"x": ["b"], "y": ["c"], "z": [None]})
+    assert list(view.apply(add={"road": frame}).added) == [("", "c")]
+    with pytest.raises(TypeError, match="name of their relation"):
+        view.apply(add=frame)
