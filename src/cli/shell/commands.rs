@@ -116,7 +116,7 @@ pub fn split(entry: &str) -> Option<(&'static Command, &str)> {
 }
 
 pub fn obey(session: &mut Session<'_>, entry: &str) -> Outcome<Next> {
-    // Other prompts want a semicolon, so fingers add one.
+    // People who are used to SQL prompts end an entry with a semicolon.
     let entry = entry.trim_end().trim_end_matches(';');
     match split(entry) {
         Some((Command { name: QUIT, .. }, _)) => return Ok(Next::Quit),
@@ -161,7 +161,7 @@ fn set_format(session: &mut Session<'_>, name: &str) -> Outcome {
 
 fn set_parameter(session: &mut Session<'_>, text: &str) -> Outcome {
     let (name, value) = parse_parameter(text).map_err(Failure::usage)?;
-    session.options.parameters.insert(name, value);
+    session.set_parameter(name, value);
     Ok(())
 }
 

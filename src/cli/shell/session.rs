@@ -4,7 +4,9 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use graphlog::{Answers, Batch, Database, Definitions, Format, Name, Program, Query, TranslateOptions, WriteOptions};
+use graphlog::{
+    Answers, Batch, Database, Definitions, Format, Name, Program, Query, TranslateOptions, Value, WriteOptions,
+};
 
 use super::draw::{Request, Subject};
 use crate::cli::destination::Destination;
@@ -25,7 +27,7 @@ pub struct Session<'a> {
     data: ManuallyDrop<Database>,
     /// The files behind `data` and the queries so far, which `:save` must not replace.
     inputs: Vec<PathBuf>,
-    pub options: TranslateOptions,
+    options: TranslateOptions,
     is_interactive: bool,
     definitions: Definitions,
     /// How many texts have been read. Messages call each by its number.
@@ -145,6 +147,12 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
+    pub fn set_parameter(&mut self, name: String, value: Value) {
+        self.options.parameters.insert(name, value);
+        // The last program has the old value built in.
+        self.last_program = None;
+    }
+
     pub fn count(&mut self, text: &str) -> Outcome {
         let started = Instant::now();
         self.as_one_job(|session| {
@@ -239,11 +247,15 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
-    /// Makes `text` the last query, unless it is empty.
+    /// Makes `text` the last query. An empty text keeps the last one, and translates it again if its program is stale.
     fn prepare_text(&mut self, text: &str) -> Outcome {
         if text.is_empty() {
-            let stale = self.last_query.take_if(|_| self.last_program.is_none());
-            return stale.map_or(Ok(()), |(query, select)| self.prepare(&query, select.as_deref()));
+            if self.last_program.is_none()
+                && let Some((query, select)) = self.last_query.clone()
+            {
+                self.prepare(&query, select.as_deref())?;
+            }
+            return Ok(());
         }
         let query = self.parse(text)?;
         self.prepare(&query, None)

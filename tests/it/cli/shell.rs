@@ -66,3 +66,9 @@ fn a_script_ends_at_its_first_failure() {
     session(":limit").fails(2, &[":limit N|all"]);
     session("A -[calls]-> B\n:save calls.csv").fails(2, &["also an input"]);
 }
+
+#[test]
+fn the_last_query_takes_the_new_value_of_a_parameter() {
+    let script = ":param f=main\n:count $f -[calls+]-> G\n:param f=init\n:count\n";
+    assert_eq!(Folder::with(&[CALLS]).feed(&["shell", "calls.csv"], script).quiet(), "3\n1\n");
+}
