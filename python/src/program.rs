@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use graphlog::{
-    Cancel, Database, Definitions, DrawOptions, EvaluateOptions, ImageFormat, Query, Syntax, Target, TranslateOptions,
+    Cancel, Database, Definitions, DrawOptions, EvaluateOptions, ImageFormat, Query, Target, TranslateOptions,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -33,7 +33,8 @@ type Object<'py> = Bound<'py, PyAny>;
 
 impl Question<'_> {
     pub fn read(self, py: Python<'_>) -> PyResult<(Text, TranslateOptions)> {
-        let (Question(text, parameters, select), mut options) = (self, TranslateOptions::default());
+        let Question(text, parameters, select) = self;
+        let mut options = TranslateOptions::default();
         options.select = select;
         if !parameters.is_empty() {
             let classes = Classes::get(py)?;
@@ -50,10 +51,7 @@ impl Text {
     pub fn query(&self) -> graphlog::Result<Query> {
         match self {
             Text::File(path) => Query::from_file(path),
-            Text::Given(name, text) => match Definitions::in_folder("").parse(name, text) {
-                Err(_) if Syntax::guess(text) == Syntax::Datalog => Query::parse_as(name, text, Syntax::Datalog),
-                parsed => parsed,
-            },
+            Text::Given(name, text) => Definitions::in_folder("").parse_or_datalog(name, text),
         }
     }
 }
@@ -96,7 +94,7 @@ impl Program {
         let target = match target {
             "datalog" => return work::run(py, Limits::default(), |_| Ok(self.program.to_string())),
             "duckdb" => Target::DuckDb,
-            "postgres" => Target::Postgres,
+            "postgres" | "postgresql" => Target::Postgres,
             "spark" => Target::Spark,
             "souffle" => Target::Souffle,
             "clingo" => Target::Clingo,

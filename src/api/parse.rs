@@ -11,6 +11,17 @@ use crate::load::read_text;
 use crate::source::Source;
 use crate::syntax;
 
+impl Definitions {
+    /// Like [`parse`](Definitions::parse), for a text that no file name marks as GraphLog or Datalog. If it is not
+    /// GraphLog and looks like Datalog, it is read as Datalog, without the kept statements.
+    pub fn parse_or_datalog(&self, name: &str, text: &str) -> Result<Query> {
+        match self.parse(name, text) {
+            Err(_) if Syntax::guess(text) == Syntax::Datalog => Query::parse_as(name, text, Syntax::Datalog),
+            parsed => parsed,
+        }
+    }
+}
+
 impl Query {
     /// Reads a GraphLog query. It may `use` libraries but no files, which [`Definitions::in_folder`] allows.
     pub fn parse(text: &str) -> Result<Query> {

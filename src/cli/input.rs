@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use graphlog::{
-    Answers, Database, Definitions, EvaluateOptions, LoadOptions, Program, Query, Syntax, TranslateOptions,
+    Answers, Database, Definitions, ErrorKind, EvaluateOptions, LoadOptions, Program, Query, TranslateOptions,
 };
 
 use super::flags::{ReadingFlags, TranslationFlags};
@@ -51,7 +51,7 @@ impl Input {
     }
 
     pub fn reads_standard_input(&self) -> bool {
-        self.paths.iter().any(|path| path == Path::new("-"))
+        self.paths.iter().any(|path| is_standard_input(path))
     }
 
     pub fn data_paths(&self) -> &[PathBuf] {
@@ -64,7 +64,7 @@ impl Input {
         }
         let path = &self.paths[0];
         if path == Path::new("-") {
-            if self.data_paths().contains(path) {
+            if self.data_paths().iter().any(|path| is_standard_input(path)) {
                 return Err(Failure::usage("standard input cannot hold both the query and the data"));
             }
             let text = io::read_to_string(io::stdin()).map_err(|cause| Failure::io("standard input", &cause))?;
@@ -106,12 +106,14 @@ impl Input {
     }
 }
 
+/// Whether a data argument is `-` or `NAME=-`.
+pub fn is_standard_input(argument: &Path) -> bool {
+    argument == Path::new("-") || (argument.to_string_lossy().ends_with("=-") && !argument.exists())
+}
+
 /// Reads a query that has no file name to tell its syntax.
 pub fn parse(text: &str) -> graphlog::Result<Query> {
-    match Definitions::in_folder("").parse("query", text) {
-        Err(_) if Syntax::guess(text) == Syntax::Datalog => Query::parse_as("query", text, Syntax::Datalog),
-        parsed => parsed,
-    }
+    Definitions::in_folder("").parse_or_datalog("query", text)
 }
 
 /// The files that `paths` stand for. If they cannot be listed, loading them fails before anything is written.
@@ -129,9 +131,26 @@ pub fn load_for(job: &Job, paths: &[PathBuf], flags: &ReadingFlags, query: &Quer
 /// The database is not dropped, because ending the process frees it faster.
 pub fn load(job: &Job, paths: &[PathBuf], mut options: LoadOptions) -> Outcome<ManuallyDrop<Database>> {
     options.cancel = job.cancel().clone();
+    check_lock_files(paths, &options)?;
     let data = job.phase("loading", || Database::load(paths, &options))?;
     warn(data.warnings());
     Ok(ManuallyDrop::new(data))
+}
+
+/// The loader knows a lock file only by its whole name, which a copy such as `old.lock` has lost.
+fn check_lock_files(paths: &[PathBuf], options: &LoadOptions) -> graphlog::Result<()> {
+    let is_lock_file = |path: &&PathBuf| path.extension().is_some_and(|extension| extension == "lock");
+    for path in paths.iter().filter(is_lock_file) {
+        if let Err(error) = Database::input_files([path], options)
+            && error.kind() == ErrorKind::Usage
+            && options.input_format.is_none()
+        {
+            let message = error.message().to_owned();
+            let hint = "give --input-format toml for a lock file of Cargo, Poetry or uv, or json for one of npm";
+            return Err(error.reworded(&message, Some(hint)));
+        }
+    }
+    Ok(())
 }
 
 pub fn translate(job: &Job, query: &Query, data: Option<&Database>, options: &TranslateOptions) -> Outcome<Program> {

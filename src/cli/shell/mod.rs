@@ -7,13 +7,13 @@ mod prompt;
 mod session;
 
 use std::io::{self, IsTerminal};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::Args;
 
 use super::flags::{ReadingFlags, TranslationFlags};
-use super::input::{data_files, load};
+use super::input::{data_files, is_standard_input, load};
 use super::report::{Failure, Outcome, say};
 use super::supervisor::{Limits, Supervisor};
 use commands::Next;
@@ -43,7 +43,7 @@ pub struct Shell {
 
 impl Shell {
     pub fn execute(&self) -> Outcome {
-        if self.data.iter().any(|path| path == Path::new("-")) {
+        if self.data.iter().any(|path| is_standard_input(path)) {
             return Err(Failure::usage("the shell reads its queries from standard input").hint("name a data file"));
         }
         let supervisor = Supervisor::new(&self.limits)?;

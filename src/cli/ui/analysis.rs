@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use graphlog::{Database, Location, Query, Syntax, TranslateOptions, Value, Warning};
+use graphlog::{Database, Definitions, Location, Query, Syntax, TranslateOptions, Value, Warning};
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
@@ -23,15 +23,11 @@ pub struct Question {
 impl Question {
     /// It has no folder, so it can `use` no file.
     pub fn parse(&self) -> graphlog::Result<Query> {
-        match Query::parse_as(SOURCE, &self.text, Syntax::GraphLog) {
-            Err(_) if Syntax::guess(&self.text) == Syntax::Datalog => {
-                Query::parse_as(SOURCE, &self.text, Syntax::Datalog)
-            }
-            parsed => parsed,
-        }
+        Definitions::default().parse_or_datalog(SOURCE, &self.text)
     }
 
-    /// The options with the values of just the parameters that `query` has. A field holds a term, or else a cell.
+    /// The options with the values of just the parameters that `query` has. A field that holds a quoted text, an IRI or
+    /// a compound is read as a term, and any other as `--param` reads it.
     pub fn options(&self, query: &Query, usual: &TranslateOptions) -> TranslateOptions {
         let (mut options, used) = (usual.clone(), query.parameters());
         for (name, text) in self.parameters.iter().filter(|(_, text)| !text.is_empty()) {
@@ -42,7 +38,7 @@ impl Question {
         options
     }
 
-    /// Its place counts UTF-16 units.
+    /// An error or a warning for the page. Its `start` and `end` count UTF-16 units, as JavaScript does.
     pub fn diagnostic(
         &self,
         severity: &str,
@@ -94,7 +90,7 @@ impl Question {
 
     /// How many UTF-16 units at the end of `typed` to replace, and the words that may replace them.
     pub fn completions(&self, typed: &str, data: &Database) -> Json {
-        let mut definitions = graphlog::Definitions::default();
+        let mut definitions = Definitions::default();
         let defined = self.parse().map(|query| definitions.keep(&query)).unwrap_or_default();
         let labels: Vec<Word> = data.labels().iter().chain(&defined).map(Word::label).collect();
         let (start, mut words) = complete_word(typed, &labels);

@@ -102,3 +102,17 @@ fn the_manual_names_every_flag() {
         words.filter(|word| word.starts_with("--")).for_each(|flag| assert!(manual.contains(flag), "{flag}"));
     }
 }
+
+#[test]
+fn standard_input_under_a_name_is_not_read_twice() {
+    let folder = Folder::with(&[]);
+    folder.run(&["run", "-", "calls=-", "--input-format", "csv"]).fails(2, &["both the query and the data"]);
+    folder.run(&["shell", "calls=-", "--input-format", "csv"]).fails(2, &["queries from standard input"]);
+}
+
+#[test]
+fn a_renamed_lock_file_is_told_its_flag() {
+    let folder = Folder::with(&[("old.lock", "version = 4\n")]);
+    folder.run(&["schema", "old.lock"]).fails(2, &["--input-format toml for a lock file"]);
+    folder.run(&["schema", "old.lock", "--input-format", "toml"]).quiet();
+}
