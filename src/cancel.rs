@@ -98,10 +98,10 @@ impl Position {
     fn advise(&self, stopped: Error) -> Error {
         let is_here =
             |listing: &Span| self.span.is_some_and(|span| (span.start, span.end) == (listing.start, listing.end));
-        match self.listings.iter().any(is_here) {
-            true => stopped.hint("there can be very many paths, so bound their length, as in @length(P) <= 6"),
-            false => stopped,
+        if self.listings.iter().any(is_here) {
+            return stopped.hint("there can be very many paths, so bound their length, as in @length(P) <= 6");
         }
+        stopped
     }
 }
 

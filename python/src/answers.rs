@@ -1,5 +1,6 @@
 //! The answers of a run: as tuples, as columns, and as an Arrow stream.
 
+use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use arrow_array::ffi_stream::FFI_ArrowArrayStream;
@@ -86,11 +87,7 @@ impl Answers {
             let array = array(cells, values, kind);
             let mut field = Field::new(heading, array.data_type().clone(), true);
             if kind == Kind::Terms {
-                field.set_metadata(
-                    [("graphlog".to_owned(), "term".to_owned())]
-                        .into_iter()
-                        .collect::<std::collections::HashMap<_, _>>(),
-                );
+                field.set_metadata(HashMap::from([("graphlog".to_owned(), "term".to_owned())]));
             }
             (field, array)
         };

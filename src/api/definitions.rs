@@ -10,7 +10,6 @@ use std::sync::Arc;
 
 use super::extent::{blank, extent, keep_only_defines};
 use super::imports::Importer;
-
 use super::query::{Query, Syntax, Tree};
 use crate::error::Result;
 use crate::source::Source;
@@ -64,7 +63,9 @@ impl Definitions {
     }
 
     pub(super) fn parse_with(&self, mut importer: Importer, name: &str, text: &str) -> Result<Query> {
-        self.texts.iter().filter_map(|kept| kept.file.as_ref()).for_each(|file| _ = importer.note(file));
+        for file in self.texts.iter().filter_map(|kept| kept.file.as_ref()) {
+            importer.note(file);
+        }
         for kept in &self.texts {
             importer.follow(&kept.name, &kept.text, kept.folder.as_deref())?;
         }

@@ -75,9 +75,7 @@ impl Program {
             draw::draw_answers(&subject, options.label.as_deref(), options.limit.unwrap_or(DRAWN_EDGES))?;
         data.check_damage().map(|()| Picture { figure, warning })
     }
-}
 
-impl Program {
     /// The graph that [`draw_answers`](Program::draw_answers) would draw. Without a `limit`, it has all the answers.
     pub fn answer_graph(&self, answers: &Answers, data: &Database, options: &DrawOptions) -> Result<AnswerGraph> {
         let graph = draw::answer_graph(

@@ -27,11 +27,15 @@ pub fn explain_query(report: &Report, run: Option<&Evaluation>) -> String {
     for statement in &report.statements {
         let edges = &report.edges[statement.edges.clone()];
         let mut rows = vec![cells(&["edge", "item", "method", "start", "constrained", "passes"])];
-        rows[0].extend(run.iter().flat_map(|_| cells(&WORK)));
+        if run.is_some() {
+            rows[0].extend(cells(&WORK));
+        }
         for edge in edges {
-            rows.push(
-                edge_cells(edge).into_iter().chain(run.iter().flat_map(|run| work(run, &edge.relations))).collect(),
-            );
+            let mut row = edge_cells(edge).to_vec();
+            if let Some(run) = run {
+                row.extend(work(run, &edge.relations));
+            }
+            rows.push(row);
         }
         if let Some(run) = run.filter(|_| !statement.relations.is_empty()) {
             rows.push([cells(&["", "the join", "", "", "", ""]), work(run, &statement.relations)].concat());
@@ -53,7 +57,9 @@ pub fn explain_query(report: &Report, run: Option<&Evaluation>) -> String {
 /// A Datalog file has no edges, so its strata take their place.
 pub fn explain_datalog(program: &datalog::Program, run: Option<&Evaluation>) -> String {
     let mut rows = vec![cells(&["stratum", "relations", "rules", "recursive"])];
-    rows[0].extend(run.iter().flat_map(|_| cells(&WORK)));
+    if run.is_some() {
+        rows[0].extend(cells(&WORK));
+    }
     for (index, stratum) in strata(program).iter().enumerate() {
         let names: Vec<Name> = stratum.relations.iter().map(|relation| relation.name.clone()).collect();
         let mut row = vec![
@@ -62,7 +68,10 @@ pub fn explain_datalog(program: &datalog::Program, run: Option<&Evaluation>) -> 
             stratum.rules.len().to_string(),
         ];
         row.push(if stratum.is_recursive { "yes" } else { "no" }.to_owned());
-        rows.push(row.into_iter().chain(run.iter().flat_map(|run| work(run, &names))).collect());
+        if let Some(run) = run {
+            row.extend(work(run, &names));
+        }
+        rows.push(row);
     }
     finish([aligned(&rows), vec![String::new()]].concat(), run)
 }

@@ -66,7 +66,10 @@ impl Program {
             let (from, to) = if link.backward { (&ends[1], &ends[0]) } else { (&ends[0], &ends[1]) };
             is_it(from) || (is_it(to) && !is_property(link))
         };
-        patterns.any(|pattern| matches!(pattern, Pattern::Chain(chain) if chain.links.iter().zip(chain.nodes.windows(2)).any(has_it)))
+        patterns.any(|pattern| match pattern {
+            Pattern::Chain(chain) => chain.links.iter().zip(chain.nodes.windows(2)).any(has_it),
+            _ => false,
+        })
     }
 }
 

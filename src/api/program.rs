@@ -82,9 +82,7 @@ impl Program {
             None => explain_datalog(&self.datalog, run),
         }
     }
-}
 
-impl Program {
     /// The rules of a Datalog file before any rewrite. A query has none.
     pub(super) fn written_rules(&self) -> Option<&datalog::Program> {
         match self.unoptimized.as_deref() {

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::imports::Imported;
-
 use crate::logic::{Aggregate, Function};
 use crate::source::Source;
 use crate::syntax::ast::{Clause, Statement};

@@ -98,7 +98,8 @@ impl Rules {
         Ok(checker.verdict)
     }
 
-    /// With the texts that it uses, so that a store depends on no other file.
+    /// The form in which a store saves the rules. It includes the texts that they `use`, so
+    /// that a store depends on no other file.
     pub(super) fn to_record(&self) -> RulesRecord {
         let (source, mut start) = (&self.query.source, 0);
         let mut texts = Vec::new();
@@ -146,7 +147,8 @@ impl Checker<'_> {
 
     fn declare(&mut self, name: &Name, types: &[Name], span: Span) -> Result<()> {
         let arities = self.arities(name);
-        for &arity in arities.iter().filter(|&&arity| !self.is_declared(name, arity)).collect::<Vec<_>>() {
+        let undeclared: Vec<usize> = arities.iter().copied().filter(|&arity| !self.is_declared(name, arity)).collect();
+        for arity in undeclared {
             let signature = Signature { name: name.clone(), arity };
             let witnesses = self.facts(&signature, span)?.iter().take(WITNESSES + 1).map(|fact| fact.values).collect();
             let message = format!("`{name}` is declared with {} columns, but has facts with {arity}", types.len());
@@ -206,7 +208,7 @@ impl Checker<'_> {
         Ok(())
     }
 
-    /// Those of the loaded and the defined relations with this name.
+    /// The numbers of columns of the loaded and the defined relations with this name.
     fn arities(&self, name: &Name) -> BTreeSet<usize> {
         let mut arities: BTreeSet<usize> = self.data.named(name).map(|(signature, _)| signature.arity).collect();
         for statement in &self.rules.statements {
