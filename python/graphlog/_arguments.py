@@ -1,7 +1,9 @@
 """Queries and limits as the native module takes them."""
 
 import os
+import re
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, TypeAlias
 
 from . import _native
@@ -20,6 +22,23 @@ def text(given: Text, name: str) -> NativeText:
 
 def question(query: Text, select: str | None, parameters: Mapping[str, Any] | None, more: dict[str, Any]) -> Question:
     return text(query, "query"), {**(parameters or {}), **more}, select
+
+
+def question_and_limits(
+    query: Text, parameters: Mapping[str, Any] | None, more: dict[str, Any], timeout: Any, max_memory: Any
+) -> tuple[Question, Limits]:
+    """For `explain` and `draw`, where a keyword that is named like a parameter of the query gives its value."""
+    given = {"timeout": timeout, "max_memory": max_memory}
+    for name, value in given.items():
+        if value is not None and name not in (parameters or {}) and _has_parameter(query, name):
+            more[name], given[name] = value, None
+    return question(query, None, parameters, more), limits(**given)
+
+
+def _has_parameter(query: Text, name: str) -> bool:
+    if not isinstance(query, str):
+        query = Path(query).read_text(encoding="utf-8", errors="replace") if Path(query).is_file() else ""
+    return re.search(rf"\${name}\b", query) is not None
 
 
 def limits(timeout: float | None, max_memory: int | str | None) -> Limits:

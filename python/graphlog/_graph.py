@@ -103,8 +103,7 @@ class Graph:
         **values: Any,
     ) -> str:
         """How the query is answered, and why. With `analyze`, it is run, and each edge gets its tuples and time."""
-        question = _arguments.question(query, None, parameters, values)
-        limits = _arguments.limits(timeout, max_memory)
+        question, limits = _arguments.question_and_limits(query, parameters, values, timeout, max_memory)
         program, answers = _native.Program.prepare(self._native, question, analyze, limits)
         return program.explain(answers)
 
@@ -122,8 +121,7 @@ class Graph:
         """Draws the query, its automata with their tuple counts, or its answers. See also `Answers.draw`."""
         if subject not in ("query", "nfa", "answers"):
             raise UsageError("what can be drawn is the query, its nfa or its answers")
-        question = _arguments.question(query, None, parameters, values)
-        limits = _arguments.limits(timeout, max_memory)
+        question, limits = _arguments.question_and_limits(query, parameters, values, timeout, max_memory)
         program, answers = _native.Program.prepare(self._native, question, subject != "query", limits)
         return Picture(program.draw(subject, answers, None, None))
 

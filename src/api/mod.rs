@@ -1,6 +1,7 @@
 //! The public face of the stages: a query, its program, and its answers.
 
 mod answers;
+mod background;
 mod batch;
 mod changes;
 mod definitions;

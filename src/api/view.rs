@@ -3,10 +3,14 @@
 //! The facts are a database and the edits since it was made. A batch is applied incrementally for as long as that
 //! is cheaper than a fresh evaluation. Otherwise the edits go into a new database, and the query is translated and
 //! evaluated on that. So every failure of the incremental way has one remedy, and costs at most a fresh run more.
+//!
+//! The state for incremental updates is lost then, and building it takes several runs. So that no batch waits for
+//! that, it is built in the background, and then catches up on the edits that it has missed.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::background::Preparation;
 use super::explain::explain_upkeep;
 use super::{Answers, Batch, Changes, EvaluateOptions, Program, Query};
 use crate::cancel::Cancel;
@@ -63,6 +67,8 @@ pub struct View {
     len: usize,
     /// What the last fresh evaluation took.
     fresh_time: Duration,
+    /// What the last preparation took that a caller waited for.
+    prepare_time: Duration,
     /// The size of the dictionary when it last held no unused values.
     values: usize,
     warnings: Vec<Warning>,
@@ -72,9 +78,17 @@ enum State {
     /// Only the answers are kept.
     Answered {
         evaluation: Box<Evaluation>,
-        can_prepare: bool,
+        next: Next,
     },
     Maintained(Box<Maintained>),
+}
+
+/// How a view that has only its answers gets ready for incremental updates.
+enum Next {
+    /// That would not pay.
+    Never,
+    WhenNeeded,
+    Background(Preparation),
 }
 
 impl View {
@@ -94,9 +108,10 @@ impl View {
             upkeep: Vec::new(),
             len: answers.len(),
             fresh_time: started.elapsed(),
+            prepare_time: Duration::ZERO,
             values: data.dictionary.len(),
             warnings: [program.warnings(), answers.warnings()].concat(),
-            state: State::Answered { evaluation: Box::new(answers.evaluation), can_prepare: true },
+            state: State::Answered { evaluation: Box::new(answers.evaluation), next: Next::WhenNeeded },
             program,
             data,
         })
@@ -128,18 +143,71 @@ impl View {
     /// Builds the indexes and the bookkeeping that make small batches fast, unless they are there or would not pay.
     /// That takes a few times as long as an evaluation. [`apply`](View::apply) does it when it must, so call this
     /// only to spend the time while no batch is waiting.
+    ///
+    /// After a batch that was evaluated afresh, a large view builds them again on a thread of its own. This waits for it.
     pub fn prepare(&mut self, cancel: &Cancel) -> Result<()> {
-        let State::Answered { evaluation, can_prepare: can_prepare @ true } = &mut self.state else { return Ok(()) };
-        match engine::prepare(&self.program.datalog, &self.data, evaluation, cancel) {
-            Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
-            Ok(Prepared { maintained: Some(maintained), upkeep }) => {
-                (self.state, self.upkeep) = (State::Maintained(Box::new(maintained)), upkeep);
+        while let State::Answered { next: Next::Background(preparation), .. } = &mut self.state {
+            let prepared = preparation.wait(cancel)?;
+            self.take_over(prepared, cancel)?;
+        }
+        self.prepare_unless_waiting(cancel)
+    }
+
+    /// Like `prepare`, but leaves work in the background to go on.
+    fn prepare_unless_waiting(&mut self, cancel: &Cancel) -> Result<()> {
+        let prepared = match &mut self.state {
+            State::Answered { evaluation, next: Next::WhenNeeded } => {
+                let started = Instant::now();
+                let prepared = engine::prepare(&self.program.datalog, &self.data, evaluation, cancel);
+                self.prepare_time = started.elapsed();
+                Some(prepared)
             }
-            Ok(Prepared { maintained: None, upkeep }) => (*can_prepare, self.upkeep) = (false, upkeep),
+            State::Answered { next: Next::Background(preparation), .. } => preparation.poll(),
+            _ => None,
+        };
+        prepared.map_or(Ok(()), |prepared| self.take_over(prepared, cancel))
+    }
+
+    /// Goes over to incremental updates, if the prepared state can catch up on the edits that it has missed.
+    fn take_over(&mut self, prepared: Result<Prepared>, cancel: &Cancel) -> Result<()> {
+        let deadline = Instant::now() + self.allowance();
+        let State::Answered { next, .. } = &mut self.state else { return Ok(()) };
+        let missed = match std::mem::replace(next, Next::WhenNeeded) {
+            Next::Background(mut preparation) => std::mem::take(&mut preparation.missed),
+            _ => Vec::new(),
+        };
+        match prepared {
+            Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
+            Ok(Prepared { maintained: Some(mut maintained), upkeep }) => {
+                if missed.is_empty() || maintained.apply(&missed, deadline, cancel).is_ok() {
+                    (self.state, self.upkeep) = (State::Maintained(Box::new(maintained)), upkeep);
+                } else {
+                    drop(maintained);
+                    self.prepare_in_background();
+                }
+            }
+            Ok(Prepared { maintained: None, upkeep }) => (*next, self.upkeep) = (Next::Never, upkeep),
             // A part that the evaluation could skip has a fault.
-            Err(_) => (*can_prepare, self.upkeep) = (false, Vec::new()),
+            Err(_) => (*next, self.upkeep) = (Next::Never, Vec::new()),
         }
         self.data.check_damage()
+    }
+
+    /// Starts the preparation that is due, unless it is so quick that the next batch may as well wait for it.
+    fn prepare_in_background(&mut self) {
+        let is_slow = self.prepare_time > self.allowance();
+        if let State::Answered { evaluation, next: next @ Next::WhenNeeded } = &mut self.state
+            && is_slow
+            && let Some(preparation) =
+                Preparation::start(self.program.datalog.clone(), self.data.clone(), evaluation.outline())
+        {
+            *next = Next::Background(preparation);
+        }
+    }
+
+    /// How long an incremental update may take: about half of a fresh run from files.
+    fn allowance(&self) -> Duration {
+        PATIENCE.max((self.fresh_time + LOADING.mul_f64(self.data.all_rows() as f64)) / 2)
     }
 
     /// The plan, as [`Program::explain`] has it, and how each relation is kept current.
@@ -161,7 +229,11 @@ impl View {
             return self.edit(edits, cancel);
         }
         let values = data.dictionary.len();
-        let changes = self.evaluate_afresh(data, comparing_pays, cancel)?;
+        self.drop_state();
+        let changes = self.evaluate_afresh(data, cancel)?;
+        if comparing_pays {
+            self.expect_small_batches();
+        }
         self.values = values;
         Ok(changes)
     }
@@ -172,30 +244,64 @@ impl View {
         }
         let facts = self.data.all_rows();
         let is_small = edits.len() <= FEW.max(facts / FACTS_PER_CHANGE);
-        let spare_values = SPARE_VALUES.max(facts / 2);
-        let is_bloated = self.data.dictionary.len() > self.values + spare_values
-            || matches!(&self.state, State::Maintained(maintained) if maintained.later_values() > spare_values);
-
-        if is_small && !is_bloated && !edits.iter().any(|edit| self.may_change_program(edit)) {
-            self.prepare(cancel)?;
-            if let Some(changes) = self.edit_incrementally(&edits, cancel)? {
-                self.edits.append(&mut edits);
-                // The batch is applied, so a failure here only leaves the edits for later.
-                if self.edits.len() > FEW.max(facts / FACTS_PER_EDIT)
-                    && let Ok(data) = self.data.edited(&self.edits, cancel)
-                {
-                    (self.data, self.edits) = (Arc::new(data), Vec::new());
-                }
-                return Ok(changes);
-            }
+        let may_be_incremental =
+            is_small && !self.is_bloated() && !edits.iter().any(|edit| self.may_change_program(edit));
+        if !may_be_incremental {
+            // A preparation that is under way could not catch up on these edits.
+            self.drop_state();
+            return self.edit_afresh(edits, is_small, cancel);
         }
 
+        self.prepare_unless_waiting(cancel)?;
+        let Some(changes) = self.edit_incrementally(&edits, cancel)? else {
+            return self.edit_afresh(edits, true, cancel);
+        };
+        self.edits.append(&mut edits);
+        // The batch is applied, so a failure here only leaves the edits for later.
+        if self.edits.len() > FEW.max(facts / FACTS_PER_EDIT)
+            && let Ok(data) = self.data.edited(&self.edits, cancel)
+        {
+            (self.data, self.edits) = (Arc::new(data), Vec::new());
+        }
+        Ok(changes)
+    }
+
+    fn spare_values(&self) -> usize {
+        SPARE_VALUES.max(self.data.all_rows() / 2)
+    }
+
+    /// Whether the dictionary may hold many values that no fact has any longer.
+    fn is_bloated(&self) -> bool {
+        let spare_values = self.spare_values();
+        self.data.dictionary.len() > self.values + spare_values
+            || matches!(&self.state, State::Maintained(maintained) if maintained.later_values() > spare_values)
+    }
+
+    fn edit_afresh(&mut self, mut edits: Vec<Edit>, is_small: bool, cancel: &Cancel) -> Result<Changes> {
+        let preparation = self.drop_state();
         let mut data = self.data.edited(self.edits.iter().chain(&edits), cancel)?;
-        if is_bloated {
+        if data.dictionary.len() > self.values + self.spare_values() {
             data = data.without_unused_values(cancel)?;
             self.values = data.dictionary.len();
         }
-        self.evaluate_afresh(Arc::new(data), is_small, cancel)
+        let changes = self.evaluate_afresh(Arc::new(data), cancel)?;
+
+        match (preparation, &mut self.state) {
+            (Some(mut preparation), State::Answered { next, .. }) => {
+                preparation.missed.append(&mut edits);
+                *next = Next::Background(preparation);
+            }
+            _ if is_small => self.expect_small_batches(),
+            _ => {}
+        }
+        Ok(changes)
+    }
+
+    fn expect_small_batches(&mut self) {
+        if let State::Answered { next, .. } = &mut self.state {
+            *next = Next::WhenNeeded;
+        }
+        self.prepare_in_background();
     }
 
     /// The translation rests on which sets have facts, and on which columns hold only integers.
@@ -210,9 +316,9 @@ impl View {
 
     /// `None` if a fresh evaluation must do it.
     fn edit_incrementally(&mut self, edits: &[Edit], cancel: &Cancel) -> Result<Option<Changes>> {
+        let deadline = Instant::now() + self.allowance();
         let State::Maintained(maintained) = &mut self.state else { return Ok(None) };
-        let allowance = PATIENCE.max(self.fresh_time + LOADING.mul_f64(self.data.all_rows() as f64));
-        let applied = maintained.apply(edits, Instant::now() + allowance, cancel);
+        let applied = maintained.apply(edits, deadline, cancel);
         match applied.and_then(|applied| self.data.check_damage().map(|()| applied)) {
             Ok((difference, warnings)) => Ok(Some(self.changes(difference, warnings))),
             Err(error) => {
@@ -222,22 +328,29 @@ impl View {
         }
     }
 
-    /// Keeps only the answers.
-    fn drop_state(&mut self) {
-        if let State::Maintained(maintained) = &self.state {
-            self.state = State::Answered { evaluation: Box::new(maintained.answers()), can_prepare: false };
+    /// Keeps only the answers. Gives any preparation that is under way, which ends unless it is put back.
+    fn drop_state(&mut self) -> Option<Preparation> {
+        match &mut self.state {
+            State::Maintained(maintained) => {
+                self.state = State::Answered { evaluation: Box::new(maintained.answers()), next: Next::Never };
+                None
+            }
+            State::Answered { next, .. } => match std::mem::replace(next, Next::Never) {
+                Next::Background(preparation) => Some(preparation),
+                _ => None,
+            },
         }
     }
 
-    fn evaluate_afresh(&mut self, data: Arc<Database>, can_prepare: bool, cancel: &Cancel) -> Result<Changes> {
-        self.drop_state();
+    /// The state must have been dropped.
+    fn evaluate_afresh(&mut self, data: Arc<Database>, cancel: &Cancel) -> Result<Changes> {
         let started = Instant::now();
         let (program, answers) = answer(&self.query, &data, &self.options, cancel)?;
         let fresh_time = started.elapsed();
         let difference = engine::difference(&self.answers().evaluation, &answers.evaluation, cancel)?;
 
         let warnings = [program.warnings(), answers.warnings()].concat();
-        self.state = State::Answered { evaluation: Box::new(answers.evaluation), can_prepare };
+        self.state = State::Answered { evaluation: Box::new(answers.evaluation), next: Next::Never };
         (self.data, self.edits, self.program, self.fresh_time) = (data, Vec::new(), program, fresh_time);
         Ok(self.changes(difference, warnings))
     }
@@ -256,4 +369,53 @@ fn answer(query: &Query, data: &Database, options: &TranslateOptions, cancel: &C
     let program = query.translate(Some(data), options)?;
     let answers = program.evaluate(data, &EvaluateOptions { cancel: cancel.clone(), limit: None })?;
     Ok((program, answers))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    fn printed(answers: &Answers) -> Vec<String> {
+        answers.iter().map(|answer| answer.to_string()).collect()
+    }
+
+    #[test]
+    fn a_view_that_prepares_in_the_background_catches_up_on_what_it_missed() {
+        let (query, cancel) = (Query::parse("0 -[e+]-> Y shortest N").unwrap(), Cancel::new());
+        let mut data = Database::from_facts("e(0, 1). e(1, 2).").unwrap();
+        let mut view =
+            View::new(&query, Database::from_facts("e(0, 1). e(1, 2).").unwrap(), &Default::default(), &cancel)
+                .unwrap();
+        let (mut random, mut takeovers) = (Random::new(1), 0);
+        for round in 0..200 {
+            if round % 10 == 0 {
+                view.drop_state();
+                view.prepare_time = Duration::MAX;
+            }
+            let (mut batch, edge) = (Batch::new(), [0, 0].map(|_| Value::from(random.below(8) as i64)));
+            if random.one_in(2) {
+                batch.add("e", edge)
+            } else {
+                batch.remove("e", edge)
+            };
+            data = data.with_changes(&batch, &cancel).unwrap();
+
+            if (1..5).contains(&(round % 10)) {
+                // The way that a batch takes while the preparation is still running.
+                view.edit_afresh(batch.edits(&view.data), true, &cancel).unwrap();
+            } else {
+                view.apply(&batch, &cancel).unwrap();
+            }
+            if round % 10 == 5 {
+                view.prepare(&cancel).unwrap();
+            }
+            takeovers += usize::from(round % 10 == 5 && matches!(view.state, State::Maintained(_)));
+
+            let (_, fresh) = answer(&query, &data, &Default::default(), &cancel).unwrap();
+            assert_eq!(printed(&view.answers()), printed(&fresh), "round {round}");
+            assert_eq!(view.len(), fresh.len());
+        }
+        assert!(takeovers > 10, "{takeovers}");
+    }
 }

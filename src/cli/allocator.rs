@@ -1,4 +1,4 @@
-//! A clean end when the system refuses more memory.
+//! The system's allocator: a clean end when it refuses more memory, and a way to make it give some back.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::{self, Write};
@@ -52,4 +52,13 @@ fn end_without_allocating() -> ! {
     let _ = io::stderr().write_all(b"error: the system's memory limit was reached\n");
     draft::remove();
     std::process::exit(Status::Limit as i32)
+}
+
+/// glibc keeps freed blocks that lie between others. After a large edit of the data, those can be as large as the data.
+pub fn return_freed_memory() {
+    // SAFETY: it takes no pointer, and releases only pages that no allocation uses.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        libc::malloc_trim(0);
+    }
 }

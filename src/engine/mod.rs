@@ -60,6 +60,12 @@ pub struct Evaluation {
 }
 
 impl Evaluation {
+    /// All that [`prepare`] needs of it: the shapes of the results and the sizes of the relations, without rows.
+    pub fn outline(&self) -> Evaluation {
+        let results = self.results.iter().map(|result| result.with_rows(Vec::new())).collect();
+        Evaluation { sizes: self.sizes.clone(), ..Evaluation::of_results(Dictionary::default(), results) }
+    }
+
     /// Results that come from no run of their own.
     fn of_results(dictionary: Dictionary, results: Vec<ResultRelation>) -> Evaluation {
         let (profile, warnings, sizes) = Default::default();

@@ -11,6 +11,9 @@ use crate::query::{Edge, Path};
 /// Fewer searches than this repeat too little to be worth a relation that they share.
 const MANY_SOURCES: f64 = 100.0;
 
+/// Searches that cross each edge this often dwarf the cost of listing their sources, however little that rules out.
+const COSTLY_PASSES: f64 = 1000.0;
+
 /// What the items so far say of the variables.
 #[derive(Clone, Debug, Default)]
 pub struct Known {
@@ -63,8 +66,12 @@ impl Planner<'_> {
 
     /// Whether the values known of the edge's source rule out enough of its paths to be worth listing.
     pub(super) fn is_narrowed(&self, statistics: &Statistics<'_>, edge: &Edge, known: &Known) -> bool {
-        let starts = self.flow(statistics, &edge.path).starts;
-        edge.from.variables().filter_map(|variable| known.sizes.get(variable)).any(|size| *size < PASSING * starts)
+        let Flow { starts, work, edges, .. } = self.flow(statistics, &edge.path);
+        let is_costly = starts * work > COSTLY_PASSES * edges;
+        edge.from
+            .variables()
+            .filter_map(|variable| known.sizes.get(variable))
+            .any(|size| is_costly || *size < PASSING * starts)
     }
 
     /// Whether the label is a closure over several steps that searches from most of its sources, and

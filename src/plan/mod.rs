@@ -6,6 +6,7 @@ mod direction;
 mod edge_plan;
 mod extrema;
 mod flow;
+mod hop_counters;
 mod item;
 mod join_cost;
 mod mutual;
@@ -16,6 +17,7 @@ mod statistics;
 
 pub use direction::pin_directions;
 pub use edge_plan::{BodyPlan, EdgePlan, Join, Method};
+pub use hop_counters::repetitions_for_counters;
 pub use item::Item;
 pub use planner::Planner;
 pub use rewrite::{Rewrite, rewrite};

@@ -83,8 +83,10 @@ pub fn optimize_datalog(
     data: &Database,
     options: &TranslateOptions,
 ) -> Option<(Program, Report)> {
-    let lifted = Lifted::new(program, names)?;
-    let (mut program, report) = translate(lifted.query.clone(), Some(data), options).ok()?;
+    let mut lifted = Lifted::new(program, names)?;
+    let rewrites = plan::repetitions_for_counters(&mut lifted.query, data);
+    let (mut program, mut report) = translate(lifted.query.clone(), Some(data), options).ok()?;
+    report.rewrites.splice(..0, rewrites);
     lifted.restore(&mut program);
     report.rewrites.iter().any(|rewrite| rewrite.is_asymptotic).then_some((program, report))
 }

@@ -74,6 +74,7 @@ def test_loading_explaining_and_drawing_take_limits(graph):
         graph.explain(ENDLESS, analyze=True, timeout=0.05)
     with pytest.raises(graphlog.LimitError, match="time"):
         graph.draw(ENDLESS, "answers", timeout=0.05)
+    assert "X = 7" in graph.explain("X = $timeout", timeout=7)
     names = [f"node {number}" for number in range(1_000_000)]
     with pytest.raises(graphlog.LimitError, match="time"):
         graphlog.load(graphlog.Options(timeout=0.001), e={"from": names, "to": names})

@@ -11,14 +11,18 @@ use clap::Args;
 use graphlog::{Changes, View, WriteOptions};
 use serde::Serialize;
 
+use super::allocator::return_freed_memory;
 use super::common::usage;
 use super::destination::Destination;
 use super::flags::{ChangeFlags, StatsFlag, StatsFormat};
-use super::input::{Input, load_for};
+use super::input::{Input, is_standard_input, load_for};
 use super::report::{Failure, Outcome, Status, say, warn};
 use super::supervisor::{Job, Limits, Supervisor};
 use files::Follower;
 use stream::Stream;
+
+/// A slower batch may have been evaluated afresh, and so have freed the old data.
+const SLOW_SECONDS: f64 = 0.01;
 
 /// Print the answers, and then their changes whenever the data changes
 #[derive(Args)]
@@ -59,7 +63,7 @@ struct Watcher<'a> {
 struct Stats {
     batch: usize,
     update_seconds: f64,
-    /// After the batch was printed, for the sake of later ones.
+    /// After the first answers were printed, for the sake of later batches.
     prepare_seconds: f64,
     added: usize,
     removed: usize,
@@ -68,9 +72,9 @@ struct Stats {
 
 impl Watch {
     pub fn execute(&self) -> Outcome {
-        let (input, is_standard_input) = (&self.input, |path: &Path| path == Path::new("-"));
+        let input = &self.input;
         match &self.stream {
-            Some(path) if is_standard_input(path) && input.reads_standard_input() => {
+            Some(path) if path == Path::new("-") && input.reads_standard_input() => {
                 return Err(Failure::usage("standard input cannot hold both the changes and something else"));
             }
             None if !input.has_data() || input.data_paths().iter().any(|path| is_standard_input(path)) => {
@@ -151,7 +155,13 @@ impl Watcher<'_> {
         drop(changes);
 
         let started = Instant::now();
-        job.phase("preparing for changes", || self.view.prepare(job.cancel()))?;
+        // Later on, the view prepares by itself, and without holding up a batch.
+        if self.batches == 1 {
+            job.phase("preparing for changes", || self.view.prepare(job.cancel()))?;
+        }
+        if update_seconds > SLOW_SECONDS || self.batches == 1 {
+            return_freed_memory();
+        }
         let (prepare_seconds, answers) = (started.elapsed().as_secs_f64(), self.view.len());
         let stats = Stats { batch: self.batches, update_seconds, prepare_seconds, added, removed, answers };
         match self.command.stats.format {

@@ -21,6 +21,9 @@ const RECURSIVE: (f64, f64) = (1e6, 1e5);
 /// Indexing a row costs as much as scanning this many.
 const INDEXING: f64 = 4.0;
 
+/// What a member of a set costs if the set is intersected, and not enumerated.
+const INTERSECTING: f64 = 0.2;
+
 /// What a result costs if its key differs from that of the one before.
 const SCATTERED: f64 = 4.0;
 
@@ -129,13 +132,19 @@ fn greedy(rule: &Rule, target: Target, sizes: &[Size], driver: usize) -> (f64, V
     let mut atoms: Vec<usize> = (0..sizes.len()).collect();
     let mut conditions: Vec<_> = rule.conditions.iter().collect();
     let (mut order, mut rows, mut cost) = (Vec::new(), 1.0, 0.0);
-    let (mut next, mut sorted_by) = (Some(driver), target.sorted_by);
+    let (mut next, mut sorted_by, mut held) = (Some(driver), target.sorted_by, None);
     while let Some(chosen) = next {
         let (atom, size) = (&rule.atoms[chosen], &sizes[chosen]);
         cost += if order.is_empty() { size.scanned } else { preparation(atom, size, &bindings) };
+        let new: Vec<Var> = atom.vars().filter(|&var| bindings[var].is_none()).collect();
+        let intersects = new.is_empty() && held.is_some_and(|var| atom.column_of(var).is_some());
+        if intersects {
+            // The step before was charged for enumerating the set.
+            cost -= rows * (1.0 - INTERSECTING);
+        }
         rows *= fan_out(atom, size, &bindings);
-        cost += rows;
-
+        cost += if intersects { rows * INTERSECTING } else { rows };
+        held = new.first().copied().filter(|_| new.len() == 1 && !order.is_empty());
         for (arg, column) in atom.args.iter().zip(&size.columns) {
             if let Some(var) = arg.var() {
                 bindings[var].get_or_insert(column.as_deref());

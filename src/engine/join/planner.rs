@@ -76,43 +76,6 @@ pub fn plan(rule: &Rule, target: Target, context: &Context<'_>, recursive: &mut 
     let last_is_held = planner.states.get(last) == Some(&State::Held);
     let Planner { steps, first_match_from, registers, .. } = planner;
     let prefetches = prefetches(&driver, &steps, &context.dictionary);
-    if std::env::var("DBG").is_ok() {
-        let v = |p: &Probe| {
-            format!(
-                "{:?}{}",
-                p.key,
-                match &p.lookup {
-                    Lookup::Index(i) => format!("I{}", i.len()),
-                    Lookup::Groups(_) => "G".into(),
-                    _ => "R".into(),
-                }
-            )
-        };
-        eprintln!(
-            "{} {:?}",
-            match &driver {
-                Driver::Scan { table, args } => format!(
-                    "scan {:?} {:?} {args:?}",
-                    table.as_ref().map(|t| t.len()),
-                    table.as_ref().map(|t| t.set_column())
-                ),
-                Driver::Once => "once".into(),
-                Driver::Clustered { index, .. } => format!("clustered {}", index.len()),
-            },
-            steps
-                .iter()
-                .map(|s| match s {
-                    Step::Hold(p, w) => format!("hold {} {w}", v(p)),
-                    Step::Rows(p, w) => format!("rows {} {w:?}", v(p)),
-                    Step::Check { probe, .. } => format!("check {}", v(probe)),
-                    Step::Intersect { probe, var, .. } => format!("inter {} {var}", v(probe)),
-                    Step::Image { probe, .. } => format!("image {}", v(probe)),
-                    Step::Test(_) => "test".into(),
-                    o => format!("{o:?}"),
-                })
-                .collect::<Vec<_>>()
-        );
-    } //DBG
     let has_variable_head = rule.head.iter().any(|arg| arg.var().is_some());
     Ok(Plan {
         driver,

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::plans::Planner;
 use super::relation::{Level, MaintainedRelation};
 use super::state::{GroupedInput, State};
-use super::upkeep::{Upkeep, choose};
+use super::upkeep::{Upkeep, choose, most_tuples};
 use super::{Maintained, groups};
 use crate::cancel::Cancel;
 use crate::database::{Database, IndexKey, Keys, Table, Tuples};
@@ -17,7 +17,7 @@ use crate::engine::rules::{self, Arg, Atom, Definition, Relation, RelationId, Re
 use crate::engine::schedule::{Schedule, Steps};
 use crate::engine::{Evaluation, fixpoint, search};
 use crate::error::Result;
-use crate::logic::Signature;
+use crate::logic::{Signature, SortKey};
 use crate::value::{Dictionary, Id, Value};
 
 pub struct Prepared {
@@ -32,11 +32,11 @@ type Levels = BTreeMap<RelationId, Vec<Vec<Id>>>;
 
 /// `run` is a complete evaluation of the program on the data.
 pub fn prepare(program: &Program, data: &Database, run: &Evaluation, cancel: &Cancel) -> Result<Prepared> {
-    let mut unfounded = BTreeSet::new();
+    let mut unfit = BTreeMap::new();
     loop {
         let mut dictionary = Dictionary::extending(data.dictionary.clone());
         let rules = rules::lower(program, data, &mut dictionary)?;
-        let chosen = choose(&rules, &run.sizes, data.all_rows(), &unfounded);
+        let chosen = choose(&rules, &run.sizes, most_tuples(data.all_rows()), &unfit);
 
         let outputs =
             run.results.iter().zip(&rules.outputs).map(|(result, it)| (result.output.signature.clone(), it.relation));
@@ -53,12 +53,12 @@ pub fn prepare(program: &Program, data: &Database, run: &Evaluation, cancel: &Ca
         }
         match build(rules, dictionary, &chosen, data, run, cancel)? {
             Ok(maintained) => return Ok(Prepared { maintained: Some(maintained), upkeep }),
-            Err(relation) => unfounded.insert(relation),
+            Err((relation, upkeep)) => unfit.insert(relation, upkeep),
         };
     }
 }
 
-/// The inner error is a relation whose tuples cannot all be given levels.
+/// The inner error is a relation that turns out not to be fit for maintenance, with the reason.
 fn build(
     mut rules: Rules,
     mut dictionary: Dictionary,
@@ -66,14 +66,18 @@ fn build(
     data: &Database,
     run: &Evaluation,
     cancel: &Cancel,
-) -> Result<Result<Maintained, RelationId>> {
+) -> Result<Result<Maintained, (RelationId, Upkeep)>> {
     // The helpers that are added below are all maintained.
     let is_kept = |relation: RelationId| chosen.get(relation).is_none_or(|how| how.is_some_and(Upkeep::is_maintained));
     let leaves = rules::over_fact_sets(&mut rules, data, &mut dictionary);
-    let unit = dictionary.intern(&Value::Unbound);
+    let (unit, most) = (dictionary.intern(&Value::Unbound), most_tuples(data.all_rows()) as usize);
     for relation in (0..rules.relations.len()).filter(|&relation| is_kept(relation)) {
         rules.relations[relation].asked.clear();
-        rules.relations[relation].limit = None;
+        // The run kept only the first rows of such a relation, so its size is yet to be found.
+        if let Some(limit) = &mut rules.relations[relation].limit {
+            limit.keys.extend(limit.groups.drain(..).map(|key| SortKey { key, descending: false }));
+            limit.rows = most + 1;
+        }
         project_negations(relation, unit, &mut rules);
     }
     let given = rules.add(Relation::new(1, Definition::Stored(Stored::Slice), false));
@@ -88,10 +92,14 @@ fn build(
         if !stratum.is_recursive || stratum.relations.iter().any(|&id| rules.relations[id].extrema().is_some()) {
             schedule.run(&steps, |other| other == position)?;
         }
+        let first = stratum.relations[0];
+        if rules.relations[first].limit.is_some() && schedule.context.catalog.table(first).len() > most {
+            return Ok(Err((first, Upkeep::TOO_LARGE)));
+        }
         if stratum.is_recursive
             && let Some(unfounded) = find_levels(stratum, &mut levels, &mut next_level, &mut schedule.context)?
         {
-            return Ok(Err(unfounded));
+            return Ok(Err((unfounded, Upkeep::UNFOUNDED)));
         }
     }
 

@@ -3,7 +3,7 @@
 //! A stratum is computed afresh if no incremental method fits it or pays. Whatever reads such a stratum is
 //! computed afresh too, and so are the earlier strata of its search, whose tuples a search never stores.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use crate::engine::rules::{Definition, Relation, RelationId, Rules, Stratum};
 use crate::engine::schedule::Steps;
@@ -23,6 +23,9 @@ pub enum Upkeep {
 }
 
 impl Upkeep {
+    pub(super) const TOO_LARGE: Upkeep = Upkeep::Afresh("a relation with too many tuples to keep");
+    pub(super) const UNFOUNDED: Upkeep = Upkeep::Afresh("a best value that follows only from a worse one");
+
     pub fn is_maintained(self) -> bool {
         !matches!(self, Upkeep::Afresh(_))
     }
@@ -57,11 +60,20 @@ impl Upkeep {
     }
 }
 
-/// For each relation that the outputs need. `sizes` are those of a run on this many `facts`. The relations in
-/// `unfounded` have a best value that follows only from a worse one.
-pub fn choose(rules: &Rules, sizes: &[u64], facts: usize, unfounded: &BTreeSet<RelationId>) -> Vec<Option<Upkeep>> {
+/// The most tuples that a maintained relation may have, beside this many facts.
+pub fn most_tuples(facts: usize) -> u64 {
+    MAINTAINED_TUPLES.max(MAINTAINED_TUPLES_PER_FACT * facts as u64)
+}
+
+/// For each relation that the outputs need. `sizes` are those of a run. `unfit` has the relations that were tried
+/// and could not be maintained, each with the reason.
+pub fn choose(
+    rules: &Rules,
+    sizes: &[u64],
+    most_tuples: u64,
+    unfit: &BTreeMap<RelationId, Upkeep>,
+) -> Vec<Option<Upkeep>> {
     let Steps { strata, searches } = Steps::of(rules);
-    let most_tuples = MAINTAINED_TUPLES.max(MAINTAINED_TUPLES_PER_FACT * facts as u64);
     let mut upkeep = vec![None; rules.relations.len()];
     let set = |stratum: &Stratum, upkeep: &mut [Option<Upkeep>], new: Upkeep| {
         let changes = upkeep[stratum.relations[0]].is_none_or(Upkeep::is_maintained);
@@ -74,13 +86,8 @@ pub fn choose(rules: &Rules, sizes: &[u64], facts: usize, unfounded: &BTreeSet<R
     for stratum in &strata {
         let own = match Upkeep::of(stratum, rules) {
             Upkeep::Stored => Upkeep::Stored,
-            _ if stratum.relations.iter().any(|&relation| sizes[relation] > most_tuples) => {
-                Upkeep::Afresh("a relation with too many tuples to keep")
-            }
-            _ if stratum.relations.iter().any(|relation| unfounded.contains(relation)) => {
-                Upkeep::Afresh("a best value that follows only from a worse one")
-            }
-            own => own,
+            _ if stratum.relations.iter().any(|&relation| sizes[relation] > most_tuples) => Upkeep::TOO_LARGE,
+            own => stratum.relations.iter().find_map(|relation| unfit.get(relation).copied()).unwrap_or(own),
         };
         set(stratum, &mut upkeep, own);
     }

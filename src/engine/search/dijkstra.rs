@@ -11,6 +11,7 @@ use super::found::{self, Found, Reached};
 use super::goals::Goals;
 use super::graph::Graph;
 use super::paths::PathTree;
+use super::transition::Added;
 use super::vertex_map::{Vertex, VertexMap};
 use crate::cancel::Cancel;
 use crate::engine::context::Context;
@@ -161,6 +162,13 @@ impl<'g> Worker<'g> {
                 }
             }
             for arc in &graph.arcs[state as usize] {
+                // Unless the edges have weights of their own, all lead to the same cost.
+                if arc.step.added != Added::Column {
+                    if let Some(cost) = costs.after(arc.step, &[], cost) {
+                        arc.for_each_edge(key, node, |edge| self.offer((arc.to as u32, edge[0]), cost));
+                    }
+                    continue;
+                }
                 arc.for_each_edge(key, node, |edge| {
                     if let Some(cost) = costs.after(arc.step, edge, cost) {
                         self.offer((arc.to as u32, edge[0]), cost);

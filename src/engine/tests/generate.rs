@@ -211,6 +211,31 @@ pub fn automaton(random: &mut Random, keeps: Keeps) -> String {
     }
 }
 
+/// A recursion that only extends paths, along arcs that have no cycle, and some of its readers.
+pub fn listed_paths(random: &mut Random) -> String {
+    let extend = random.pick(&["@append", "@prepend"]);
+    let mut text = "rising(T, Y, e) :- e(T, Y), T < Y. rising(T, Y, w(W)) :- w(T, Y, W), T < Y.
+        falling(T, Y, e) :- f(Y, T), T < Y. stays(T) :- u(T).
+        p0(Y, path(Y)) :- u(Y).\n"
+        .to_owned();
+    if random.one_in(3) {
+        text += &format!("p1(Y, P) :- rising(T, Y, Step), {extend}(path(T), Step, Y, P).\n");
+    }
+    for number in 0..2 + random.below(3) {
+        let (from, to) = if number < 2 { (number, 1 - number) } else { (random.below(2), random.below(2)) };
+        text += &match random.pick(&["rising", "rising", "falling", "stays"]) {
+            "stays" => format!("p{to}(T, P) :- p{from}(T, P), stays(T).\n"),
+            arcs => format!("p{to}(Y, P) :- p{from}(T, P0), {arcs}(T, Y, Step), {extend}(P0, Step, Y, P).\n"),
+        };
+    }
+    text + random.pick(&[
+        "?- p1(Y, P).",
+        "?- p0(2, P).",
+        "?- answer(P) :- p1(4, P), not p0(3, P).",
+        "g(count(P)) :- p1(_, P).",
+    ])
+}
+
 /// A closure in one of several spellings, or nearly one, whose nodes are asked to reach each other.
 pub fn mutual(random: &mut Random) -> String {
     let step = random.pick(&["e(T, Y)", "e(Y, T)", "w(T, Y, V), V < 2", "e(T, Y), not u(Y)"]);

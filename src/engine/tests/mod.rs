@@ -68,8 +68,10 @@ fn check_against_naive(rules: &str, facts: &str) -> BTreeSet<&'static str> {
     let is_enough = if first.is_complete { found.len() == expected.len() } else { found.len() > limit };
     assert!(is_enough && expected.starts_with(&found), "{rules}\n{facts}\nfirst {found:?}\nexpected {expected:?}");
 
-    for pair in evaluations.chunks(2) {
-        assert_eq!(pair[0].derived_tuples, pair[1].derived_tuples, "{rules}\n{facts}");
+    let alike =
+        POOLS[1].install(|| evaluate(&query, &Database::from_facts(facts).unwrap(), None, &Cancel::new())).unwrap();
+    for [one, other] in [[&evaluations[0], &evaluations[1]], [&evaluations[2], &alike]] {
+        assert_eq!(one.derived_tuples, other.derived_tuples, "{rules}\n{facts}");
     }
     let methods = evaluations.iter().flat_map(|evaluation| &evaluation.profile).map(|derived| derived.method);
     methods.chain((found.len() < expected.len()).then_some(STOPPED_EARLY)).collect()

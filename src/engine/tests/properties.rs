@@ -50,6 +50,11 @@ fn automata_with_distances() {
 }
 
 #[test]
+fn listed_paths() {
+    check_family(100, 8, &["depth-first enumeration"], generate::listed_paths);
+}
+
+#[test]
 fn nodes_that_reach_each_other() {
     check_family(100, 12, &["strongly connected components"], generate::mutual);
 }

@@ -58,6 +58,13 @@ impl Rewriter {
     }
 }
 
+/// The steps of the edge's label once repetitions are written out, but for one that is sure to become a distance.
+pub fn size_with_distance(edge: &Edge) -> usize {
+    let laps = optional_laps(&edge.path);
+    let will_be_counted = laps >= FEWEST_LAPS[1] && can_be_shortest(edge);
+    if will_be_counted { unbounded(&edge.path, laps, &Variable::new("_"), &mut None).size() } else { edge.path.size() }
+}
+
 fn can_be_shortest(edge: &Edge) -> bool {
     let follows_edges = edge.path.steps().iter().all(|step| !matches!(step.reads, Reads::Apart { .. }));
     edge.is_plain() && follows_edges && edge.variables() == edge.always_bound()

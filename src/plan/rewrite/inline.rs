@@ -1,14 +1,19 @@
 //! Writes a defined edge's own label in its place, so that a search goes through it from wherever
 //! it has got to, and the defined relation is never computed whole.
 
+use super::bounded::size_with_distance;
 use super::equalities::count_mentions;
 use super::merge::{is_linear_pattern, shape_test};
 use super::rewriter::{LABEL_STEPS, Rewrite, Rewriter};
 use crate::logic::{Comparison, Head, HeadTerm, Signature, Variable};
 use crate::query::{Body, Definition, Direction, Edge, Path, Reads, Role, Step};
 
+/// A label with this few steps as written may have this many times the usual steps once it is written out.
+const REPEATED_STEPS: usize = 8;
+
 impl Rewriter {
     pub(super) fn inline_labels(&mut self, definition: &mut Definition) {
+        let is_recursive = self.dependencies.is_recursive(&definition.head.signature());
         definition.body.for_each_edge(&mut |edge| {
             let mut inlined = Vec::new();
             let path = edge.path.replace_steps(&mut |step| {
@@ -20,7 +25,16 @@ impl Rewriter {
                     None => Path::Step(step.clone()),
                 }
             });
-            if edge.is_plain() && !inlined.is_empty() && !edge.path.reads_previous() && path.size() <= LABEL_STEPS {
+            if !edge.is_plain() || inlined.is_empty() || edge.path.reads_previous() {
+                return;
+            }
+            // A repetition multiplies the steps, but its rules grow only in proportion.
+            let size = if is_recursive {
+                path.size()
+            } else {
+                size_with_distance(&Edge { path: path.clone(), ..edge.clone() })
+            };
+            if size <= LABEL_STEPS || (path.steps().len() <= REPEATED_STEPS && size <= REPEATED_STEPS * LABEL_STEPS) {
                 self.note(
                     format!("wrote {} as {path}", edge.path),
                     "the define is one label, and only the part that is reached is needed",

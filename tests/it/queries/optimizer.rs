@@ -212,3 +212,86 @@ fn union_find_gives_each_node_the_best_of_its_weak_component() {
         assert_eq!(answers(text, &TranslateOptions::default()), answers(reference, &plain), "{text}");
     }
 }
+
+fn datalog(text: &str) -> Query {
+    Query::parse_as("rules", text, Syntax::Datalog).unwrap()
+}
+
+#[test]
+fn datalog_that_counts_its_hops_keeps_its_answers_as_a_repetition() {
+    let data = Database::from_facts(
+        "e(0, 1). e(1, 2). e(2, 0). e(2, 3). e(3, 4). e(4, 5). e(5, 6). f(7, 0). f(3, 3). f(6, 1). u(4).",
+    );
+    let data = data.unwrap();
+    let first_hops =
+        ["h(X, Y, 1) :- e(X, Y).", "h(X, X, 0) :- @node(X).", "h(7, Y, 2) :- f(7, Y).", "h(X, Y, 9) :- f(X, Y)."];
+    // Each with whether it is a repetition.
+    let further_hops = [
+        ("h(X, Z, N) :- h(X, Y, M), M < 4, e(Y, Z), N = M + 1.", true),
+        ("h(X, Z, N) :- e(X, Y), not u(Y), h(Y, Z, M), 1 + M = N, 12 >= N.", true),
+        ("h(X, Z, N) :- h(X, Y, M), e(Y, V), e(V, Z), N = M + 1, N < 4.", true),
+        ("h(X, Z, N) :- h(X, Y, M), M < 4, e(Y, Z), Z != X, N = M + 1.", false),
+        ("h(X, Z, N) :- h(X, Y, M), M < 4, e(Y, Z), Z != M, N = M + 1.", false),
+        ("h(X, Z, N) :- h(X, Y, M), M < 4, M >= 2, e(Y, Z), N = M + 1.", false),
+        ("h(X, Z, N) :- h(X, Y, M), M < 4, e(Y, Z), N = M + 2.", false),
+        ("h(X, Y, N) :- h(X, Y, M), M < 4, N = M + 1.", false),
+    ];
+    let readers = [
+        ("?- answer(X, Y) :- h(X, Y, _).", true),
+        ("?- answer(X, Y) :- h(X, Y, N), N >= 2, N < 4.", true),
+        ("?- answer(Y) :- h(0, Y, 3), h(Y, _, N), 1 < N.", true),
+        ("?- answer(X) :- h(X, X, N), N = 3.", true),
+        ("?- answer(X, Y) :- h(X, Y, N), N > 50.", false),
+        ("?- answer(X, Y) :- h(X, Y, N), N > 1.5.", false),
+        ("?- answer(X) :- h(X, N, N).", false),
+        ("?- answer(Y, N) :- h(X, Y, N).", false),
+        ("g(sum(Y)) :- h(_, Y, _).", false),
+    ];
+    for first in first_hops {
+        for (further, is_repetition) in further_hops {
+            for (reader, ignores_count) in readers {
+                let text = format!("{first} {further} {reader}");
+                let [optimized, written] =
+                    [TranslateOptions::default(), plain()].map(|it| run(&datalog(&text), &data, &it).unwrap());
+                assert_eq!(facts(&optimized), facts(&written), "{text}");
+                if first == first_hops[0] {
+                    let plan = datalog(&text).translate(Some(&data), &Default::default()).unwrap().explain(None);
+                    assert_eq!(plan.contains("only counts hops"), is_repetition && ignores_count, "{text}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_long_repetition_is_a_distance_however_it_is_spelled() {
+    let data = call_graph();
+    let counted = "h(X, Y, 1) :- calls(X, Y). h(X, Z, N) :- h(X, Y, M), M < 60, calls(Y, Z), N = M + 1. ?- answer(Y) :- h(0, Y, _).";
+    let defined = |most: u32| {
+        Query::parse(&format!("define X -[d]-> Y {{ X -[-calls . calls]-> Y }} 0 -[d{{1,{most}}}]-> Y")).unwrap()
+    };
+    for query in [datalog(counted), defined(60), defined(1000)] {
+        let answers = run(&query, &data, &TranslateOptions::default()).unwrap();
+        assert!(
+            !answers.is_empty() && answers.derived_tuples() <= 4 * answers.len() as u64 + 4,
+            "{}",
+            answers.derived_tuples()
+        );
+    }
+}
+
+#[test]
+fn an_edge_starts_from_what_a_comparison_computes() {
+    let query = Query::parse("0 -[calls]-> F, X in list(F, 5), X -[-calls . calls]-> Y return count(Y)").unwrap();
+    let [optimized, written] =
+        [TranslateOptions::default(), plain()].map(|it| run(&query, &call_graph(), &it).unwrap());
+    assert_eq!(facts(&optimized), facts(&written));
+    assert!(optimized.derived_tuples() < 100, "{}", optimized.derived_tuples());
+}
+
+#[test]
+fn an_aggregate_reads_only_the_matches_of_an_optional_part() {
+    let program =
+        translate("C -[declares]-> F, optional { F -[calls]-> G } return C, count(G)", &TranslateOptions::default());
+    assert!(!program.to_string().contains("not "), "{program}");
+}
