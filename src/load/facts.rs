@@ -7,7 +7,7 @@ use super::batch::{Batch, Batches};
 use super::blocks::{Block, Blocks};
 use super::builder::Builder;
 use super::input::Input;
-use super::table::numbers;
+use super::numbers;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::NESTING;
 use crate::logic::{Atom, HeadTerm, Order, Term};

@@ -118,6 +118,12 @@ impl Format {
         matches!(self, NTriples | NQuads | Turtle | RdfXml | Owl | Xml | Yaml | Toml | Json | JsonLines)
     }
 
+    /// Whether the relations are named in the file, so that its own name means nothing.
+    pub fn names_its_relations(self) -> bool {
+        use Format::*;
+        matches!(self, Facts | NTriples | NQuads | Turtle | RdfXml | Owl | Store)
+    }
+
     /// The format that the user names by its extension.
     pub fn named(name: &str) -> Result<Format> {
         let extension = name.trim_start_matches('.');

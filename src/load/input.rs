@@ -75,23 +75,6 @@ impl Input {
         part.map_or_else(|| self.name.clone(), |part| format!("{}, `{}`", self.name, quoted(part)))
     }
 
-    /// Which of its sheets or tables are to be read.
-    #[cfg(any(feature = "sqlite", feature = "workbooks"))]
-    pub fn chosen_parts(&self, mut names: Vec<String>, builder: &mut super::builder::Builder) -> Result<Vec<String>> {
-        if let Some(part) = &self.options.part {
-            let hint = format!("it has {}", quoted(&names.join(", ")));
-            names.retain(|name| super::options::is_same_name(name, part));
-            if names.is_empty() {
-                return Err(self.fault(None, format!("this file has no part `{}`", quoted(part))).hint(hint));
-            }
-        }
-        if let Some(name) = self.given_relation.as_ref().filter(|_| names.len() > 1) {
-            let message = format!("`{}=` has no effect, as this file has several tables", quoted(name));
-            builder.warn(crate::error::Warning::new(message).in_file(&self.name, None));
-        }
-        Ok(names)
-    }
-
     /// An error about the whole file, or about one of its lines.
     pub fn fault(&self, line: Option<usize>, message: impl Into<String>) -> Error {
         Error::data(message).in_file(&self.name, line)

@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use super::builder::Builder;
+use super::files;
 use super::options::{LoadOptions, TableOptions};
+use super::readers::add_file;
 use super::table::{self, BATCH_ROWS, Cell, Column, Heading, Layout};
-use super::{add_file, files};
 use crate::database::Database;
 use crate::error::{Error, ErrorKind, Result};
 use crate::value::Value;

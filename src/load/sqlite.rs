@@ -11,6 +11,7 @@ use tempfile::TempDir;
 
 use super::builder::Builder;
 use super::input::Input;
+use super::parts;
 use super::table::{self, Cell, Heading, Layout};
 use crate::error::{Error, Result, Warning};
 use crate::limits::{EXPANDED_BYTES, SQLITE_STEPS_PER_BYTE};
@@ -31,7 +32,7 @@ pub fn read(input: &Input, builder: &mut Builder) -> Result<String> {
     let content = input.on_disk()?;
     let (connection, _copy) = open(content.path(), input)?;
     let names = connection.prepare(TABLES).and_then(|mut tables| tables.query_map([], |row| row.get(0))?.collect());
-    let names = input.chosen_parts(names.map_err(unreadable)?, builder)?;
+    let names = parts::chosen(input, names.map_err(unreadable)?, builder)?;
     let mut readings = Vec::new();
     for name in &names {
         let place = input.name_of(Some(name));
@@ -40,7 +41,7 @@ pub fn read(input: &Input, builder: &mut Builder) -> Result<String> {
                 let relation = input.given_relation.as_ref().filter(|_| names.len() == 1).unwrap_or(name);
                 let layout = read_table(&mut statement, relation, input, builder);
                 let layout = input.options.cancel.check().and(layout).map_err(|error| error.in_file(&place, None))?;
-                readings.push(table::end_part(input, Some(name), &layout, builder));
+                readings.push(parts::end_table(input, Some(name), &layout, builder));
             }
             // It needs an extension, or is a view of a table that is gone.
             Err(cause) => builder

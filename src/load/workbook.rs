@@ -10,8 +10,8 @@ use super::format::Format;
 use super::guard::guarded;
 use super::input::Input;
 use super::options::LoadOptions;
-use super::table::numbers::Style;
-use super::table::{self, Cell, FirstRow, Layout, totals};
+use super::parts;
+use super::table::{self, Cell, FirstRow, Layout, Style, totals};
 use crate::error::{Error, Result};
 use crate::source::quoted;
 use crate::value::Number;
@@ -39,7 +39,7 @@ pub fn read(input: &Input, builder: &mut Builder) -> Result<String> {
     let mut sheets = guarded("workbook", || if input.format == Format::Ods { ods(file) } else { xlsx(file, input) })?;
     sheets.retain(|sheet| !sheet.rows.is_empty());
     let is_alone = sheets.len() == 1;
-    let names = input.chosen_parts(sheets.iter().map(|sheet| sheet.name.clone()).collect(), builder)?;
+    let names = parts::chosen(input, sheets.iter().map(|sheet| sheet.name.clone()).collect(), builder)?;
     let mut readings = Vec::new();
     for mut sheet in sheets.into_iter().filter(|sheet| names.contains(&sheet.name)) {
         let (name, place) = (sheet.name.clone(), input.name_of(Some(&sheet.name)));
@@ -48,7 +48,7 @@ pub fn read(input: &Input, builder: &mut Builder) -> Result<String> {
         let titles = if has_header(&input.options) { sheet.take_titles(&input.options) } else { 0 };
         let layout = sheet.write(relation, &place, input, builder).map_err(|error| error.in_file(&place, None))?;
         let skipped = if titles > 0 { ", under a title that was skipped" } else { "" };
-        readings.push(table::end_part(input, Some(&name), &layout, builder) + skipped);
+        readings.push(parts::end_table(input, Some(&name), &layout, builder) + skipped);
     }
     Ok(format!("a workbook; {}", readings.join("; ")))
 }

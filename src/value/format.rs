@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
-use super::{Name, Value};
+use super::owned::{Name, Value};
 use crate::source::is_invisible_command;
 
 impl Display for Value {

@@ -11,8 +11,8 @@ use super::builder::Builder;
 use super::decode::count_lines;
 use super::format::Format;
 use super::input::Input;
-use super::table::numbers::Style;
-use super::table::{self, Cell, FirstRow, Layout, RowWriter, totals};
+use super::parts;
+use super::table::{self, Cell, FirstRow, Layout, RowWriter, Style, totals};
 use crate::database::Trigger;
 use crate::error::{Error, Result};
 use crate::limits::DATA_COLUMNS;
@@ -80,7 +80,7 @@ pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<S
     if let Some(warning) = direction_warning {
         builder.caution(Trigger::Walk, warning);
     }
-    table::end_part(input, None, &reader.layout, builder);
+    parts::end_table(input, None, &reader.layout, builder);
     Ok(reading)
 }
 

@@ -3,8 +3,9 @@
 use super::split::{Dialect, Splitter};
 use crate::limits::DATA_COLUMNS;
 use crate::load::format::Format;
+use crate::load::numbers;
 use crate::load::options::LoadOptions;
-use crate::load::table::{FirstRow, Kind, Layout, known_header, numbers, plain_header};
+use crate::load::table::{FirstRow, Kind, Layout, known_header, plain_header};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 

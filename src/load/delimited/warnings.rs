@@ -7,9 +7,12 @@ use crate::limits::DATA_COLUMNS;
 use crate::load::builder::Builder;
 use crate::load::format::Format;
 use crate::load::input::Input;
+use crate::load::numbers;
 use crate::load::options::LoadOptions;
-use crate::load::table::numbers::{self, Evidence, Numbers, Style, Tally};
-use crate::load::table::{Cell, Field, FirstRow, Heading, Kind, Layout, altered_among_texts, altered_number};
+use crate::load::table::{
+    Cell, Evidence, Field, FirstRow, Heading, Kind, Layout, NumberReader, Style, Tally, altered_among_texts,
+    altered_number,
+};
 use crate::source::quoted;
 
 /// What one block shows.
@@ -130,7 +133,7 @@ fn about_marks(findings: &[Findings], style: Style) -> Option<(Warning, usize)> 
     let first_doubted = |side: usize| findings.iter().find_map(|findings| findings.numbers.doubted[side].as_ref());
     let doubted = (0..2).filter(|side| !is_settled(side)).find_map(first_doubted)?;
     let cell = quoted(&doubted.cell);
-    let message = match Numbers::new(style).read(&doubted.cell, numbers::plain) {
+    let message = match NumberReader::new(style).read(&doubted.cell, numbers::plain) {
         Some(number) => format!("`{cell}` was read as {number}, but its mark may part thousands"),
         None => format!("`{cell}` was read as text, but may be a number with a decimal or a thousands mark"),
     };

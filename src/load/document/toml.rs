@@ -6,13 +6,13 @@ use rayon::prelude::*;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::{DocumentWriter, Object, Place};
+use super::writer::{DocumentWriter, Object, Place};
 use crate::error::Result;
 use crate::load::blocks::Blocks;
 use crate::load::builder::Builder;
 use crate::load::decode::count_lines;
 use crate::load::input::Input;
-use crate::load::table::numbers;
+use crate::load::numbers;
 use crate::source::quoted;
 
 /// A piece and the tree that is parsed from it fit in a core's cache.

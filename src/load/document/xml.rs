@@ -2,12 +2,12 @@
 
 use foldhash::HashMap;
 
-use super::{DocumentWriter, Object, Place};
+use super::writer::{DocumentWriter, Object, Place};
 use crate::error::Result;
 use crate::load::blocks::Blocks;
 use crate::load::builder::Builder;
 use crate::load::input::Input;
-use crate::load::table::numbers;
+use crate::load::numbers;
 use crate::load::xml::{self, Element, Handler};
 
 /// The file, or an element that has begun.

@@ -6,13 +6,13 @@ use std::rc::Rc;
 use foldhash::{HashMap, HashSet};
 use saphyr_parser::{Event, Parser, ScalarStyle, StrInput, Tag};
 
-use super::{DocumentWriter, Object, Place};
+use super::writer::{DocumentWriter, Object, Place};
 use crate::error::{Error, Result};
 use crate::limits::{EXPANDED_ITEMS, NESTING};
 use crate::load::blocks::Blocks;
 use crate::load::builder::Builder;
 use crate::load::input::Input;
-use crate::load::table::numbers;
+use crate::load::numbers;
 use crate::source::quoted;
 use crate::value::Number;
 

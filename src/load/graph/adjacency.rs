@@ -5,8 +5,7 @@ use crate::load::batch::Role;
 use crate::load::blocks::{Blocks, after_last_line};
 use crate::load::builder::Builder;
 use crate::load::input::Input;
-use crate::load::table::numbers::Numbers;
-use crate::load::table::{Cell, Field, Kind};
+use crate::load::table::{Cell, Field, Kind, NumberReader};
 use crate::source::quoted;
 
 /// Edges have no attributes here, so they need not wait in a `GraphWriter`, and all threads can read.
@@ -15,7 +14,7 @@ pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<S
     let is_separator =
         |character: char| input.options.delimiter.map_or(character.is_ascii_whitespace(), |mark| mark == character);
     text.parse(builder, &after_last_line, |block, batch| {
-        let mut numbers = Numbers::default();
+        let mut numbers = NumberReader::default();
         for (_, line) in block.numbered_lines() {
             let cells = line.split(is_separator).map(str::trim_ascii).filter(|cell| !cell.is_empty());
             let mut cells = cells.take_while(|cell| !cell.starts_with('#')).map(|cell| Cell::Spelled(cell.into()));

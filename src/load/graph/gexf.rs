@@ -1,6 +1,6 @@
 //! GEXF, as Gephi and NetworkX write it. Colours, sizes and positions are left out.
 
-use super::{Attribute, GraphWriter};
+use super::writer::{Attribute, GraphWriter};
 use crate::error::{Error, Result};
 use crate::load::blocks::Blocks;
 use crate::load::builder::Builder;

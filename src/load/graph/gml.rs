@@ -2,14 +2,15 @@
 
 use std::borrow::Cow;
 
-use super::{Attribute, GraphWriter};
+use super::writer::{Attribute, GraphWriter};
 use crate::error::{Error, Result};
 use crate::limits::NESTING;
 use crate::load::blocks::Blocks;
 use crate::load::builder::Builder;
 use crate::load::decode::line_of_fault;
 use crate::load::input::Input;
-use crate::load::table::{Cell, Direction, numbers};
+use crate::load::numbers;
+use crate::load::table::{Cell, Direction};
 use crate::source::quoted;
 
 /// NetworkX writes a list as a key that is repeated, and puts this first if there is just one item.

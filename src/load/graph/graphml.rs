@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::{Attribute, GraphWriter};
+use super::writer::{Attribute, GraphWriter};
 use crate::database::Trigger;
 use crate::error::{Error, Result, Warning};
 use crate::load::blocks::Blocks;

@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 
-use super::{Attribute, GraphWriter};
+use super::writer::{Attribute, GraphWriter};
 use crate::error::{Error, Result};
 use crate::limits::JSON_NESTING;
 use crate::load::blocks::{Block, Blocks, after_last_line};
 use crate::load::builder::Builder;
 use crate::load::input::Input;
-use crate::load::table::{Cell, Direction, numbers};
+use crate::load::numbers;
+use crate::load::table::{Cell, Direction};
 use crate::source::quoted;
 
 pub fn has_attribute_dictionaries(start: &str) -> bool {

@@ -13,8 +13,7 @@ use crate::load::batch::{Batch, Columns, Role};
 use crate::load::builder::Builder;
 use crate::load::input::Input;
 use crate::load::options::is_same_name;
-use crate::load::table::numbers::Numbers;
-use crate::load::table::{self, Cell, Direction, Field, Kind};
+use crate::load::table::{self, Cell, Direction, Field, Kind, NumberReader};
 use crate::source::quoted;
 use crate::value::{Id, Number, Value};
 
@@ -65,7 +64,7 @@ struct Attributes {
     fields: Vec<Field>,
     is_text: Vec<bool>,
     positions: HashMap<String, usize>,
-    numbers: Numbers,
+    numbers: NumberReader,
 }
 
 impl Attributes {
@@ -142,7 +141,7 @@ impl<'w> GraphWriter<'w> {
     }
 
     pub fn node(&mut self, id: &Cell<'_>, attributes: &[Attribute<'_>]) -> Result<()> {
-        let node = self.id.read(id, &mut Numbers::default(), &mut self.batch)?;
+        let node = self.id.read(id, &mut NumberReader::default(), &mut self.batch)?;
         self.batch.nodes.push(node);
         for Attribute { name, cell, kind } in attributes {
             let cells = if let Cell::List(items) = cell { &items[..] } else { std::slice::from_ref(cell) };
@@ -182,7 +181,7 @@ impl<'w> GraphWriter<'w> {
         attributes: &[Attribute<'_>],
     ) -> Result<()> {
         for end in &ends {
-            self.values.push(self.id.read(end, &mut Numbers::default(), &mut self.batch)?);
+            self.values.push(self.id.read(end, &mut NumberReader::default(), &mut self.batch)?);
         }
         self.values.extend(name.map(|name| self.batch.text(name)));
         let before = self.positions.len();

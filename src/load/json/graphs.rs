@@ -1,6 +1,6 @@
 //! The graph formats on top of JSON: Cytoscape's, the JSON Graph Format, APOC's and NetworkX's adjacency form.
 
-use super::Whole;
+use super::file::JsonFile;
 use super::record::{self, Object};
 use super::scanner::Scanner;
 use crate::error::{Error, Result};
@@ -128,7 +128,7 @@ impl<'w> Reader<'w> {
     }
 }
 
-impl<'t> Whole<'t> {
+impl<'t> JsonFile<'t> {
     pub fn graph_of_items(&self, items: &[&'t str], builder: &mut Builder) -> Result<Option<String>> {
         let first = Object::of(items.first().unwrap_or(&""));
         let is_edge =

@@ -1,5 +1,6 @@
 //! JSON and JSON Lines. This file tells `tables`, `graphs` and documents apart.
 
+mod file;
 mod graphs;
 mod record;
 mod scanner;
@@ -8,21 +9,17 @@ mod tables;
 
 use super::blocks::{Block, Blocks, after_last_line};
 use super::builder::Builder;
-use super::decode::line_of_fault;
 use super::document::{DocumentWriter, Place};
 use super::input::Input;
+use super::numbers;
 use super::table::{Heading, Layout};
 use crate::database::Trigger;
-use crate::error::{Error, Result, Warning};
+use crate::error::{Result, Warning};
 use crate::source::quoted;
+use crate::value::Name;
+use file::JsonFile;
 use record::Object;
 use scanner::{Scalar, Scanner};
-
-/// A `.json` file in memory.
-struct Whole<'t> {
-    input: &'t Input,
-    text: &'t str,
-}
 
 pub fn read_lines(input: &Input, builder: &mut Builder) -> Result<String> {
     let content = input.on_disk()?;
@@ -61,18 +58,18 @@ fn for_each_line(input: &Input, text: &mut Blocks, mut take: impl FnMut(&mut Sca
 
 pub fn read_whole(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<String> {
     let text = text.whole()?;
-    let whole = Whole { input, text: &text };
+    let file = JsonFile { input, text: &text };
     if input.options.documents {
-        return whole.documents(builder);
+        return file.documents(builder);
     }
     let mut scanner = Scanner::new(&text);
     let mut outline = Outline::default();
-    outline.take(&mut scanner).map_err(|error| whole.placed(error, &text[scanner.at..]))?;
+    outline.take(&mut scanner).map_err(|error| file.placed(error, &text[scanner.at..]))?;
     match outline {
-        Outline { values, object: Some(object), .. } if values.len() == 1 => whole.object(values[0], &object, builder),
-        Outline { values, items: Some(items), .. } if values.len() == 1 => whole.array(&items, builder),
+        Outline { values, object: Some(object), .. } if values.len() == 1 => file.object(values[0], &object, builder),
+        Outline { values, items: Some(items), .. } if values.len() == 1 => file.array(&items, builder),
         // JSON Lines, under the wrong extension.
-        Outline { values, .. } => whole.array(&values, builder),
+        Outline { values, .. } => file.array(&values, builder),
     }
 }
 
@@ -102,13 +99,7 @@ impl<'t> Outline<'t> {
     }
 }
 
-impl<'t> Whole<'t> {
-    /// Gives an error the line on which `part` of the text starts.
-    fn placed(&self, error: Error, part: &str) -> Error {
-        let offset = part.as_ptr().addr() - self.text.as_ptr().addr();
-        error.in_file(&self.input.name, Some(line_of_fault(self.text, offset)))
-    }
-
+impl<'t> JsonFile<'t> {
     fn array(&self, items: &[&'t str], builder: &mut Builder) -> Result<String> {
         match self.graph_of_items(items, builder)? {
             Some(reading) => Ok(reading),
@@ -159,7 +150,7 @@ impl<'t> Whole<'t> {
         let warning = Warning::new(message).hint("--document reads all of the file").in_file(&self.input.name, None);
         builder.caution(Trigger::Read, warning.clone());
         let keys = rest.into_iter().chain([table_key, "document"]);
-        builder.caution_about(keys.map(crate::value::Name::text), Trigger::Name, warning);
+        builder.caution_about(keys.map(Name::text), Trigger::Name, warning);
     }
 
     fn documents(&self, builder: &mut Builder) -> Result<String> {
@@ -184,7 +175,7 @@ fn write_value(scanner: &mut Scanner<'_>, place: Place<'_>, writer: &mut Documen
         }
         _ => match scanner.scalar()? {
             Scalar::Text(text) => writer.scalar(place, &text, None),
-            Scalar::Word(word) => writer.scalar(place, word, super::table::numbers::plain(word)),
+            Scalar::Word(word) => writer.scalar(place, word, numbers::plain(word)),
             Scalar::Null => Ok(()),
         },
     }

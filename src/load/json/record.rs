@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use super::scanner::{Scalar, Scanner};
 use crate::error::{Error, Result};
 use crate::limits::JSON_NESTING;
-use crate::load::table::{Cell, numbers};
+use crate::load::numbers;
+use crate::load::table::Cell;
 
 /// A key and its cell. The items of an array have no keys.
 pub type Member<'t> = (Option<Cow<'t, str>>, Cell<'t>);

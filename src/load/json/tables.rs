@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::Whole;
+use super::file::JsonFile;
 use super::record::{self, Member, Object};
 use super::scanner::Scanner;
 use super::shape::{Row, Shape};
@@ -10,8 +10,8 @@ use crate::error::{Error, Result};
 use crate::load::blocks::{Block, after_last_line};
 use crate::load::builder::Builder;
 use crate::load::input::{Input, OnDisk};
-use crate::load::table::numbers::{self, Style};
-use crate::load::table::{self, Cell, Heading, Layout, RowWriter};
+use crate::load::table::{self, Cell, Heading, Layout, RowWriter, Style};
+use crate::load::{numbers, parts};
 
 /// Records in one batch.
 const BATCH_RECORDS: usize = 4096;
@@ -34,7 +34,7 @@ pub fn read_lines(input: &Input, content: &OnDisk, builder: &mut Builder) -> Res
         let (mut writer, mut row) = (RowWriter::new(&layout, Style::Plain, batch), Row::default());
         for_each_line(input, block, |members| shape.write(members, &mut row, &layout, &mut writer))
     })?;
-    let reading = table::end_part(input, None, &layout, builder);
+    let reading = parts::end_table(input, None, &layout, builder);
     Ok(builder.with_encoding(reading, text.decoder))
 }
 
@@ -62,7 +62,7 @@ fn layout_of(shape: &mut Shape, input: &Input, builder: &mut Builder) -> Result<
     shape.layout(input.relation(), &shape.headings(), &input.options)
 }
 
-impl<'t> Whole<'t> {
+impl<'t> JsonFile<'t> {
     pub fn records(&self, records: &[&'t str], builder: &mut Builder) -> Result<String> {
         let mut shape = self.shape(records)?;
         let layout = layout_of(&mut shape, self.input, builder)?;
@@ -70,7 +70,7 @@ impl<'t> Whole<'t> {
             return Ok("empty".into());
         }
         self.write(records, &shape, &layout, builder)?;
-        Ok(table::end_part(self.input, None, &layout, builder))
+        Ok(parts::end_table(self.input, None, &layout, builder))
     }
 
     pub fn node_link(&self, graph: &Object<'t>, links: &'t str, builder: &mut Builder) -> Result<String> {
@@ -161,7 +161,7 @@ impl<'t> Whole<'t> {
         let rows =
             rows.clone().map(|row| Ok((row + 1, (0..names.len()).map(|at| cell(at, row)).collect::<Result<_>>()?)));
         table::write_rows(&layout, rows, builder)?;
-        Ok(Some(format!("a data frame: {}", table::end_part(self.input, None, &layout, builder))))
+        Ok(Some(format!("a data frame: {}", parts::end_table(self.input, None, &layout, builder))))
     }
 
     fn shape(&self, records: &[&'t str]) -> Result<Shape> {

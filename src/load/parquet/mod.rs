@@ -12,6 +12,7 @@ use super::builder::Builder;
 use super::guard::guarded;
 use super::input::Input;
 use super::options::is_same_name;
+use super::parts;
 use super::table::{self, BATCH_ROWS, Cell, Heading, Layout};
 use crate::error::{Error, Result};
 use crate::source::quoted;
@@ -63,7 +64,7 @@ pub fn read(input: &Input, builder: &mut Builder) -> Result<String> {
             table::write_columns(&layout, piece.columns.iter().map(Decoded::cells).collect(), piece.rows_before, batch)
         })?;
     }
-    Ok(table::end_part(input, None, &layout, builder))
+    Ok(parts::end_table(input, None, &layout, builder))
 }
 
 fn unreadable(cause: ParquetError) -> Error {

@@ -5,7 +5,8 @@ use parquet::data_type::ByteArray;
 use parquet::record::Field;
 use parquet::schema::types::ColumnDescPtr;
 
-use crate::load::table::{Cell, numbers};
+use crate::load::numbers;
+use crate::load::table::Cell;
 use crate::value::Number;
 
 /// About 260,000 years. The library cannot print a time further from 1970.

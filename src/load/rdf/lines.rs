@@ -3,8 +3,7 @@
 use memchr::{memchr2, memchr3};
 use oxttl::{NQuadsParser, NTriplesParser};
 
-use super::syntax_error;
-use super::terms::{Term, Terms};
+use super::terms::{Term, Terms, syntax_error};
 use crate::error::Result;
 use crate::load::batch::Batch;
 use crate::load::blocks::{Blocks, after_last_line};

@@ -7,12 +7,6 @@ mod rdf_xml;
 mod terms;
 mod turtle;
 
-use crate::error::Error;
-use crate::source::quoted;
 pub use lines::read as read_lines;
 pub use rdf_xml::read as read_xml;
 pub use turtle::read as read_turtle;
-
-fn syntax_error(cause: &oxttl::TurtleSyntaxError) -> Error {
-    Error::data(quoted(cause.message()))
-}

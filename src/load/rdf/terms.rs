@@ -6,7 +6,7 @@ use oxrdf::{TermRef, Triple};
 
 use crate::error::{Error, Result};
 use crate::load::batch::Batch;
-use crate::load::table::numbers;
+use crate::load::numbers;
 use crate::source::quoted;
 use crate::value::{Id, Number};
 
@@ -119,4 +119,8 @@ fn number(text: &str, xsd_name: &str) -> Option<Number> {
         }
         _ => None,
     }
+}
+
+pub fn syntax_error(cause: &oxttl::TurtleSyntaxError) -> Error {
+    Error::data(quoted(cause.message()))
 }

@@ -5,8 +5,7 @@ use memchr::{memchr, memchr2, memchr3};
 use oxttl::TriGParser;
 use oxttl::trig::LowLevelTriGParser;
 
-use super::syntax_error;
-use super::terms::{Term, Terms};
+use super::terms::{Term, Terms, syntax_error};
 use crate::error::Result;
 use crate::load::batch::Batch;
 use crate::load::blocks::{Block, Blocks};

@@ -2,10 +2,10 @@
 
 use std::borrow::{Borrow, Cow};
 
-use super::numbers::{self, Numbers};
+use super::number_reader::NumberReader;
 use crate::error::{Error, Result};
 use crate::load::batch::Batch;
-use crate::load::facts;
+use crate::load::{facts, numbers};
 use crate::source::{has_invisible_command, quoted};
 use crate::value::{Id, Number, Value};
 
@@ -120,7 +120,7 @@ impl Field {
     }
 
     #[inline(always)]
-    pub fn read(&self, cell: &Cell<'_>, numbers: &mut Numbers, batch: &mut Batch) -> Result<Id> {
+    pub fn read(&self, cell: &Cell<'_>, numbers: &mut NumberReader, batch: &mut Batch) -> Result<Id> {
         let id = match cell {
             Cell::Spelled(text) => self.read_spelled(text, numbers, batch)?,
             Cell::Number(number) if self.kind != Kind::Text => self.number(*number, numbers, batch),
@@ -134,12 +134,12 @@ impl Field {
     }
 
     #[inline(always)]
-    fn number(&self, number: Number, numbers: &mut Numbers, batch: &mut Batch) -> Id {
+    fn number(&self, number: Number, numbers: &mut NumberReader, batch: &mut Batch) -> Id {
         numbers.add(self.at, number);
         batch.number(number)
     }
 
-    fn read_typed(&self, cell: &Cell<'_>, numbers: &mut Numbers, batch: &mut Batch) -> Result<Id> {
+    fn read_typed(&self, cell: &Cell<'_>, numbers: &mut NumberReader, batch: &mut Batch) -> Result<Id> {
         match (cell, self.kind) {
             (Cell::Text(text), Kind::Id | Kind::Any | Kind::Term) => Ok(batch.text(text)),
             (Cell::Spelled(text) | Cell::Text(text), _) => self.read_spelled(text, numbers, batch),
@@ -154,7 +154,7 @@ impl Field {
     }
 
     #[inline(always)]
-    fn read_spelled(&self, text: &str, numbers: &mut Numbers, batch: &mut Batch) -> Result<Id> {
+    fn read_spelled(&self, text: &str, numbers: &mut NumberReader, batch: &mut Batch) -> Result<Id> {
         let number = match self.kind {
             Kind::Id => numbers.id(self.at, text),
             Kind::Any => numbers.any(self.at, text),
@@ -167,7 +167,7 @@ impl Field {
         })
     }
 
-    fn read_declared(&self, text: &str, numbers: &mut Numbers, batch: &mut Batch) -> Result<Id> {
+    fn read_declared(&self, text: &str, numbers: &mut NumberReader, batch: &mut Batch) -> Result<Id> {
         let is_not = |what: &str| {
             Error::data(format!("`{}` in the column `{}` is not {what}", quoted(text), quoted(&self.name)))
         };

@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::cell::Cell;
+use super::cell::{Cell, first_filled};
 use super::layout::Layout;
-use super::numbers::Style;
+use super::number_reader::{Evidence, Style};
 use super::rows::RowWriter;
 use crate::error::{Error, Result};
 use crate::load::batch::{Batch, NATURALS};
@@ -71,7 +71,7 @@ impl<'t> Cells<'t> {
     pub fn first_filled(&self) -> Option<String> {
         match self {
             Cells::Integers(integers) => integers.first().map(i64::to_string),
-            Cells::Any(cells) => super::first_filled(cells),
+            Cells::Any(cells) => first_filled(cells),
         }
     }
 
@@ -128,7 +128,7 @@ pub fn write_rows<'t>(
     layout: &Layout,
     rows: impl Iterator<Item = Result<(usize, Vec<Cell<'t>>)>>,
     builder: &mut Builder,
-) -> Result<Vec<super::numbers::Evidence>> {
+) -> Result<Vec<Evidence>> {
     let (mut rows, mut evidence) = (rows.peekable(), Vec::new());
     while rows.peek().is_some() {
         let mut batch = builder.batch();

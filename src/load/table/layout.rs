@@ -1,9 +1,9 @@
 //! The roles of a table's columns: an edge list, a node table or a plain relation.
 
 use super::cell::{Field, Kind};
-use super::numbers;
 use crate::database::Origin;
 use crate::load::batch::Columns;
+use crate::load::numbers;
 use crate::source::quoted;
 
 /// A table has edges, nodes or, as APOC exports a whole graph, rows of both kinds.

@@ -2,14 +2,13 @@
 
 use super::cell::Field;
 use super::layout::Layout;
-use super::numbers::{Evidence, Style, Suspect, plain};
+use super::number_reader::{Evidence, Style, Suspect};
 use super::rows::RowWriter;
 use crate::database::Trigger;
 use crate::error::{Result, Warning};
 use crate::load::batch::Gaps;
 use crate::load::builder::Builder;
-use crate::load::input::Input;
-use crate::load::manifest;
+use crate::load::numbers::plain;
 use crate::source::quoted;
 use crate::value::Name;
 
@@ -62,16 +61,6 @@ pub fn end(layout: &Layout, file: &str, builder: &mut Builder) {
         if !names.is_empty() {
             builder.caution_about([own_name], Trigger::Name, placed(message, hint));
         }
-    }
-}
-
-/// Ends a table that is a whole file or the named `part` of one, and says how it was understood.
-pub fn end_part(input: &Input, part: Option<&str>, layout: &Layout, builder: &mut Builder) -> String {
-    end(layout, &input.name_of(part), builder);
-    builder.file.entries.extend(manifest::entry_for(input, part, Some(layout)));
-    match part {
-        Some(part) => format!("`{}`: {}", quoted(part), layout.describe()),
-        None => layout.describe(),
     }
 }
 

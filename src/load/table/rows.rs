@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::cell::{Cell, Field};
 use super::layout::{Direction, Edges, Layout, Nodes};
-use super::numbers::{Numbers, Style};
+use super::number_reader::{NumberReader, Style};
 use crate::error::{Error, Result};
 use crate::limits::DATA_COLUMNS;
 use crate::load::batch::{Batch, Role};
@@ -15,7 +15,7 @@ use crate::value::Id;
 
 /// Writes rows of one layout into one batch.
 pub struct RowWriter<'w> {
-    pub numbers: Numbers,
+    pub numbers: NumberReader,
     layout: &'w Layout,
     batch: &'w mut Batch,
     /// The table of every edge, where no column labels them.
@@ -31,7 +31,7 @@ impl<'w> RowWriter<'w> {
         let unlabelled = layout.edges.as_ref().filter(|edges| edges.label.is_none());
         let only_table = unlabelled.map(|edges| edge_table(&layout.relation, edges, batch));
         let property_tables = vec![None; layout.nodes.as_ref().map_or(0, |nodes| nodes.properties.len())];
-        RowWriter { numbers: Numbers::new(style), layout, batch, only_table, property_tables, row: Vec::new() }
+        RowWriter { numbers: NumberReader::new(style), layout, batch, only_table, property_tables, row: Vec::new() }
     }
 
     /// Makes all tables that the header names, and says whether any row could add to a wanted one.

@@ -2,8 +2,9 @@
 
 use super::cell::Cell;
 use super::layout::Layout;
-use super::numbers::{self, Evidence, Numbers, Style};
+use super::number_reader::{Evidence, NumberReader, Style};
 use crate::error::Warning;
+use crate::load::numbers;
 
 const WORDS: [&str; 10] =
     ["total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal", "suma", "итого"];
@@ -47,7 +48,7 @@ pub fn skipped() -> Warning {
 fn amount(cell: &Cell<'_>, style: Style) -> Option<f64> {
     match cell {
         Cell::Number(number) => Some(number.as_f64()),
-        Cell::Spelled(text) => Numbers::new(style).read(text, numbers::plain).map(|number| number.as_f64()),
+        Cell::Spelled(text) => NumberReader::new(style).read(text, numbers::plain).map(|number| number.as_f64()),
         _ => None,
     }
 }

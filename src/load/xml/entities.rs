@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use quick_xml::escape::{escape, resolve_xml_entity, unescape_with};
 
-use super::malformed;
+use super::element::malformed;
 use crate::error::{Error, Result};
 use crate::limits::XML_ENTITY_BYTES;
 use crate::source::quoted;

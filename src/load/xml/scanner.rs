@@ -5,7 +5,8 @@ use std::ops::Range;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::{Element, Entities, Handler, local_name, malformed};
+use super::element::{Element, Handler, local_name, malformed};
+use super::entities::Entities;
 use crate::error::{Error, Result};
 use crate::limits::NESTING;
 use crate::load::blocks::{Block, Blocks};

@@ -1,7 +1,7 @@
 //! A list of values that allocates nothing for each one.
 
 use super::view::{Id, View};
-use crate::value::Number;
+use crate::value::number::Number;
 
 #[derive(Clone, Copy, Debug)]
 enum Entry {

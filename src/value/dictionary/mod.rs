@@ -17,7 +17,7 @@ pub use pending::Pending;
 pub use saved::SavedValues;
 pub use view::{Id, View};
 
-use super::{Name, Value};
+use super::owned::{Name, Value};
 use entries::Entries;
 use positions::{Positions, hash};
 

@@ -1,6 +1,6 @@
 //! Ids, and the value behind one.
 
-use crate::value::Number;
+use crate::value::number::Number;
 
 /// A value's number in a dictionary.
 pub type Id = u32;

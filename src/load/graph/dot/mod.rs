@@ -8,7 +8,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::{Attribute, GraphWriter};
+use super::writer::{Attribute, GraphWriter};
 use crate::error::{Error, Result};
 use crate::limits::{EXPANDED_ITEMS, NESTING};
 use crate::load::blocks::Blocks;

@@ -1,18 +1,14 @@
-//! `graphlog.toml`, which says file by file how data is read.
+//! Reads a manifest into the files that it names, and the options for each.
 
-use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::blocks::read_text;
-use super::format::Format;
-use super::input::Input;
-use super::options::{LoadOptions, TableOptions};
-use super::table::Layout;
-use crate::database::{Database, ManifestEntry};
 use crate::error::{Error, ErrorKind, Result};
+use crate::load::blocks::read_text;
+use crate::load::format::Format;
+use crate::load::options::{LoadOptions, TableOptions};
 use crate::source::{Source, Span, quoted};
 
 const NAME: &str = "graphlog.toml";
@@ -176,91 +172,4 @@ fn matching(folder: &Path, file: &str) -> Result<Vec<PathBuf>> {
             .hint("files are found from the folder of the manifest"));
     }
     Ok(paths)
-}
-
-/// The entry that reads `input`, or one table of it, as it was read. What was guessed is there as comments.
-pub fn entry_for(input: &Input, part: Option<&str>, layout: Option<&Layout>) -> Option<ManifestEntry> {
-    let path = input.path.as_ref()?;
-    let (options, mut settings) = (&input.options, Settings::default());
-    settings.set("part", input.member.as_ref().map(|member| member.name.as_str()).or(part));
-    settings.set("name", input.given_relation.as_deref());
-    let is_secondary = !super::format::FileName::of(path).is_primary && input.member.is_none();
-    settings.set("format", options.input_format.as_deref().filter(|_| is_secondary));
-    settings.set("encoding", options.encoding.as_deref());
-    settings.set("delimiter", options.delimiter.map(String::from));
-    settings.set("decimal_mark", options.decimal_mark.map(String::from));
-    settings.set("quotes", options.is_unquoted.then_some(false));
-    settings.set("document", options.documents.then_some(true));
-    settings.set("header", (options.no_header || options.has_header).then_some(options.has_header));
-    settings.set("columns", options.table.columns.as_ref());
-    settings.set("null", Some(&options.nulls).filter(|nulls| !nulls.is_empty()));
-    let relation = layout.map_or(input.relation(), |layout| &layout.relation);
-    let is_undirected = options.table.undirected || options.undirected.iter().any(|name| name == relation);
-    settings.set("undirected", is_undirected.then_some(true));
-    match layout {
-        Some(layout) => settings.set_layout(layout, options),
-        None => {
-            settings.set("label", options.edge_labels.first());
-            settings.set("as_text", Some(&options.as_text).filter(|columns| !columns.is_empty()));
-            settings.set("keep", Some(&options.keep).filter(|columns| !columns.is_empty()));
-        }
-    }
-    // The folder gives the partitions.
-    let path = path.ancestors().nth(input.partitions.len() + usize::from(!input.partitions.is_empty()))?;
-    Some(ManifestEntry { path: path.to_string_lossy().into_owned(), settings: settings.0 })
-}
-
-#[derive(Default)]
-struct Settings(String);
-
-impl Settings {
-    /// JSON's texts, lists and truth values are TOML's too.
-    fn set(&mut self, key: &str, value: Option<impl serde::Serialize>) {
-        if let Some(value) = value.and_then(|value| serde_json::to_string(&value).ok()) {
-            let _ = writeln!(self.0, "{key} = {}", value.replace('\u{7f}', "\\u007f"));
-        }
-    }
-
-    fn set_layout(&mut self, layout: &Layout, options: &LoadOptions) {
-        let applied = |flag: &str| -> Vec<&str> {
-            layout.applied_flags.iter().filter_map(|applied| applied.strip_prefix(flag)).collect()
-        };
-        for (key, flag) in [("as_text", "--as-text "), ("keep", "--keep ")] {
-            self.set(key, Some(applied(flag)).filter(|columns| !columns.is_empty()));
-        }
-        self.set("label", applied("--edge-label ").first());
-        self.set("spaces", options.table.spaces.as_ref());
-        self.set("space", options.table.space.as_ref());
-
-        let mark = if layout.is_chosen { "" } else { "# " };
-        let heading = |field: &super::table::Field| layout.headings[field.at].clone();
-        if let Some([from, to, ..]) = layout.edges.as_ref().map(|edges| &edges.fields[..]) {
-            self.set(&format!("{mark}ends"), Some([heading(from), heading(to)]));
-        }
-        self.set(&format!("{mark}id"), layout.nodes.as_ref().map(|nodes| heading(&nodes.id)));
-        if options.table.columns.is_none() {
-            self.set("# columns", Some(&layout.headings[..layout.headings.len().min(50)]));
-        }
-    }
-}
-
-impl Database {
-    /// A `graphlog.toml` for `folder` that stands for the files that were loaded, and says how each was read.
-    pub fn manifest(&self, folder: impl AsRef<Path>) -> String {
-        let tables = self.provenance.files.iter().flat_map(|file| &file.entries).map(|entry| {
-            let mut file = Settings::default();
-            file.set("file", Some(glob::Pattern::escape(&seen_from(folder.as_ref(), &entry.path)).as_str()));
-            format!("[[table]]\n{}{}", file.0, entry.settings)
-        });
-        tables.collect::<Vec<_>>().join("\n")
-    }
-}
-
-/// A path that leads from `folder` to the same file.
-fn seen_from(folder: &Path, path: &str) -> String {
-    let whole = |path: &Path| Path::new(".").join(path).canonicalize().unwrap_or_else(|_| path.to_owned());
-    let path = Path::new(path);
-    // A link keeps its own name, which names the relation.
-    let file = whole(path.parent().unwrap_or(path)).join(path.file_name().unwrap_or_default());
-    file.strip_prefix(whole(folder)).unwrap_or(&file).to_string_lossy().into_owned()
 }
