@@ -13,15 +13,12 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use bytes::Bytes;
 use serde::de::DeserializeOwned;
 
-use super::header::{Commit, FORMAT, Fault, HEADER_BYTES, Header};
+use super::header::{Commit, HEADER_BYTES, damaged, open_regular, read_header};
 use super::records::{Extent, VersionRecord};
 use crate::database::{Buffer, Damage};
 use crate::error::{Error, ErrorKind, Result};
 
 pub const BLOCK_WORDS: usize = 1024;
-
-/// A writer may be seen in the middle of each slot in turn, so a reader that finds neither whole looks again.
-const LOOKS: usize = 3;
 
 /// A store as it was when it was opened. Later commits only add to the file, so they do not disturb it.
 #[derive(Debug)]
@@ -47,37 +44,6 @@ pub fn checksum(offset: u64, block: &[u32]) -> u32 {
     let mut hasher = crc32fast::Hasher::new_with_initial(offset as u32);
     hasher.update(bytemuck::cast_slice(block));
     hasher.finalize()
-}
-
-pub fn damaged(name: &str, what: &str) -> Error {
-    Error::data(format!("this store is damaged: {what}")).in_file(name, None).hint("restore it from a copy")
-}
-
-/// A header with at least one whole slot, and the newest commit.
-pub fn read_header(file: &File, path: &Path) -> Result<(Header, Commit)> {
-    let name = path.to_string_lossy();
-    for _ in 0..LOOKS {
-        let header = Header::read(file).map_err(|fault| match fault {
-            Fault::Io(cause) => Error::io(path, &cause),
-            Fault::Foreign => Error::data("this is not a graphlog store").in_file(&name, None),
-            Fault::Newer(format) => Error::data(format!("this store has the newer format {format}"))
-                .in_file(&name, None)
-                .hint(format!("this graphlog reads formats up to {FORMAT}; install a later release")),
-            Fault::Damaged(what) => damaged(&name, what),
-        })?;
-        if let Some(commit) = header.newest() {
-            return Ok((header, commit));
-        }
-    }
-    Err(damaged(&name, "both commit slots fail their checksums"))
-}
-
-pub fn open_regular(path: &Path, is_written: bool) -> Result<File> {
-    // Opening a pipe might never return.
-    if path.metadata().is_ok_and(|found| !found.is_file()) {
-        return Err(Error::data("a store must be a regular file").in_file(&path.to_string_lossy(), None));
-    }
-    File::options().read(true).write(is_written).open(path).map_err(|cause| Error::io(path, &cause))
 }
 
 impl StoreFile {

@@ -4,14 +4,16 @@
 //! and at rest they agree. Damage to one slot then never brings an earlier version back in silence.
 
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{Read, Seek};
+use std::path::Path;
 
 use super::records::Extent;
+use crate::error::{Error, Result};
 
 /// The bytes outside ASCII and the line breaks show if a transfer took the file for text.
 const MAGIC: [u8; 8] = *b"\x89GLDB\r\n\x1a";
 
-pub const FORMAT: u32 = 1;
+const FORMAT: u32 = 1;
 
 /// Each slot lies in a disk block of its own, so that one torn write cannot reach both.
 pub const SLOT_OFFSETS: [usize; 2] = [4096, 8192];
@@ -19,6 +21,10 @@ pub const SLOT_OFFSETS: [usize; 2] = [4096, 8192];
 const SLOT_BYTES: usize = 28;
 
 pub const HEADER_BYTES: usize = SLOT_OFFSETS[1] + SLOT_BYTES;
+
+/// A reader can meet a writer in the middle of each slot in turn, so it reads the header this often before it
+/// reports damage.
+pub const ATTEMPTS: usize = 3;
 
 /// What a slot says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,11 +42,27 @@ pub struct Header {
     pub has_clean_padding: bool,
 }
 
-pub enum Fault {
-    Io(io::Error),
-    Foreign,
-    Newer(u32),
-    Damaged(&'static str),
+pub fn damaged(name: &str, what: &str) -> Error {
+    Error::data(format!("this store is damaged: {what}")).in_file(name, None).hint("restore it from a copy")
+}
+
+pub fn open_regular(path: &Path, is_written: bool) -> Result<File> {
+    // Opening a pipe might never return.
+    if path.metadata().is_ok_and(|found| !found.is_file()) {
+        return Err(Error::data("a store must be a regular file").in_file(&path.to_string_lossy(), None));
+    }
+    File::options().read(true).write(is_written).open(path).map_err(|cause| Error::io(path, &cause))
+}
+
+/// A header with at least one whole slot, and the newest commit.
+pub fn read_header(file: &File, path: &Path) -> Result<(Header, Commit)> {
+    for _ in 0..ATTEMPTS {
+        let header = Header::read(file, path)?;
+        if let Some(commit) = header.newest() {
+            return Ok((header, commit));
+        }
+    }
+    Err(damaged(&path.to_string_lossy(), "both commit slots fail their checksums"))
 }
 
 fn with_checksum(mut bytes: Vec<u8>) -> Vec<u8> {
@@ -74,19 +96,26 @@ impl Header {
         bytes
     }
 
-    pub fn read(mut file: &File) -> Result<Header, Fault> {
+    fn read(mut file: &File, path: &Path) -> Result<Header> {
+        let name = path.to_string_lossy();
         let mut bytes = Vec::with_capacity(HEADER_BYTES);
-        file.rewind().and_then(|()| file.take(HEADER_BYTES as u64).read_to_end(&mut bytes)).map_err(Fault::Io)?;
+        let read = file.rewind().and_then(|()| file.take(HEADER_BYTES as u64).read_to_end(&mut bytes));
+        read.map_err(|cause| Error::io(path, &cause))?;
+
         if !bytes.starts_with(&MAGIC) {
-            return Err(Fault::Foreign);
+            return Err(Error::data("this is not a graphlog store").in_file(&name, None));
         }
         let Some(&[.., a, b, c, d]) = bytes.get(..16).and_then(checked) else {
-            return Err(Fault::Damaged("the number of its format fails its checksum"));
+            return Err(damaged(&name, "the number of its format fails its checksum"));
         };
-        match u32::from_le_bytes([a, b, c, d]) {
-            FORMAT if bytes.len() == HEADER_BYTES => {}
-            ..=FORMAT => return Err(Fault::Damaged("its header is cut short")),
-            newer => return Err(Fault::Newer(newer)),
+        let format = u32::from_le_bytes([a, b, c, d]);
+        if format > FORMAT {
+            return Err(Error::data(format!("this store has the newer format {format}"))
+                .in_file(&name, None)
+                .hint(format!("this graphlog reads formats up to {FORMAT}; install a later release")));
+        }
+        if format != FORMAT || bytes.len() < HEADER_BYTES {
+            return Err(damaged(&name, "its header is cut short"));
         }
 
         let [first, second] = SLOT_OFFSETS;
@@ -98,7 +127,7 @@ impl Header {
     }
 
     /// The file only grows, so the newer commit is the one that ends later.
-    pub fn newest(&self) -> Option<Commit> {
+    fn newest(&self) -> Option<Commit> {
         self.slots.into_iter().flatten().max_by_key(|commit| commit.end)
     }
 }

@@ -8,6 +8,7 @@
 mod array;
 mod change;
 mod compact;
+mod difference;
 mod header;
 mod layers;
 mod output;
@@ -22,8 +23,9 @@ mod verify;
 
 use std::path::Path;
 
-pub use change::{Change, Request, Written, write};
+pub use change::{Request, Written, write};
 pub use compact::compact;
+pub use difference::Change;
 pub use records::{RulesRecord, VersionRecord};
 pub use verify::verify;
 

@@ -12,8 +12,8 @@ use std::time::Duration;
 
 use same_file::Handle;
 
-use super::array::{StoreFile, open_regular, read_header};
-use super::header::{Commit, HEADER_BYTES, Header, SLOT_OFFSETS};
+use super::array::StoreFile;
+use super::header::{Commit, HEADER_BYTES, Header, SLOT_OFFSETS, open_regular, read_header};
 use super::output::Output;
 use super::records::Extent;
 use crate::cancel::Cancel;

@@ -5,8 +5,8 @@ use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::array::{StoreFile, damaged, open_regular, read_header};
-use super::header::Commit;
+use super::array::StoreFile;
+use super::header::{ATTEMPTS, Commit, damaged, open_regular, read_header};
 use super::layers::Layer;
 use super::records::{Extent, RulesRecord};
 use super::runs::Run;
@@ -15,9 +15,6 @@ use crate::cancel::Cancel;
 use crate::database::FactSet;
 use crate::error::{Error, Result};
 use crate::value::Id;
-
-/// A writer may finish between the looks at the slots and at the length, so a fault must be seen this often.
-const LOOKS: usize = 3;
 
 /// Gives the number of versions.
 pub fn verify(path: &Path, cancel: &Cancel) -> Result<usize> {
@@ -57,7 +54,8 @@ pub fn verify(path: &Path, cancel: &Cancel) -> Result<usize> {
 
 /// A slot may be half written only while the file is longer than its newest version.
 fn verify_header(file: &File, path: &Path) -> Result<Commit> {
-    for _ in 0..LOOKS {
+    // A writer may finish between the reading of the slots and that of the length.
+    for _ in 0..ATTEMPTS {
         let (header, commit) = read_header(file, path)?;
         let is_at_rest = file.metadata().map_err(|cause| Error::io(path, &cause))?.len() == commit.end;
         if header.has_clean_padding && (header.slots[0] == header.slots[1] || !is_at_rest) {
