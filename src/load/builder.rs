@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::batch::{Batch, Batches, Gaps, NATURALS, Part, Role};
 use super::conflicts::conflict;
 use super::decode::Decoder;
-use super::options::LoadOptions;
+use super::options::{Flag, LoadOptions};
 use super::renumber::{PARALLEL_CELLS, renumber};
 use crate::cancel::Cancel;
 use crate::database::{
@@ -32,8 +32,8 @@ pub struct Builder {
     pub provenance: Provenance,
     pub file: CurrentFile,
     /// The flags that named a column or a relation of the data.
-    pub applied_flags: BTreeSet<String>,
-    given_flags: BTreeSet<String>,
+    pub applied_flags: BTreeSet<Flag>,
+    given_flags: BTreeSet<Flag>,
     undirected: Vec<String>,
     is_for_one_query: bool,
     relations: BTreeMap<Signature, Unfinished>,
@@ -215,7 +215,7 @@ impl Builder {
         let is_named = self.undirected.iter().any(|name| name == part.name.as_str());
         let is_doubled = (is_named || self.file.is_undirected) && part.role == Role::Edges && part.columns.len() >= 2;
         if is_doubled {
-            self.applied_flags.insert(format!("--undirected {}", part.name.as_str()));
+            self.applied_flags.insert(Flag::Undirected(part.name.as_str().to_owned()));
             add_reverse_edges(&mut part);
         }
 
@@ -248,7 +248,7 @@ impl Builder {
 
     pub fn finish(mut self) -> Result<Database> {
         for flag in self.given_flags.difference(&self.applied_flags) {
-            let warning = Warning::new(format!("`{}` names nothing in the data", quoted(flag)));
+            let warning = Warning::new(format!("`{}` names nothing in the data", quoted(&flag.to_string())));
             self.provenance.warnings.push(warning.hint("`graphlog schema` lists the relations and their columns"));
         }
         for (signature, relation) in &self.relations {

@@ -71,7 +71,7 @@ impl Database {
         let builder = DatabaseBuilder::new(options)?;
         let files = files::list(paths, options)?;
         match &files.inputs[..] {
-            [only] if only.format == Format::Store && options.flags().next().is_none() => readers::open_store(only),
+            [only] if only.format == Format::Store && options.flags().is_empty() => readers::open_store(only),
             _ => builder.listed_files(files)?.finish(),
         }
     }

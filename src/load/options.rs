@@ -1,6 +1,7 @@
 //! How files are read: the options for all of them, and those for one table.
 
 use std::collections::BTreeSet;
+use std::fmt;
 
 use super::decode::encoding_named;
 use crate::cancel::Cancel;
@@ -100,7 +101,10 @@ impl LoadOptions {
         if self.table.id.is_some() && self.table.ends.is_some() {
             return refuse("a table has `ends` or an `id`, but not both");
         }
-        self.encoding.as_deref().map(encoding_named).transpose().map(drop)
+        if let Some(label) = &self.encoding {
+            encoding_named(label)?;
+        }
+        Ok(())
     }
 
     /// These options, with what `table` says of one file.
@@ -124,17 +128,50 @@ impl LoadOptions {
         self.keep.iter().chain(&self.edge_labels).any(|name| is_same_name(name, attribute))
     }
 
-    /// Each option that names a column or a relation, spelled as its flag.
-    pub(super) fn flags(&self) -> impl Iterator<Item = String> {
-        let lists = [
-            ("--id", &self.ids),
-            ("--edge-label", &self.edge_labels),
-            ("--as-text", &self.as_text),
-            ("--keep", &self.keep),
-            ("--undirected", &self.undirected),
-        ];
-        let named = lists.into_iter().flat_map(|(flag, names)| names.iter().map(move |name| format!("{flag} {name}")));
-        self.ends.iter().map(|(from, to)| format!("--ends {from},{to}")).chain(named)
+    /// Whether the cells of `column` are text, even if they look like numbers.
+    pub(super) fn is_text(&self, column: &str) -> bool {
+        self.as_text.iter().any(|name| is_same_name(name, column))
+    }
+
+    /// Whether the edges of `relation` in this file are loaded both ways.
+    pub(super) fn is_undirected(&self, relation: &str) -> bool {
+        self.table.undirected || self.undirected.iter().any(|name| name == relation)
+    }
+
+    /// Each option that names a column or a relation.
+    pub(super) fn flags(&self) -> Vec<Flag> {
+        let mut flags: Vec<Flag> = self.ends.iter().map(|(from, to)| Flag::Ends(from.clone(), to.clone())).collect();
+        flags.extend(self.ids.iter().cloned().map(Flag::Id));
+        flags.extend(self.edge_labels.iter().cloned().map(Flag::EdgeLabel));
+        flags.extend(self.as_text.iter().cloned().map(Flag::AsText));
+        flags.extend(self.keep.iter().cloned().map(Flag::Keep));
+        flags.extend(self.undirected.iter().cloned().map(Flag::Undirected));
+        flags
+    }
+}
+
+/// An option that names a column or a relation. Readers note those that they apply, and any other draws a warning.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Flag {
+    AsText(String),
+    EdgeLabel(String),
+    Ends(String, String),
+    Id(String),
+    Keep(String),
+    Undirected(String),
+}
+
+/// As it is written on the command line.
+impl fmt::Display for Flag {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Flag::AsText(column) => write!(f, "--as-text {column}"),
+            Flag::EdgeLabel(column) => write!(f, "--edge-label {column}"),
+            Flag::Ends(from, to) => write!(f, "--ends {from},{to}"),
+            Flag::Id(column) => write!(f, "--id {column}"),
+            Flag::Keep(column) => write!(f, "--keep {column}"),
+            Flag::Undirected(relation) => write!(f, "--undirected {relation}"),
+        }
     }
 }
 

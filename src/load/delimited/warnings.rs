@@ -87,8 +87,7 @@ pub fn about_opening(
 
 /// SNAP and KONECT say in their `comments` that each edge is listed one way only.
 pub fn about_direction(input: &Input, opening: &Opening<'_>, comments: &str) -> Option<Warning> {
-    let is_settled =
-        input.options.table.undirected || input.options.undirected.iter().any(|name| name == input.relation());
+    let is_settled = input.options.is_undirected(input.relation());
     let says_so = || comments.to_lowercase().contains("undirected") || comments.starts_with("% sym ");
     (opening.format == Format::Snap && !is_settled && says_so()).then(|| {
         let name = quoted(input.relation());

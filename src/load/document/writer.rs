@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::load::batch::Batch;
 use crate::load::builder::Builder;
 use crate::load::input::Input;
-use crate::load::options::is_same_name;
+use crate::load::options::{Flag, is_same_name};
 use crate::value::{Id, Number};
 
 /// The node `object(F, N)`.
@@ -86,7 +86,7 @@ impl<'w> DocumentWriter<'w> {
         if let Place::Member { key, .. } = place
             && let Some(name) = self.input.options.as_text.iter().find(|name| is_same_name(name, key))
         {
-            self.builder.applied_flags.insert(format!("--as-text {name}"));
+            self.builder.applied_flags.insert(Flag::AsText(name.clone()));
             number = None;
         }
         self.link(place, |batch| match number {

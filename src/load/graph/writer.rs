@@ -12,7 +12,7 @@ use crate::limits::{DATA_COLUMNS, SPARSE_CELLS};
 use crate::load::batch::{Batch, Columns, Role};
 use crate::load::builder::Builder;
 use crate::load::input::Input;
-use crate::load::options::is_same_name;
+use crate::load::options::{Flag, is_same_name};
 use crate::load::table::{self, Cell, Direction, Field, Kind, NumberReader};
 use crate::source::quoted;
 use crate::value::{Id, Number, Value};
@@ -83,7 +83,7 @@ impl Attributes {
         }
         self.positions.insert(name.to_owned(), at);
         self.fields.push(Field::new(at, name, Kind::Any));
-        self.is_text.push(input.options.as_text.iter().any(|column| is_same_name(column, name)));
+        self.is_text.push(input.options.is_text(name));
         self.numbers.evidence.columns.push(Default::default());
         Ok(at)
     }
@@ -107,7 +107,7 @@ impl<'w> GraphWriter<'w> {
     pub fn new(input: &'w Input, relation: &'w str, labels: &'w [&'w str], builder: &'w mut Builder) -> Self {
         let is_id = |column: &&String| ["id", "source", "target"].iter().any(|name| is_same_name(name, column));
         let as_text: Vec<&String> = input.options.as_text.iter().filter(is_id).collect();
-        builder.applied_flags.extend(as_text.iter().map(|column| format!("--as-text {column}")));
+        builder.applied_flags.extend(as_text.iter().map(|&column| Flag::AsText(column.clone())));
         GraphWriter {
             input,
             batch: builder.batch(),
@@ -246,7 +246,7 @@ impl<'w> GraphWriter<'w> {
     pub fn label(&mut self) -> Option<usize> {
         let chosen = self.input.options.edge_labels.iter().find_map(|name| Some((name, self.arguments.find(name)?)));
         if let Some((name, at)) = chosen {
-            self.builder.applied_flags.insert(format!("--edge-label {name}"));
+            self.builder.applied_flags.insert(Flag::EdgeLabel(name.clone()));
             return Some(at);
         }
         let has_own_names = self.edges.first().is_some_and(|edge| edge.is_named);
@@ -258,7 +258,7 @@ impl<'w> GraphWriter<'w> {
         let mut order: Vec<usize> = (0..self.arguments.fields.len()).filter(|&at| Some(at) != label).collect();
         for name in &self.input.options.keep {
             if let Some(kept) = self.arguments.find(name).filter(|&at| Some(at) != label) {
-                self.builder.applied_flags.insert(format!("--keep {name}"));
+                self.builder.applied_flags.insert(Flag::Keep(name.clone()));
                 order.sort_by_key(|&at| at == kept);
             }
         }
@@ -311,7 +311,7 @@ impl<'w> GraphWriter<'w> {
     fn report(&mut self, order: &[usize]) {
         for name in &self.input.options.as_text {
             if self.arguments.find(name).or(self.properties.find(name)).is_some() {
-                self.builder.applied_flags.insert(format!("--as-text {name}"));
+                self.builder.applied_flags.insert(Flag::AsText(name.clone()));
             }
         }
         let arguments = order.iter().enumerate().map(|(column, &at)| (&self.arguments, at, Some(column + 2)));

@@ -10,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::load::blocks::{Block, after_last_line};
 use crate::load::builder::Builder;
 use crate::load::input::{Input, OnDisk};
+use crate::load::options::Flag;
 use crate::load::table::{self, Cell, Heading, Layout, RowWriter, Style};
 use crate::load::{numbers, parts};
 
@@ -103,7 +104,9 @@ impl<'t> JsonFile<'t> {
         let mut headings = shape.headings();
         let find = |key: &str| headings.iter().position(|heading| heading.is(key) || heading.key == key);
         let chosen = options.ids.iter().find(|id| find(id).is_some());
-        builder.applied_flags.extend(chosen.map(|id| format!("--id {id}")));
+        if let Some(id) = chosen {
+            builder.applied_flags.insert(Flag::Id(id.clone()));
+        }
         let named = find("key").or_else(|| find("name")).filter(|_| !ends_are_numbers);
         let id = chosen.and_then(|id| find(id)).or(find("id")).or(named).or(shape.array_length.map(|_| 0));
         if ends_are_numbers && id.and_then(|id| shape.keys.get(id)).is_some_and(|id| !id.has_numbers) {

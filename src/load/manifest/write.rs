@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::database::{Database, ManifestEntry};
 use crate::load::format::FileName;
 use crate::load::input::Input;
-use crate::load::options::LoadOptions;
+use crate::load::options::{Flag, LoadOptions};
 use crate::load::table::{Field, Layout};
 
 /// The entry that reads `input`, or one table of it, as it was read. What was guessed is there as comments.
@@ -24,20 +24,20 @@ pub fn entry_for(input: &Input, part: Option<&str>, layout: Option<&Layout>) -> 
     settings.set("document", options.documents.then_some(true));
     settings.set("header", (options.no_header || options.has_header).then_some(options.has_header));
     settings.set("columns", options.table.columns.as_ref());
-    settings.set("null", Some(&options.nulls).filter(|nulls| !nulls.is_empty()));
+    settings.set_list("null", &options.nulls);
     let relation = layout.map_or(input.relation(), |layout| &layout.relation);
-    let is_undirected = options.table.undirected || options.undirected.iter().any(|name| name == relation);
-    settings.set("undirected", is_undirected.then_some(true));
+    settings.set("undirected", options.is_undirected(relation).then_some(true));
     match layout {
         Some(layout) => settings.set_layout(layout, options),
         None => {
             settings.set("label", options.edge_labels.first());
-            settings.set("as_text", Some(&options.as_text).filter(|columns| !columns.is_empty()));
-            settings.set("keep", Some(&options.keep).filter(|columns| !columns.is_empty()));
+            settings.set_list("as_text", &options.as_text);
+            settings.set_list("keep", &options.keep);
         }
     }
-    // The folder gives the partitions.
-    let path = path.ancestors().nth(input.partitions.len() + usize::from(!input.partitions.is_empty()))?;
+    // A file in `key=value` folders gets its columns from them, so the entry names the folder above those.
+    let levels_up = if input.partitions.is_empty() { 0 } else { input.partitions.len() + 1 };
+    let path = path.ancestors().nth(levels_up)?;
     Some(ManifestEntry { path: path.to_string_lossy().into_owned(), settings: settings.0 })
 }
 
@@ -52,14 +52,25 @@ impl Settings {
         }
     }
 
-    fn set_layout(&mut self, layout: &Layout, options: &LoadOptions) {
-        let applied = |flag: &str| -> Vec<&str> {
-            layout.applied_flags.iter().filter_map(|applied| applied.strip_prefix(flag)).collect()
-        };
-        for (key, flag) in [("as_text", "--as-text "), ("keep", "--keep ")] {
-            self.set(key, Some(applied(flag)).filter(|columns| !columns.is_empty()));
+    fn set_list(&mut self, key: &str, items: &[String]) {
+        if !items.is_empty() {
+            self.set(key, Some(items));
         }
-        self.set("label", applied("--edge-label ").first());
+    }
+
+    fn set_layout(&mut self, layout: &Layout, options: &LoadOptions) {
+        let (mut as_text, mut keep, mut labels) = (Vec::new(), Vec::new(), Vec::new());
+        for flag in &layout.applied_flags {
+            match flag {
+                Flag::AsText(column) => as_text.push(column.clone()),
+                Flag::Keep(column) => keep.push(column.clone()),
+                Flag::EdgeLabel(column) => labels.push(column),
+                _ => {}
+            }
+        }
+        self.set_list("as_text", &as_text);
+        self.set_list("keep", &keep);
+        self.set("label", labels.first());
         self.set("spaces", options.table.spaces.as_ref());
         self.set("space", options.table.space.as_ref());
 

@@ -85,7 +85,7 @@ fn columns_of(file: &SerializedFileReader<File>, input: &Input) -> Vec<(String, 
             name if name.starts_with("__index_level_") && !options.names_key_column(name) => continue,
             name => name,
         };
-        let as_text = options.as_text.iter().any(|column| is_same_name(column, name));
+        let as_text = options.is_text(name);
         columns.push((name.to_owned(), Source::Stored { at, as_text }));
     }
     let pandas = metadata.key_value_metadata().into_iter().flatten().find(|entry| entry.key == "pandas");

@@ -5,7 +5,7 @@ use super::heading::Heading;
 use super::layout::{Direction, Edges, Layout, Nodes};
 use crate::error::{Error, Result};
 use crate::limits::DATA_COLUMNS;
-use crate::load::options::LoadOptions;
+use crate::load::options::{Flag, LoadOptions};
 use crate::source::quoted;
 
 /// The ends as exporters mark them. They come first, as such a table may also have a plain `source`.
@@ -113,7 +113,7 @@ impl Layout {
         for column in &options.as_text {
             for heading in headings.iter_mut().filter(|heading| heading.is(column)) {
                 heading.kind = Some(Kind::Text);
-                applied_flags.push(format!("--as-text {column}"));
+                applied_flags.push(Flag::AsText(column.clone()));
             }
         }
         let layout = Layout {
@@ -169,20 +169,26 @@ impl<'h> Header<'h> {
         })
     }
 
-    fn chosen(&self, options: &LoadOptions, applied_flags: &mut Vec<String>) -> Result<Chosen> {
-        let mut all_named = |flag: &str, columns: &[String]| -> Vec<usize> {
-            let found = columns.iter().filter_map(|column| Some((column, self.named(column)?)));
-            found.inspect(|(column, _)| applied_flags.push(format!("{flag} {column}"))).map(|(_, at)| at).collect()
+    fn chosen(&self, options: &LoadOptions, applied_flags: &mut Vec<Flag>) -> Result<Chosen> {
+        let mut all_named = |flag: fn(String) -> Flag, columns: &[String]| {
+            let mut positions = Vec::new();
+            for column in columns {
+                if let Some(at) = self.named(column) {
+                    applied_flags.push(flag(column.clone()));
+                    positions.push(at);
+                }
+            }
+            positions
         };
         let mut chosen = Chosen {
             ends: None,
-            id: all_named("--id", &options.ids).first().copied(),
-            label: all_named("--edge-label", &options.edge_labels).first().copied(),
-            kept: all_named("--keep", &options.keep),
+            id: all_named(Flag::Id, &options.ids).first().copied(),
+            label: all_named(Flag::EdgeLabel, &options.edge_labels).first().copied(),
+            kept: all_named(Flag::Keep, &options.keep),
         };
         for (from, to) in &options.ends {
             if let Some(ends) = self.named(from).zip(self.named(to)).filter(|(from, to)| from != to) {
-                applied_flags.push(format!("--ends {from},{to}"));
+                applied_flags.push(Flag::Ends(from.clone(), to.clone()));
                 chosen.ends.get_or_insert(ends);
             }
         }

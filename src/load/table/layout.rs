@@ -4,6 +4,7 @@ use super::cell::{Field, Kind};
 use crate::database::Origin;
 use crate::load::batch::Columns;
 use crate::load::numbers;
+use crate::load::options::Flag;
 use crate::source::quoted;
 
 /// A table has edges, nodes or, as APOC exports a whole graph, rows of both kinds.
@@ -25,7 +26,7 @@ pub struct Layout {
     /// The texts of empty cells.
     pub nulls: Vec<String>,
     /// The flags that named one of its columns.
-    pub applied_flags: Vec<String>,
+    pub applied_flags: Vec<Flag>,
 }
 
 /// The rows of an edge list or of a plain relation.
@@ -82,7 +83,7 @@ impl Layout {
 
     /// Nothing if making its facts takes more, such as turning edges round or keeping id spaces apart.
     pub fn origin(&self) -> Option<Origin> {
-        if !self.nulls.is_empty() || self.applied_flags.iter().any(|flag| flag.starts_with("--as-text")) {
+        if !self.nulls.is_empty() || self.applied_flags.iter().any(|flag| matches!(flag, Flag::AsText(_))) {
             return None;
         }
         let name = |field: &Field| Some(field.name.clone()).filter(|name| !name.is_empty() && field.space.is_none());
