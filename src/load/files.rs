@@ -32,11 +32,11 @@ struct Request<'r> {
 }
 
 pub fn list(paths: impl IntoIterator<Item = impl AsRef<Path>>, options: &LoadOptions) -> Result<Files> {
-    list_named(paths.into_iter().map(|path| split_relation(path.as_ref())), options)
+    list_named(paths.into_iter().map(|path| split_relation(path.as_ref())).collect(), options)
 }
 
 /// Each path may have the name of its relation.
-pub fn list_named(paths: impl IntoIterator<Item = (Option<String>, PathBuf)>, options: &LoadOptions) -> Result<Files> {
+pub fn list_named(paths: Vec<(Option<String>, PathBuf)>, options: &LoadOptions) -> Result<Files> {
     options.input_format.as_deref().map(Format::named).transpose()?;
     let mut files = Files::default();
     for (relation, path) in paths {

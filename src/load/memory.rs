@@ -44,7 +44,7 @@ impl DatabaseBuilder {
     pub fn file(self, name: &str, path: impl AsRef<Path>, options: &TableOptions) -> Result<Self> {
         let options = self.options.with_table(options);
         options.check()?;
-        self.listed_files(files::list_named([(Some(name.to_owned()), path.as_ref().to_owned())], &options)?)
+        self.listed_files(files::list_named(vec![(Some(name.to_owned()), path.as_ref().to_owned())], &options)?)
     }
 
     pub(super) fn listed_files(mut self, files: files::Files) -> Result<Self> {
@@ -67,7 +67,7 @@ impl DatabaseBuilder {
         let options = self.options.clone();
         let layout = Layout::of(name, &Heading::parse_all(headings), &options, &first_cell);
         self.add(name, layout, &options, |layout, builder| {
-            table::write_rows(layout, (1..).zip(first.into_iter().chain(rows)).map(Ok), builder).map(drop)
+            table::write_rows(layout, &mut (1..).zip(first.into_iter().chain(rows)).map(Ok), builder).map(drop)
         })
     }
 

@@ -3,7 +3,7 @@
 //! The cuts depend on the file alone, and the results are taken in order. So rows, ids and the error
 //! that is reported are the same for any number of threads.
 
-use std::collections::BTreeMap;
+use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, RwLock};
 
@@ -16,16 +16,32 @@ use crate::error::Result;
 
 const NOT_POISONED: &str = "no reader panics";
 
-/// Pieces that are parsed, and wait for those before them.
-struct Waiting<T> {
+/// Holds the pieces that were parsed out of turn, until those before them are parsed too.
+struct ReorderBuffer<T> {
+    /// The number of the piece that the first slot is for.
     next: usize,
-    parsed: BTreeMap<usize, (Batch, Result<T>)>,
+    slots: VecDeque<Option<T>>,
 }
 
-impl<T> Waiting<T> {
-    fn take_next(&mut self) -> Option<(Batch, Result<T>)> {
-        self.parsed.remove(&self.next).inspect(|_| self.next += 1)
+impl<T> ReorderBuffer<T> {
+    fn insert(&mut self, number: usize, piece: T) {
+        let at = number - self.next;
+        if at >= self.slots.len() {
+            self.slots.resize_with(at + 1, || None);
+        }
+        self.slots[at] = Some(piece);
     }
+
+    fn take_next(&mut self) -> Option<T> {
+        let piece = self.slots.front_mut()?.take()?;
+        self.slots.pop_front();
+        self.next += 1;
+        Some(piece)
+    }
+}
+
+fn on_each_thread(work: &(dyn Fn() + Sync)) {
+    (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).for_each(|_| work());
 }
 
 impl Blocks {
@@ -52,11 +68,18 @@ impl Builder {
         parse: impl Fn(&P, &mut Batch) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let mut numbers = 0..pieces.len();
-        let mut refill = |number: &mut usize| Ok(numbers.next().inspect(|&next| *number = next).is_some());
+        let mut refill = |number: &mut usize| {
+            let Some(next) = numbers.next() else { return Ok(false) };
+            *number = next;
+            Ok(true)
+        };
         self.parse_pieces(pieces.len() < 2, &mut refill, &|&number, batch| parse(&pieces[number], batch))
     }
 
-    /// One thread at a time calls `refill`, which says whether there was another piece, and then parses that.
+    /// Parses the pieces that `refill` yields into the builder, and returns what else each gave.
+    ///
+    /// One thread at a time calls `refill`, which says whether there was another piece. That thread parses it into
+    /// a batch. The thread that finishes the earliest outstanding piece adds it, and all that waited for it.
     pub fn parse_pieces<P: Default, T: Send + Sync>(
         &mut self,
         is_small: bool,
@@ -65,7 +88,7 @@ impl Builder {
     ) -> Result<Vec<T>> {
         let batches = self.batches.clone();
         let unread = Mutex::new((refill, 0));
-        let waiting = Mutex::new(Waiting { next: 0, parsed: BTreeMap::new() });
+        let waiting = Mutex::new(ReorderBuffer::<(Batch, Result<T>)> { next: 0, slots: VecDeque::new() });
         let output = RwLock::new((self, Ok(Vec::new())));
         let has_failed = AtomicBool::new(false);
 
@@ -76,7 +99,11 @@ impl Builder {
             }
             let read = match refill(piece) {
                 Ok(false) => return None,
-                read => read.map(drop).inspect_err(|_| has_failed.store(true, Ordering::Relaxed)),
+                Ok(true) => Ok(()),
+                Err(error) => {
+                    has_failed.store(true, Ordering::Relaxed);
+                    Err(error)
+                }
             };
             *taken += 1;
             Some((*taken - 1, read))
@@ -92,14 +119,14 @@ impl Builder {
             }
             has_failed.fetch_or(results.is_err(), Ordering::Relaxed);
         };
-        let work = |_: usize| {
+        let work = || {
             let mut piece = P::default();
             while let Some((number, read)) = take_piece(&mut piece) {
                 let mut batch = batches.empty();
                 let result = read.and_then(|()| parse(&piece, &mut batch));
                 batch.seal(&output.read().expect(NOT_POISONED).0.dictionary);
                 let mut waiting = waiting.lock().expect(NOT_POISONED);
-                waiting.parsed.insert(number, (batch, result));
+                waiting.insert(number, (batch, result));
                 if waiting.next == number {
                     drop(waiting);
                     add_waiting();
@@ -108,9 +135,9 @@ impl Builder {
         };
 
         if is_small {
-            work(0);
+            work();
         } else {
-            (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).for_each(work);
+            on_each_thread(&work);
         }
         output.into_inner().expect(NOT_POISONED).1
     }

@@ -107,7 +107,7 @@ fn read_table(statement: &mut Statement<'_>, relation: &str, input: &Input, buil
     let layout = Layout::of(relation, &headings, &input.options, &first_cell)?;
     if table::begin(&layout, builder)? {
         let rows = sample.into_iter().map(Ok).chain(rows);
-        table::write_rows(&layout, (1..).zip(rows).map(|(number, row)| Ok((number, row?))), builder)?;
+        table::write_rows(&layout, &mut (1..).zip(rows).map(|(number, row)| Ok((number, row?))), builder)?;
     }
     Ok(layout)
 }

@@ -185,14 +185,14 @@ impl Sheet {
         table::begin(&layout, builder)?;
         let dense = |row: Row| (row.number, row.dense(left, layout.width()));
         let last = self.rows.pop().map(dense);
-        let evidence = table::write_rows(&layout, self.rows.into_iter().map(dense).map(Ok), builder)?;
+        let evidence = table::write_rows(&layout, &mut self.rows.into_iter().map(dense).map(Ok), builder)?;
         let is_total = |cells: &[Cell<'_>]| {
             totals::looks_like_total(cells, Style::Plain)
                 && totals::is_total(cells, &layout, Style::Plain, &evidence.iter().collect::<Vec<_>>())
         };
         match last {
             Some((number, cells)) if is_total(&cells) => builder.warn(totals::skipped().in_file(place, Some(number))),
-            last => drop(table::write_rows(&layout, last.into_iter().map(Ok), builder)?),
+            last => drop(table::write_rows(&layout, &mut last.into_iter().map(Ok), builder)?),
         }
         Ok(layout)
     }

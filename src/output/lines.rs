@@ -55,7 +55,7 @@ pub fn write(
     let values_repeat = part.result.shown_as.is_empty() && part.rows * width > 2 * sorted.ids().len();
     let formatted = values_repeat.then(|| FormattedValues::of(sorted.ids(), dictionary, format_value));
 
-    write_batches(part.rows, out, |positions, text| {
+    write_batches(part.rows, out, &|positions, text| {
         let (rows, mut cells) = (0..positions.len(), Vec::new());
         match &formatted {
             Some(formatted) if formatted.is_cached() => {
@@ -82,7 +82,7 @@ pub fn write(
 pub fn write_batches(
     rows: usize,
     out: &mut dyn Write,
-    render: impl Fn(Range<usize>, &mut Vec<u8>) + Sync,
+    render: &(dyn Fn(Range<usize>, &mut Vec<u8>) + Sync),
 ) -> io::Result<()> {
     if rows <= BATCH {
         let mut text = Vec::new();

@@ -78,7 +78,7 @@ fn write_part(part: &Part<'_>, out: &mut dyn Write) -> io::Result<()> {
     push_line(&columns, headings.iter(), &mut top);
     push_line(&columns, columns.iter().map(|column| "-".repeat(column.width)), &mut top);
     out.write_all(&top)?;
-    write_batches(part.rows, out, |positions, text| {
+    write_batches(part.rows, out, &|positions, text| {
         sorted.for_each(positions, |row| push_line(&columns, row.iter().map(|&id| cell(part.dictionary, id)), text));
     })
 }

@@ -195,7 +195,7 @@ impl SavedRows for LayeredRows {
 
     fn page_numbers(&self) -> Vec<usize> {
         let mut numbers: Vec<usize> = self.runs.iter().flat_map(|(runs, _)| runs[0].page_numbers()).collect();
-        numbers.sort();
+        numbers.sort_unstable();
         numbers.dedup();
         numbers
     }

@@ -259,7 +259,8 @@ impl<'w> GraphWriter<'w> {
         for name in &self.input.options.keep {
             if let Some(kept) = self.arguments.find(name).filter(|&at| Some(at) != label) {
                 self.builder.applied_flags.insert(Flag::Keep(name.clone()));
-                order.sort_by_key(|&at| at == kept);
+                order.retain(|&at| at != kept);
+                order.push(kept);
             }
         }
         order

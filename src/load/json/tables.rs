@@ -122,14 +122,14 @@ impl<'t> JsonFile<'t> {
         headings.push(Heading::parse("position"));
         let layout = Layout::of_nodes(&headings, headings.len() - 1, options)?;
         let mut members = Vec::new();
-        let rows = nodes.iter().enumerate().map(|(position, node)| {
+        let mut rows = nodes.iter().enumerate().map(|(position, node)| {
             record::members(node, &mut members).map_err(|error| self.placed(error, node))?;
             let mut row = shape.dense(&mut members)?;
             row.push(Cell::Number((position as i64).into()));
             Ok((position + 1, row))
         });
         table::begin(&layout, builder)?;
-        table::write_rows(&layout, rows, builder).map(drop)
+        table::write_rows(&layout, &mut rows, builder).map(drop)
     }
 
     /// What pandas writes by default: for each column, an object from the index to the cells.
@@ -161,9 +161,9 @@ impl<'t> JsonFile<'t> {
         let first_cell = |at| table::first_filled(rows.clone().filter_map(|row| cell(at, row).ok()));
         let layout = Layout::of(self.input.relation(), &Heading::parse_all(&names), options, &first_cell)?;
         table::begin(&layout, builder)?;
-        let rows =
+        let mut rows =
             rows.clone().map(|row| Ok((row + 1, (0..names.len()).map(|at| cell(at, row)).collect::<Result<_>>()?)));
-        table::write_rows(&layout, rows, builder)?;
+        table::write_rows(&layout, &mut rows, builder)?;
         Ok(Some(format!("a data frame: {}", parts::end_table(self.input, None, &layout, builder))))
     }
 

@@ -126,7 +126,7 @@ pub fn write_columns(
 /// Writes rows, each with its number for messages, on one thread.
 pub fn write_rows<'t>(
     layout: &Layout,
-    rows: impl Iterator<Item = Result<(usize, Vec<Cell<'t>>)>>,
+    rows: &mut dyn Iterator<Item = Result<(usize, Vec<Cell<'t>>)>>,
     builder: &mut Builder,
 ) -> Result<Vec<Evidence>> {
     let (mut rows, mut evidence) = (rows.peekable(), Vec::new());

@@ -32,8 +32,12 @@ impl Heading {
 
     /// `wikidata:id` is a plain heading, unless another one shows that the file is Neo4j's.
     pub fn parse_all(texts: &[impl AsRef<str>]) -> Vec<Heading> {
+        Heading::parse_texts(texts.iter().map(AsRef::as_ref).collect())
+    }
+
+    fn parse_texts(texts: Vec<&str>) -> Vec<Heading> {
         let is_padding = |character: char| character.is_whitespace() || character == '\u{feff}';
-        let texts: Vec<&str> = texts.iter().map(|text| text.as_ref().trim_matches(is_padding)).collect();
+        let texts: Vec<&str> = texts.iter().map(|text| text.trim_matches(is_padding)).collect();
         let typed: Vec<Option<Heading>> = texts.iter().map(|text| Heading::typed(text)).collect();
         let is_neo4j =
             texts.iter().zip(&typed).any(|(text, typed)| typed.as_ref().is_some_and(|it| it.marks_neo4j(text)));

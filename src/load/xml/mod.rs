@@ -29,7 +29,7 @@ pub fn root_name(start: &str) -> Option<String> {
 
 /// Hands all elements to `handler`, and gives its errors their lines. While it takes those of one block,
 /// another thread scans the next.
-pub fn parse(input: &Input, text: &mut Blocks, handler: &mut (impl Handler + Send)) -> Result<()> {
+pub fn parse(input: &Input, text: &mut Blocks, handler: &mut (dyn Handler + Send)) -> Result<()> {
     let mut scanner = Scanner::default();
     let (mut ready, mut next) = (Tags::default(), Tags::default());
     scanner.scan(text, &mut ready)?;

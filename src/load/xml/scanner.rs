@@ -38,7 +38,7 @@ impl Tags {
         self.texts.len() - text.len()..self.texts.len()
     }
 
-    pub fn hand_to(&self, handler: &mut impl Handler, input: &Input) -> Result<()> {
+    pub fn hand_to(&self, handler: &mut dyn Handler, input: &Input) -> Result<()> {
         let placed = |error: Error, offset| error.in_file(&input.name, Some(self.block.line_at(offset)));
         let text = |range: &Range<usize>| &self.texts[range.clone()];
         let all: Vec<(&str, &str)> = self.attributes.iter().map(|[name, value]| (text(name), text(value))).collect();
