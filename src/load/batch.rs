@@ -1,4 +1,8 @@
-//! What one thread read from one piece of a file: rows whose cells are tickets, not yet ids.
+//! What one thread read from one piece of a file.
+//!
+//! Threads cannot all write to the dictionary. So a batch lists its own values, and its rows hold *tickets*:
+//! numbers that stand for positions in that list. When the builder adds the batch, it interns the values and
+//! replaces each ticket by an id.
 
 use std::collections::BTreeSet;
 use std::hash::BuildHasher;
@@ -26,7 +30,7 @@ pub enum Role {
 }
 
 /// Rows of one relation.
-pub struct Part {
+pub struct RelationRows {
     pub name: Name,
     pub columns: Columns,
     pub role: Role,
@@ -46,7 +50,7 @@ pub struct Gaps {
 
 pub struct Batch {
     pub values: Pending,
-    pub tables: Vec<Part>,
+    pub tables: Vec<RelationRows>,
     /// The ids of node tables.
     pub nodes: Vec<Id>,
     /// One more than the largest natural in any cell.
@@ -106,7 +110,7 @@ impl Batch {
 
     #[inline]
     fn named_table(&mut self, name: &str, is_iri: bool, role: Role, arity: usize, columns: Option<&Columns>) -> usize {
-        let is_it = |table: &Part| {
+        let is_it = |table: &RelationRows| {
             table.name.as_str() == name
                 && (table.name.is_iri(), table.role, table.columns.len()) == (is_iri, role, arity)
         };
@@ -115,14 +119,17 @@ impl Batch {
         }
         let hash = |name: &str| FixedState::default().hash_one(name);
         let Batch { tables, table_positions, .. } = self;
-        self.last_table = table_positions.find(hash(name), |&at| is_it(&tables[at])).copied().unwrap_or_else(|| {
-            table_positions.insert_unique(hash(name), tables.len(), |&at| hash(tables[at].name.as_str()));
-            let name = if is_iri { Name::iri(name) } else { Name::text(name) };
-            let columns = columns.cloned().unwrap_or_else(|| vec![None; arity].into());
-            let is_wanted = self.only.as_ref().is_none_or(|only| only.contains(&name));
-            tables.push(Part { name, columns, role, is_wanted, cells: Vec::new() });
-            tables.len() - 1
-        });
+        if let Some(&known) = table_positions.find(hash(name), |&at| is_it(&tables[at])) {
+            self.last_table = known;
+            return known;
+        }
+
+        self.last_table = tables.len();
+        table_positions.insert_unique(hash(name), tables.len(), |&at| hash(tables[at].name.as_str()));
+        let name = if is_iri { Name::iri(name) } else { Name::text(name) };
+        let columns = columns.cloned().unwrap_or_else(|| vec![None; arity].into());
+        let is_wanted = self.only.as_ref().is_none_or(|only| only.contains(&name));
+        tables.push(RelationRows { name, columns, role, is_wanted, cells: Vec::new() });
         self.last_table
     }
 
@@ -180,7 +187,7 @@ impl Batch {
         }
     }
 
-    /// Does all the work on a finished batch that needs no turn at the dictionary.
+    /// Prepares a finished batch for the builder. This only reads the dictionary, so all threads can do it at once.
     pub fn seal(&mut self, dictionary: &Dictionary) {
         self.values.look_up(dictionary);
         self.tables.iter_mut().for_each(|table| table.cells.shrink_to_fit());

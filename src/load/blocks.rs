@@ -43,7 +43,12 @@ impl Block {
     /// The lines that are not blank, trimmed and with their numbers.
     pub fn numbered_lines(&self) -> impl Iterator<Item = (usize, &str)> {
         let ends = memchr::memchr_iter(b'\n', self.text.as_bytes()).chain([self.text.len()]);
-        let lines = ends.scan(0, |start, end| Some(self.text[std::mem::replace(start, end + 1)..end].trim_ascii()));
+        let mut start = 0;
+        let lines = ends.map(move |end| {
+            let line = self.text[start..end].trim_ascii();
+            start = end + 1;
+            line
+        });
         (self.first_line..).zip(lines).filter(|(_, line)| !line.is_empty())
     }
 }
@@ -107,7 +112,9 @@ impl Blocks {
     fn read_until(&mut self, text: &mut String, cut: Cut<'_>) -> Result<usize> {
         while !self.decoder.at_end() {
             self.cancel.check()?;
-            if let Some(end) = Some(&**text).filter(|text| text.len() >= BLOCK_BYTES / 2).and_then(cut) {
+            if text.len() >= BLOCK_BYTES / 2
+                && let Some(end) = cut(text)
+            {
                 return Ok(end);
             }
             if text.len() >= DATA_RECORD_BYTES {

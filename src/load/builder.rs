@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::batch::{Batch, Batches, Gaps, NATURALS, Part, Role};
+use super::batch::{Batch, Batches, Gaps, NATURALS, RelationRows, Role};
 use super::conflicts::conflict;
 use super::decode::Decoder;
 use super::options::{Flag, LoadOptions};
@@ -19,7 +19,7 @@ use crate::logic::Signature;
 use crate::source::quoted;
 use crate::value::{Dictionary, Id, Name};
 
-/// A chunk with fewer cells takes in the next one.
+/// Rows are appended to the last chunk of a relation while it has fewer cells than this.
 const SMALL_CHUNK: usize = 1 << 12;
 
 /// The values that a reader on one thread gathers before it hands them in.
@@ -36,7 +36,7 @@ pub struct Builder {
     given_flags: BTreeSet<Flag>,
     undirected: Vec<String>,
     is_for_one_query: bool,
-    relations: BTreeMap<Signature, Unfinished>,
+    relations: BTreeMap<Signature, UnfinishedRelation>,
     nodes: Vec<Id>,
     node_origins: Origins,
     naturals_end: Id,
@@ -53,7 +53,7 @@ pub struct CurrentFile {
 }
 
 #[derive(Default)]
-struct Unfinished {
+struct UnfinishedRelation {
     columns: ColumnNames,
     merged_rows: usize,
     edges: Vec<Vec<Id>>,
@@ -95,9 +95,12 @@ impl Builder {
 
     /// Adds the encoding to what is said about a file that has been read.
     pub fn with_encoding(&mut self, reading: String, decoder: Decoder) -> String {
-        let encoding = decoder.unusual_encoding().map(|encoding| format!("; in {encoding}"));
+        let encoding = decoder.unusual_encoding();
         self.provenance.warnings.extend(decoder.warning);
-        reading + &encoding.unwrap_or_default()
+        match encoding {
+            Some(encoding) => format!("{reading}; in {encoding}"),
+            None => reading,
+        }
     }
 
     pub fn warn(&mut self, warning: Warning) {
@@ -164,13 +167,15 @@ impl Builder {
         self.file.is_empty &= batch.tables.is_empty() && batch.nodes.is_empty();
         self.file.gaps.rows += batch.gaps.rows;
         self.file.gaps.first_place = self.file.gaps.first_place.or(batch.gaps.first_place);
-        let origin = batch.origins.pop_first().flatten().filter(|_| batch.origins.is_empty());
+        let origin = if batch.origins.len() == 1 { batch.origins.pop_first().flatten() } else { None };
         if !batch.nodes.is_empty() {
             self.node_origins.insert(origin.clone());
         }
         self.nodes.append(&mut batch.nodes);
         let origins = Origins::from([origin]);
-        batch.tables.into_iter().for_each(|table| self.add_part(table, &origins));
+        for table in batch.tables {
+            self.add_rows(table, &origins);
+        }
         self.batches.recycle(batch.values);
         Ok(())
     }
@@ -193,7 +198,7 @@ impl Builder {
             let (source, origins) = (&data.relations[signature], data.origins_of(&set));
             let role = if matches!(set, FactSet::Edges(_)) { Role::Edges } else { Role::Properties };
             let (name, columns) = (signature.name.clone(), source.columns.clone().into());
-            self.add_part(Part { name, columns, role, is_wanted: true, cells }, origins);
+            self.add_rows(RelationRows { name, columns, role, is_wanted: true, cells }, origins);
             if role == Role::Edges {
                 self.relations.entry(signature.clone()).or_default().merged_rows += source.merged_rows;
             }
@@ -207,30 +212,30 @@ impl Builder {
         data.check_damage()
     }
 
-    fn add_part(&mut self, mut part: Part, part_origins: &Origins) {
-        if !part.is_wanted {
-            self.provenance.skipped.insert(part.name.clone());
+    fn add_rows(&mut self, mut table: RelationRows, row_origins: &Origins) {
+        if !table.is_wanted {
+            self.provenance.skipped.insert(table.name.clone());
         }
-        self.file.relations.insert(part.name.clone());
-        let is_named = self.undirected.iter().any(|name| name == part.name.as_str());
-        let is_doubled = (is_named || self.file.is_undirected) && part.role == Role::Edges && part.columns.len() >= 2;
+        self.file.relations.insert(table.name.clone());
+        let is_named = self.undirected.iter().any(|name| name == table.name.as_str());
+        let is_doubled = (is_named || self.file.is_undirected) && table.role == Role::Edges && table.columns.len() >= 2;
         if is_doubled {
-            self.applied_flags.insert(Flag::Undirected(part.name.as_str().to_owned()));
-            add_reverse_edges(&mut part);
+            self.applied_flags.insert(Flag::Undirected(table.name.as_str().to_owned()));
+            add_reverse_edges(&mut table);
         }
 
-        let signature = Signature { name: part.name.clone(), arity: part.columns.len() };
+        let signature = Signature { name: table.name.clone(), arity: table.columns.len() };
         let relation = self.relations.entry(signature).or_default();
-        if let Some(places) = relation.columns.reordering(&part.columns) {
-            let rows = part.cells.chunks_exact(places.len());
-            part.cells = rows.flat_map(|row| places.iter().map(|&at| row[at])).collect();
+        if let Some(places) = relation.columns.reordering(&table.columns) {
+            let rows = table.cells.chunks_exact(places.len());
+            table.cells = rows.flat_map(|row| places.iter().map(|&at| row[at])).collect();
         } else {
-            self.provenance.warnings.extend(relation.columns.unite(&part.name, &part.columns));
+            self.provenance.warnings.extend(relation.columns.unite(&table.name, &table.columns));
         }
-        let (chunks, origins) = match part.role {
+        let (chunks, origins) = match table.role {
             Role::Edges => (&mut relation.edges, &mut relation.edge_origins),
             Role::Properties => {
-                let (file, rows) = (self.provenance.files.len(), part.cells.len() / 2);
+                let (file, rows) = (self.provenance.files.len(), table.cells.len() / 2);
                 match relation.property_files.last_mut() {
                     Some((last, earlier_rows)) if *last == file => *earlier_rows += rows,
                     _ => relation.property_files.push((file, rows)),
@@ -238,11 +243,12 @@ impl Builder {
                 (&mut relation.properties, &mut relation.property_origins)
             }
         };
-        origins.extend(part_origins.iter().map(|origin| origin.clone().filter(|_| !is_doubled)));
+        // The reversed edges are in no table of the file.
+        origins.extend(row_origins.iter().map(|origin| if is_doubled { None } else { origin.clone() }));
         match chunks.last_mut() {
-            _ if part.cells.is_empty() => {}
-            Some(last) if last.len() < SMALL_CHUNK => last.extend(part.cells),
-            _ => chunks.push(part.cells),
+            _ if table.cells.is_empty() => {}
+            Some(last) if last.len() < SMALL_CHUNK => last.extend(table.cells),
+            _ => chunks.push(table.cells),
         }
     }
 
@@ -288,11 +294,11 @@ impl Builder {
     }
 }
 
-fn add_reverse_edges(part: &mut Part) {
-    let mut reversed = Vec::with_capacity(part.cells.len());
-    for row in part.cells.chunks_exact(part.columns.len()).filter(|row| row[0] != row[1]) {
+fn add_reverse_edges(table: &mut RelationRows) {
+    let mut reversed = Vec::with_capacity(table.cells.len());
+    for row in table.cells.chunks_exact(table.columns.len()).filter(|row| row[0] != row[1]) {
         reversed.extend([row[1], row[0]]);
         reversed.extend_from_slice(&row[2..]);
     }
-    part.cells.append(&mut reversed);
+    table.cells.append(&mut reversed);
 }

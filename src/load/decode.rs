@@ -103,7 +103,7 @@ impl Decoder {
         if self.lines_end_in_returns {
             *text = text.replace('\r', "\n");
         }
-        // DOS marks the end of a file so.
+        // DOS ends a text file with Ctrl-Z.
         if self.at_end && text.ends_with('\u{1a}') {
             text.pop();
         }
@@ -175,11 +175,17 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let pairs = bytes[..bytes.len().min(512)].chunks_exact(2);
     let zeros = |side: usize| pairs.clone().filter(|pair| pair[side] == 0).count();
     let has_most_zeros = |side: usize| zeros(side) > pairs.len() / 8 && zeros(side) > 2 * zeros(1 - side);
-    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(side, _)| has_most_zeros(side)).map(|(_, encoding)| encoding)
+    if has_most_zeros(1) {
+        Some(UTF_16LE)
+    } else if has_most_zeros(0) {
+        Some(UTF_16BE)
+    } else {
+        None
+    }
 }
 
-/// The encoding in `<?xml version="1.0" encoding="ISO-8859-1"?>`. A file that can be read this far as
-/// ASCII is not UTF-16, and editors leave "UTF-8" standing when they save otherwise.
+/// The encoding in `<?xml version="1.0" encoding="ISO-8859-1"?>`. Two claims are ignored: UTF-16, since
+/// this much was read as ASCII, and UTF-8, since editors leave it standing when they save in another encoding.
 fn declared_in_xml(bytes: &[u8]) -> Option<&'static Encoding> {
     let declaration = bytes.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
     let after_name = &declaration[memchr::memmem::find(declaration, b"encoding")?..];

@@ -1,7 +1,7 @@
 //! Fact files: `calls(main, init).`
 //!
 //! A scanner reads the usual spellings without building a tree. Whatever it does not know, faults
-//! included, goes to the Datalog parser, which so stays the one definition of the syntax.
+//! included, goes to the Datalog parser, which therefore stays the one definition of the syntax.
 
 use super::batch::{Batch, Batches};
 use super::blocks::{Block, Blocks};
@@ -144,7 +144,10 @@ impl<'t> Scanner<'t, '_> {
     }
 
     fn arguments(&mut self, depth: usize) -> Option<()> {
-        self.sign(b'(').filter(|()| depth < NESTING)?;
+        self.sign(b'(')?;
+        if depth >= NESTING {
+            return None;
+        }
         loop {
             let argument = self.value(depth)?;
             self.stack.push(argument);
@@ -207,7 +210,11 @@ impl<'t> Scanner<'t, '_> {
     #[inline]
     fn sign(&mut self, sign: u8) -> Option<()> {
         let rest = self.rest.trim_ascii_start();
-        (*rest.as_bytes().first()? == sign).then(|| self.rest = &rest[1..])
+        if *rest.as_bytes().first()? != sign {
+            return None;
+        }
+        self.rest = &rest[1..];
+        Some(())
     }
 
     fn skip_comments(&mut self) {

@@ -100,6 +100,7 @@ pub struct FileName {
     /// The name without its extensions.
     pub stem: String,
     pub format: Option<Format>,
+    /// Whether the format is one of [`PRIMARY`], and the file is plain or in gzip.
     pub is_primary: bool,
 }
 
@@ -142,7 +143,7 @@ impl FileName {
         let extension = extension_of(plain);
         let primary = find(&PRIMARY, &extension);
         let is_lock_file = TOML_LOCK_FILES.iter().any(|name| plain.ends_with(name));
-        let format = primary.or_else(|| find(&SECONDARY, &extension)).or(is_lock_file.then_some(Format::Toml));
+        let format = if is_lock_file { Some(Format::Toml) } else { primary.or_else(|| find(&SECONDARY, &extension)) };
         FileName { stem, format, is_primary: primary.is_some() && (!is_compressed || outer == "gz") }
     }
 

@@ -94,7 +94,7 @@ impl DatabaseBuilder {
     ) -> Result<Self> {
         let options = self.options.with_table(options);
         options.check()?;
-        let width = chunks.first().filter(|_| headings.is_empty()).map_or(headings.len(), Vec::len);
+        let width = if headings.is_empty() { chunks.first().map_or(0, Vec::len) } else { headings.len() };
         let mut pieces = Vec::new();
         let mut rows_before = 0;
         for chunk in chunks {

@@ -50,7 +50,7 @@ fn is_dense(ids: usize, cells: usize) -> bool {
     ids <= IDS_PER_CELL * cells + 1024
 }
 
-/// How many of the first naturals are used densely.
+/// A bound of at most `end`, below which the naturals are used densely enough to be their own ids.
 fn dense_naturals(chunks: &[&mut [Id]], end: Id) -> Id {
     let cells_below = |bound: Id| {
         chunks.iter().map(|chunk| chunk.iter().map(|&cell| u32::from(cell < bound)).sum::<u32>() as usize).sum()

@@ -12,16 +12,12 @@ use tempfile::TempDir;
 use super::builder::Builder;
 use super::input::Input;
 use super::parts;
-use super::table::{self, Cell, Heading, Layout};
+use super::table::{self, Cell, Heading, Layout, SAMPLE_ROWS};
 use crate::error::{Error, Result, Warning};
 use crate::limits::{EXPANDED_BYTES, SQLITE_STEPS_PER_BYTE};
 use crate::source::quoted;
-use crate::value::Number;
 
-/// Rows in which a column's first cell is looked for.
-const SAMPLE_ROWS: usize = 100;
-
-/// Steps between two looks at the budget.
+/// SQLite's steps between two checks of the budget.
 const STEPS: u64 = 10_000;
 
 /// Tables that the user made, without those in which an index of full text keeps its data.
@@ -61,8 +57,11 @@ fn unreadable(cause: rusqlite::Error) -> Error {
 
 /// Recent changes may lie in a journal beside the file. Reading that writes, so it is done on a copy.
 fn open(path: &Path, input: &Input) -> Result<(Connection, Option<TempDir>)> {
-    let beside =
-        |path: &Path, suffix: &str| PathBuf::from_iter([[path.as_os_str(), suffix.as_ref()].join("".as_ref())]);
+    let beside = |path: &Path, suffix: &str| {
+        let mut name = path.as_os_str().to_owned();
+        name.push(suffix);
+        PathBuf::from(name)
+    };
     let size = |suffix: &str| fs::metadata(beside(path, suffix)).map_or(0, |file| file.len());
     let journals: Vec<&str> = ["-wal", "-journal"].into_iter().filter(|suffix| size(suffix) > 0).collect();
     let (connection, copy) = if journals.is_empty() {
@@ -81,12 +80,12 @@ fn open(path: &Path, input: &Input) -> Result<(Connection, Option<TempDir>)> {
     };
     let mut connection = connection.map_err(unreadable)?;
     let bytes = size("") + size("-wal");
-    restrain(&mut connection, bytes, input).map_err(unreadable)?;
+    set_limits(&mut connection, bytes, input).map_err(unreadable)?;
     Ok((connection, copy))
 }
 
 /// A view is a program from the file, so it gets only so much time and memory.
-fn restrain(connection: &mut Connection, bytes: u64, input: &Input) -> rusqlite::Result<()> {
+fn set_limits(connection: &mut Connection, bytes: u64, input: &Input) -> rusqlite::Result<()> {
     connection.execute_batch("PRAGMA trusted_schema = OFF; PRAGMA query_only = ON")?;
     connection.set_limit(Limit::SQLITE_LIMIT_LENGTH, i32::try_from(bytes.max(1 << 20)).unwrap_or(i32::MAX))?;
     let (mut budget, cancel) = ((EXPANDED_BYTES / 4).max(bytes * SQLITE_STEPS_PER_BYTE), input.options.cancel.clone());
@@ -116,9 +115,7 @@ fn cell(value: ValueRef<'_>) -> Cell<'static> {
     match value {
         ValueRef::Null => Cell::EMPTY,
         ValueRef::Integer(integer) => Cell::Number(integer.into()),
-        ValueRef::Real(float) => {
-            Number::from_f64(float).map_or_else(|| Cell::Text(float.to_string().into()), Cell::Number)
-        }
+        ValueRef::Real(float) => Cell::of_float(float),
         ValueRef::Text(bytes) | ValueRef::Blob(bytes) => Cell::Text(Cell::of_bytes(bytes).text().into_owned().into()),
     }
 }

@@ -11,15 +11,12 @@ use super::guard::guarded;
 use super::input::Input;
 use super::options::LoadOptions;
 use super::parts;
-use super::table::{self, Cell, FirstRow, Layout, Style, totals};
+use super::table::{self, Cell, Layout, SAMPLE_ROWS, SampleRow, Style, totals};
 use crate::error::{Error, Result};
 use crate::source::quoted;
 use crate::value::Number;
 
-/// Rows in which the header and a column's first cell are looked for.
-const SAMPLE_ROWS: usize = 100;
-
-/// The cells that are not empty, row by row. One cell far from the others costs nothing so.
+/// The cells that are not empty, row by row. So a cell far from all others costs no memory for the gap.
 struct Sheet {
     name: String,
     rows: Vec<Row>,
@@ -79,9 +76,9 @@ fn xlsx(file: BufReader<File>, input: &Input) -> Result<Vec<Sheet>> {
 fn ods(file: BufReader<File>) -> Result<Vec<Sheet>> {
     let sheets = Ods::new(file).map_err(unreadable)?.worksheets().into_iter().map(|(name, range)| {
         let (mut sheet, (top, left)) = (Sheet { name, rows: Vec::new() }, range.start().unwrap_or_default());
-        range
-            .used_cells()
-            .for_each(|(row, column, data)| sheet.add(top as usize + row, left as usize + column, data.clone()));
+        for (row, column, data) in range.used_cells() {
+            sheet.add(top as usize + row, left as usize + column, data.clone());
+        }
         sheet
     });
     Ok(sheets.collect())
@@ -127,9 +124,9 @@ impl Row {
         cells
     }
 
-    fn sample(&self, left: usize) -> FirstRow<'static> {
+    fn sample(&self, left: usize) -> SampleRow<'static> {
         let cells = Row { number: self.number, cells: self.cells.clone() }.dense(left, 0);
-        FirstRow {
+        SampleRow {
             start: self.number,
             end: self.number + 1,
             cells: cells.iter().map(|cell| cell.text().into_owned().into()).collect(),
@@ -159,7 +156,7 @@ impl Sheet {
         self.rows.drain(..titles).count()
     }
 
-    fn sample(&self, left: usize) -> Vec<FirstRow<'static>> {
+    fn sample(&self, left: usize) -> Vec<SampleRow<'static>> {
         self.rows.iter().take(SAMPLE_ROWS).map(|row| row.sample(left)).collect()
     }
 

@@ -48,7 +48,10 @@ pub fn write(parts: &[Part<'_>], dialect: &Dialect<'_>, out: &mut dyn Write) -> 
         if is_mixed {
             first_cells.push(word(part.name()));
         }
-        let start = first_cells.join(separator) + if first_cells.is_empty() || own == 0 { "" } else { separator };
+        let mut start = first_cells.join(separator);
+        if !first_cells.is_empty() && own > 0 {
+            start += separator;
+        }
         let end = separator.repeat(columns - own) + "\n";
         lines::write(part, &Punctuation::separated(own, &start, separator, &end), cell, out)
     })

@@ -28,14 +28,22 @@ fn write_objects(parts: &[Part<'_>], before: &str, after: &str, out: &mut dyn Wr
         let mut start = format!("{before}{{");
         if let Some(sign) = part.sign {
             start += &format!("\"{SIGN_HEADING}\":\"{sign}\"");
-            start += if part.headings().is_empty() && !is_mixed(parts) { "" } else { "," };
+            if is_mixed(parts) || !part.headings().is_empty() {
+                start.push(',');
+            }
         }
         if is_mixed(parts) {
             let name = &part.result.output.signature.name;
             let spelled = string(name.as_str());
             start += "\"relation\":";
-            start += &if name.is_iri() { format!("{{\"iri\":{spelled}}}") } else { spelled };
-            start += if part.headings().is_empty() { "" } else { "," };
+            if name.is_iri() {
+                start += &format!("{{\"iri\":{spelled}}}");
+            } else {
+                start += &spelled;
+            }
+            if !part.headings().is_empty() {
+                start.push(',');
+            }
         }
         let mut punctuation = Punctuation::separated(part.headings().len(), &start, ",", &format!("}}{after}"));
         for (before, heading) in punctuation.before.iter_mut().zip(part.headings()) {

@@ -16,7 +16,8 @@ pub struct Part<'a> {
 /// The heading of the signs.
 pub const SIGN_HEADING: &str = "change";
 
-/// Whether the rows must say which relation they belong to.
+/// Whether the rows must say which relation they belong to. Among changes, each relation has two parts, so those
+/// with removed rows are not counted.
 pub fn is_mixed(parts: &[Part<'_>]) -> bool {
     parts.iter().filter(|part| part.sign != Some('-')).count() != 1
 }

@@ -65,10 +65,9 @@ fn write_part(part: &Part<'_>, out: &mut dyn Write) -> io::Result<()> {
     let measure = |start: usize| {
         let mut columns: Vec<Column> = narrowest();
         sorted.for_each(start..part.rows.min(start + BATCH), |row| {
-            columns
-                .iter_mut()
-                .zip(row)
-                .for_each(|(column, &id)| *column = column.with(Column::of(part.dictionary, id)));
+            for (column, &id) in columns.iter_mut().zip(row) {
+                *column = column.with(Column::of(part.dictionary, id));
+            }
         });
         columns
     };

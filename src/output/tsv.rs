@@ -20,7 +20,7 @@ pub fn write(parts: &[Part<'_>], out: &mut dyn Write, has_header: bool) -> io::R
         let mut parts = parts.iter().filter(|part| column < part.headings().len());
         parts.any(|part| part.result.values_in(column).into_par_iter().any(|id| is_it(part.dictionary.view(id))))
     };
-    // An end must not be empty, and a row of empty cells is no row.
+    // The empty text reads back from a bare cell, except in the first two columns, where it would be a missing end.
     let is_awkward = |column: usize| holds(column, &|view| !is_bare(view) && (column < 2 || view != View::Text("")));
     // Changes come batch by batch, and a value must be spelled alike in all of them.
     let has_terms = parts.iter().any(|part| part.sign.is_some()) || (0..columns).any(is_awkward);

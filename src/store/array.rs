@@ -151,7 +151,7 @@ impl Array {
         };
         for block in positions.start / BLOCK_WORDS..positions.end.div_ceil(BLOCK_WORDS) {
             if self.passed[block / 64].load(Relaxed) >> (block % 64) & 1 == 0 {
-                self.test(block)?;
+                self.check_block(block)?;
             }
         }
         Some(words)
@@ -185,7 +185,7 @@ impl Array {
     }
 
     #[cold]
-    fn test(&self, block: usize) -> Option<()> {
+    fn check_block(&self, block: usize) -> Option<()> {
         let start = block * BLOCK_WORDS;
         let offset = self.offset + 4 * start as u64;
         if checksum(offset, &self.words[start..self.len().min(start + BLOCK_WORDS)]) != self.checksums[block] {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::difference::{Change, Difference};
-use super::layers::{LayerChange, LayeredRows, SetChange, merged_with, net, summaries, write_layer};
+use super::layers::{LayerChange, LayeredRows, SetChange, merge_count, net, summaries, write_layer};
 use super::output::Output;
 use super::records::{RulesRecord, State, VersionRecord};
 use super::snapshot::Snapshot;
@@ -81,7 +81,7 @@ fn push_layer(
         let rows =
             change.iter().map(|(set, it)| ((it.delta.added.len() + it.delta.removed.len()) / set.width()) as u64);
         let sizes: Vec<u64> = before.layers.iter().map(|layer| layer.record.rows()).collect();
-        let (kept, merged) = before.layers.split_at(sizes.len() - merged_with(&sizes, rows.sum()));
+        let (kept, merged) = before.layers.split_at(sizes.len() - merge_count(&sizes, rows.sum()));
         state.layer = kept.last().map(|layer| layer.extent);
 
         for (set, summary) in summaries(merged) {

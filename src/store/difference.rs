@@ -124,6 +124,7 @@ impl<'a> Difference<'a> {
 
     /// A fact goes whether it was saved as an edge or as a property. A listed node stays while it has a property.
     fn remove(&mut self, data: &Database) -> Result<()> {
+        // The rows to remove may hold new values, which must not be saved.
         let unchanged = self.dictionary.clone();
         let imported = self.import(data, 0, true)?;
         let mut unwanted: BTreeMap<FactSet, Vec<Vec<Id>>> = BTreeMap::new();

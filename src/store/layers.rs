@@ -18,7 +18,7 @@ use crate::value::Id;
 /// This many layers, or segments of values, of about one size are merged into one.
 const FAN_IN: usize = if cfg!(test) { 3 } else { 8 };
 
-/// Those with fewer items than this are all of one size.
+/// Layers or segments with fewer items than this are all in the lowest tier.
 const SMALL: u64 = if cfg!(test) { 2 } else { 1024 };
 
 #[derive(Debug)]
@@ -42,7 +42,7 @@ pub struct LayeredRows {
     arity: usize,
     /// The runs by each end, with 1 if they add rows and -1 if they remove them. The first adds the most.
     runs: Vec<(Vec<Run>, i32)>,
-    /// Of the first runs.
+    /// Some rows of the largest layer, for estimates.
     sample: Option<Array>,
     net_rows: i128,
     universe: usize,
@@ -51,7 +51,7 @@ pub struct LayeredRows {
 
 /// How many of a stack's last entries to merge with a new one, given all their sizes. This is *tiered* merging:
 /// the height of the stack, and how often an item is written, are logarithmic in the number of items.
-pub fn merged_with(sizes: &[u64], mut size: u64) -> usize {
+pub fn merge_count(sizes: &[u64], mut size: u64) -> usize {
     let tier = |size: u64| (size / SMALL).max(1).ilog(FAN_IN as u64);
     let mut rest = sizes;
     loop {
@@ -101,7 +101,7 @@ pub fn net(Delta { added, removed }: &Delta, arity: usize) -> Delta {
 }
 
 impl LayeredRows {
-    /// For each set, what the layers in `done` do and those in `undone` do not.
+    /// For each set, the changes of the layers in `done`, together with the reverse of those in `undone`.
     pub fn of(
         file: &Arc<StoreFile>,
         done: &[Arc<Layer>],

@@ -13,7 +13,7 @@ use crate::database::{Buffer, Index, IndexKey, PAGE_SLOTS, Page, Tuples};
 use crate::error::{Error, Result};
 use crate::value::Id;
 
-/// The rows of a sample, which is kept of at least four times as many.
+/// The rows of a sample. One is kept only where there are at least four times as many rows.
 const SAMPLED_ROWS: usize = if cfg!(test) { 4 } else { 4096 };
 
 #[derive(Debug)]
@@ -152,7 +152,8 @@ impl Run {
         Some(starts.into())
     }
 
-    /// Counts the places where a row is not below the next. Each must be the end of a slot.
+    /// Whether the rows of each slot ascend. For speed, it counts the places in the whole page where a row is not
+    /// below the next, and compares that with the number of such places at the ends of slots.
     fn rows_ascend(&self, Page { starts, cells }: &Page) -> bool {
         let (width, starts, cells) = (self.width, &starts[..], &cells[..]);
         let rows = cells.len() / width;

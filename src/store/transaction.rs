@@ -103,13 +103,16 @@ impl Transaction {
     /// Makes the record at `version` that of the newest version.
     pub fn commit(mut self, version: Extent) -> Result<()> {
         // What was read from a damaged file may be wrong, and must not get fresh checksums.
-        self.before.iter().try_for_each(|before| before.damage.check())?;
+        if let Some(before) = &self.before {
+            before.damage.check()?;
+        }
         self.output.flush()?;
         let (output, end) = (&self.output, self.output.end());
         let write_slot = |slot: usize| output.write_at(SLOT_OFFSETS[slot] as u64, &Commit { version, end }.to_bytes());
 
         if let Undo::RemoveDraft(draft) = &self.undo {
-            (0..2).try_for_each(write_slot)?;
+            write_slot(0)?;
+            write_slot(1)?;
             output.sync()?;
             let target = real_path(&self.path);
             fs::rename(draft, &target).map_err(|cause| Error::io(&self.path, &cause))?;

@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::array::{Array, StoreFile};
-use super::layers::merged_with;
+use super::layers::merge_count;
 use super::output::Output;
 use super::records::{SegmentRecord, State};
 use crate::error::{Error, Result};
@@ -22,7 +22,7 @@ const TEXT: u32 = 3;
 const IRI: u32 = 4;
 const COMPOUND: u32 = 5;
 
-/// An id space may wrap the deepest term that a file can hold.
+/// The greatest depth of a saved term. It is above the limit for files, since an id space wraps a term once more.
 const DEEPEST: u32 = NESTING as u32 + 8;
 
 #[derive(Debug)]
@@ -65,7 +65,7 @@ pub fn write_values(dictionary: &Dictionary, segments: &mut Vec<SegmentRecord>, 
     let end_of = |segments: usize| dictionary.integers() + sizes[..segments].iter().sum::<u64>() as Id;
     let new = dictionary.len() as Id - end_of(sizes.len());
     if new > 0 {
-        segments.truncate(sizes.len() - merged_with(&sizes, new.into()));
+        segments.truncate(sizes.len() - merge_count(&sizes, new.into()));
         segments.push(write_segment(dictionary, end_of(segments.len())..dictionary.len() as Id, output)?);
     }
     Ok(())
@@ -84,8 +84,12 @@ fn write_segment(dictionary: &Dictionary, ids: Range<Id>, output: &mut Output) -
 
     // A counting sort by bucket.
     let mut buckets = vec![0; bucket_count + 1];
-    homes.iter().for_each(|&home| buckets[home as usize] += 1);
-    (1..=bucket_count).for_each(|bucket| buckets[bucket] += buckets[bucket - 1]);
+    for &home in &homes {
+        buckets[home as usize] += 1;
+    }
+    for bucket in 1..=bucket_count {
+        buckets[bucket] += buckets[bucket - 1];
+    }
     let mut members = vec![0; ids.len()];
     for (id, &home) in ids.zip(&homes).rev() {
         buckets[home as usize] -= 1;

@@ -12,7 +12,7 @@ use super::decode::count_lines;
 use super::format::Format;
 use super::input::Input;
 use super::parts;
-use super::table::{self, Cell, FirstRow, Layout, RowWriter, Style, totals};
+use super::table::{self, Cell, Evidence, Layout, RowWriter, SampleRow, Style, totals};
 use crate::database::Trigger;
 use crate::error::{Error, Result};
 use crate::limits::DATA_COLUMNS;
@@ -31,7 +31,7 @@ struct Reader<'i> {
     naturals_delimiter: Option<u8>,
 }
 
-/// Rows in a row that the fast path for naturals may refuse before a block stops offering it any.
+/// Once the fast path for naturals has refused this many consecutive rows, the rest of the block is read without it.
 const MOST_REFUSALS: usize = 16;
 
 pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<String> {
@@ -61,7 +61,7 @@ pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<S
     let layout = layout.map_err(|error| error.in_file(&input.name, first_line))?;
     let opening_warning = warnings::about_opening(&opening, first, first_data.as_ref(), &layout);
     let direction_warning = warnings::about_direction(input, &opening, &sample[..first.start]);
-    let mut reader = Reader::new(input, &opening, first, &sample[first.start..first.end], layout);
+    let mut reader = Reader::new(input, &opening, &sample[first.start..first.end], layout);
     let (reading, data_start) = (reader.describe(&opening), opening.data_start);
     if reader.style == Style::Either {
         reader.settle_marks(&sample[data_start..]);
@@ -94,7 +94,7 @@ pub fn first_rows(input: &Input) -> Result<(Option<char>, Vec<Vec<String>>)> {
 }
 
 /// The first cell of each column that is not empty.
-fn first_cells<'t>(rows: impl Iterator<Item = FirstRow<'t>>, width: usize) -> Vec<Option<String>> {
+fn first_cells<'t>(rows: impl Iterator<Item = SampleRow<'t>>, width: usize) -> Vec<Option<String>> {
     let mut first = vec![None; width];
     for row in rows {
         for (first, cell) in first.iter_mut().zip(row.cells).filter(|(_, cell)| !cell.is_empty()) {
@@ -105,14 +105,14 @@ fn first_cells<'t>(rows: impl Iterator<Item = FirstRow<'t>>, width: usize) -> Ve
 }
 
 impl<'i> Reader<'i> {
-    fn new(input: &'i Input, opening: &Opening<'_>, first: &FirstRow<'_>, first_text: &str, layout: Layout) -> Self {
+    fn new(input: &'i Input, opening: &Opening<'_>, first_text: &str, layout: Layout) -> Self {
         let dialect = opening.dialect;
         let style = match input.options.decimal_mark {
             Some(mark) => Style::Mark(mark),
             None if dialect.delimiter() == Some(b';') => Style::Either,
             None => Style::Plain,
         };
-        let header = first.cells.iter().filter(|_| opening.header.is_some()).map(|cell| cell.to_string()).collect();
+        let header = opening.header.iter().flat_map(|row| &row.cells).map(|cell| cell.to_string()).collect();
         let delimiter = dialect.delimiter().unwrap_or(if first_text.contains('\t') { b'\t' } else { b' ' });
         let naturals_delimiter = layout.takes_naturals().then_some(delimiter);
         Reader { input, dialect, layout, style, header, naturals_delimiter }
@@ -157,8 +157,11 @@ impl<'i> Reader<'i> {
             |next: char| next.is_whitespace() || next == '"' || self.dialect.delimiter().map(char::from) == Some(next);
         let may_have_total = block.is_last && self.input.format != Format::Souffle;
         let last_row_end = if may_have_total { block.text.trim_end_matches(is_filler).len() } else { usize::MAX };
+
         while !splitter.is_finished() {
-            if let Some(delimiter) = self.naturals_delimiter.filter(|_| refusals < MOST_REFUSALS) {
+            if refusals < MOST_REFUSALS
+                && let Some(delimiter) = self.naturals_delimiter
+            {
                 writer.write_naturals(|cells| {
                     let progress = naturals::read(bytes, splitter.at, delimiter, self.layout.width(), cells);
                     refusals = if progress.at == splitter.at { refusals + 1 } else { 0 };
@@ -166,6 +169,7 @@ impl<'i> Reader<'i> {
                     progress.largest
                 });
             }
+
             let start = splitter.at;
             let placed = |error: Error| error.in_file(&self.input.name, Some(block.line_at(start)));
             cells.clear();
@@ -176,6 +180,7 @@ impl<'i> Reader<'i> {
                 }
             });
             split.map_err(|fault| placed(stray_quote(fault)))?;
+
             if may_span_lines && findings.spanning_cell.is_none() && cells.iter().any(|cell| cell.text().contains('\n'))
             {
                 findings.spanning_cell = Some(block.line_at(start));
@@ -191,12 +196,7 @@ impl<'i> Reader<'i> {
             writer.write(&cells).map_err(|error| placed(self.with_advice(error, cells.len())))?;
         }
         findings.numbers = writer.numbers.evidence;
-        let line_of = |place: usize| block.line_at(place - 1);
-        let in_columns = findings.numbers.columns.iter_mut().flat_map(|it| [&mut it.first_odd, &mut it.first_altered]);
-        for cell in findings.numbers.doubted.iter_mut().chain(in_columns).flatten() {
-            cell.place = line_of(cell.place);
-        }
-        batch.gaps.first_place = batch.gaps.first_place.map(line_of);
+        offsets_to_lines(block, &mut findings.numbers, batch);
         Ok(findings)
     }
 
@@ -227,6 +227,16 @@ impl<'i> Reader<'i> {
             _ => error,
         }
     }
+}
+
+/// Turns the places that were noted in a block into lines of the file.
+fn offsets_to_lines(block: &Block, evidence: &mut Evidence, batch: &mut Batch) {
+    let line_of = |place: usize| block.line_at(place - 1);
+    let in_columns = evidence.columns.iter_mut().flat_map(|it| [&mut it.first_odd, &mut it.first_altered]);
+    for cell in evidence.ambiguous.iter_mut().chain(in_columns).flatten() {
+        cell.place = line_of(cell.place);
+    }
+    batch.gaps.first_place = batch.gaps.first_place.map(line_of);
 }
 
 fn stray_quote(fault: StrayQuote) -> Error {

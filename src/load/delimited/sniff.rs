@@ -5,7 +5,7 @@ use crate::limits::DATA_COLUMNS;
 use crate::load::format::Format;
 use crate::load::numbers;
 use crate::load::options::LoadOptions;
-use crate::load::table::{FirstRow, Kind, Layout, known_header, plain_header};
+use crate::load::table::{Kind, Layout, SampleRow, known_header, plain_header};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 
@@ -19,14 +19,14 @@ const DOUBTFUL_TITLES: usize = 3;
 pub struct Opening<'t> {
     pub format: Format,
     pub dialect: Dialect,
-    pub header: Option<FirstRow<'t>>,
+    pub header: Option<SampleRow<'t>>,
     /// The rows above the header or the data.
-    pub titles: Vec<FirstRow<'t>>,
+    pub titles: Vec<SampleRow<'t>>,
     pub data_start: usize,
 }
 
 /// The rows of `text` from `start` on that are not empty. A row with a stray quote is left out.
-pub fn rows(text: &str, start: usize, dialect: Dialect) -> impl Iterator<Item = FirstRow<'_>> {
+pub fn rows(text: &str, start: usize, dialect: Dialect) -> impl Iterator<Item = SampleRow<'_>> {
     let mut splitter = Splitter::new(text, dialect);
     splitter.at = start;
     let rows = std::iter::from_fn(move || {
@@ -43,7 +43,7 @@ pub fn rows(text: &str, start: usize, dialect: Dialect) -> impl Iterator<Item = 
             splitter.at = text[start..].find('\n').map_or(text.len(), |at| start + at + 1);
             cells = vec![text[start..splitter.at].trim().into()];
         }
-        Some(FirstRow { start, end: splitter.at, cells })
+        Some(SampleRow { start, end: splitter.at, cells })
     });
     rows.filter(|row| row.filled() > 0)
 }
@@ -90,17 +90,17 @@ fn sniff_edge_list<'t>(text: &'t str, options: &LoadOptions) -> Opening<'t> {
     opening
 }
 
-fn is_numeric(row: &FirstRow<'_>) -> bool {
+fn is_numeric(row: &SampleRow<'_>) -> bool {
     row.cells.iter().take(2).all(|cell| numbers::plain(cell).is_some())
 }
 
 /// Whether the first line of an edge list is unlike all that follow it, or alone stands apart from them.
-fn is_title(text: &str, first: &FirstRow<'_>, later: &[FirstRow<'_>]) -> bool {
+fn is_title(text: &str, first: &SampleRow<'_>, later: &[SampleRow<'_>]) -> bool {
     let [second, _, ..] = later else { return false };
     let is_regular = later.iter().all(|row| row.cells.len() == second.cells.len());
     let has_words = first.cells.iter().take(2).all(|cell| cell.contains(char::is_alphabetic));
     let is_before_empty_line =
-        |row: &FirstRow<'_>| text[row.end..].lines().next().is_some_and(|line| line.trim().is_empty());
+        |row: &SampleRow<'_>| text[row.end..].lines().next().is_some_and(|line| line.trim().is_empty());
     let stands_apart = is_before_empty_line(first) && !later[..later.len() - 1].iter().any(is_before_empty_line);
     let is_unlike = first.cells.len() != second.cells.len() || later.iter().all(is_numeric);
     is_regular && has_words && (is_unlike || stands_apart)
@@ -119,7 +119,7 @@ fn sniff_table<'t>(text: &'t str, format: Format, options: &LoadOptions) -> Open
     };
     let mut samples: Vec<_> = delimiters.iter().map(sample).collect();
 
-    let header_of = |(dialect, rows): &(Dialect, Vec<FirstRow<'_>>)| {
+    let header_of = |(dialect, rows): &(Dialect, Vec<SampleRow<'_>>)| {
         // A title may hold a comma by chance, but not a tab.
         let doubtful_titles = if format == Format::Tsv { 0 } else { DOUBTFUL_TITLES };
         let is_expected = format == Format::Csv || dialect.delimiter() == Some(b'\t');
@@ -130,7 +130,7 @@ fn sniff_table<'t>(text: &'t str, format: Format, options: &LoadOptions) -> Open
     let (chosen, titles) = known.filter(|_| !options.no_header).unwrap_or_else(|| {
         let titles = |at: usize| plain_header(&samples[at].1);
         let best = (0..samples.len()).rev().max_by_key(|&at| (fit(&samples[at].1[titles(at)..]), titles(at) == 0));
-        let chosen = best.filter(|_| format == Format::Csv).unwrap_or(0);
+        let chosen = if format == Format::Csv { best.unwrap_or(0) } else { 0 };
         (chosen, titles(chosen))
     });
 
@@ -165,7 +165,7 @@ fn declared_delimiter(text: &str) -> Option<(u8, usize)> {
 }
 
 /// How well a delimiter splits the rows: at all, then evenly, then finely.
-fn fit(rows: &[FirstRow<'_>]) -> (bool, bool, usize) {
+fn fit(rows: &[SampleRow<'_>]) -> (bool, bool, usize) {
     let width = rows.first().map_or(0, |row| row.cells.len());
     (width > 1, width > 1 && rows.iter().all(|row| row.cells.len() == width), width)
 }

@@ -50,7 +50,7 @@ impl Dialect {
         while let Some(open) = memchr2(b'"', b'\n', &bytes[at..]).map(|found| at + found) {
             at = open + 1;
             if bytes[open] == b'\n' {
-                // Rows without quotes need no look.
+                // Skip to the row of the next quote.
                 let Some(quote) = memchr(b'"', &bytes[at..]) else { break };
                 row_start = memchr::memrchr(b'\n', &bytes[open..at + quote]).map_or(at, |found| open + found + 1);
                 at += quote;

@@ -10,7 +10,7 @@ use crate::load::input::Input;
 use crate::load::numbers;
 use crate::load::options::LoadOptions;
 use crate::load::table::{
-    Cell, Evidence, Field, FirstRow, Heading, Kind, Layout, NumberReader, Style, Tally, altered_among_texts,
+    Cell, Evidence, Field, Heading, Kind, Layout, NumberReader, SampleRow, Style, Tally, altered_among_texts,
     altered_number,
 };
 use crate::source::quoted;
@@ -52,14 +52,14 @@ fn header_looks_like_data() -> Warning {
 /// What is odd about the first row, which is the header if there is one.
 pub fn about_opening(
     opening: &Opening<'_>,
-    first: &FirstRow<'_>,
-    first_data: Option<&FirstRow<'_>>,
+    first: &SampleRow<'_>,
+    first_data: Option<&SampleRow<'_>>,
     layout: &Layout,
 ) -> Option<Warning> {
     let is_alone = first.filled() == 1 && !first.cells[0].is_empty() && layout.width() > layout.blanks.len() + 1;
     let (format, usual) = (opening.format, &LoadOptions::default());
     let names_roles =
-        |row: &FirstRow<'_>| Layout::names_id(&row.headings(), usual) || Layout::names_ends(&row.headings(), usual);
+        |row: &SampleRow<'_>| Layout::names_id(&row.headings(), usual) || Layout::names_ends(&row.headings(), usual);
     if opening.header.is_none() {
         if format == Format::Snap && !opening.titles.is_empty() {
             let warning = Warning::new("the line above this one was skipped as a title");
@@ -129,15 +129,15 @@ pub fn about_rows(findings: &[Findings], layout: &Layout, style: Style, file: &s
 
 fn about_marks(findings: &[Findings], style: Style) -> Option<(Warning, usize)> {
     let is_settled = |&side: &usize| findings.iter().any(|findings| findings.numbers.is_decimal[side]);
-    let first_doubted = |side: usize| findings.iter().find_map(|findings| findings.numbers.doubted[side].as_ref());
-    let doubted = (0..2).filter(|side| !is_settled(side)).find_map(first_doubted)?;
-    let cell = quoted(&doubted.cell);
-    let message = match NumberReader::new(style).read(&doubted.cell, numbers::plain) {
+    let first_ambiguous = |side: usize| findings.iter().find_map(|findings| findings.numbers.ambiguous[side].as_ref());
+    let ambiguous = (0..2).filter(|side| !is_settled(side)).find_map(first_ambiguous)?;
+    let cell = quoted(&ambiguous.cell);
+    let message = match NumberReader::new(style).read(&ambiguous.cell, numbers::plain) {
         Some(number) => format!("`{cell}` was read as {number}, but its mark may part thousands"),
         None => format!("`{cell}` was read as text, but may be a number with a decimal or a thousands mark"),
     };
     let hint = "--decimal-mark , or --decimal-mark . settles it, and so does a heading such as `code:string`";
-    Some((Warning::new(message).hint(hint), doubted.place))
+    Some((Warning::new(message).hint(hint), ambiguous.place))
 }
 
 fn about_column(findings: &[Findings], field: &Field) -> Option<(Warning, usize)> {

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::writer::{DocumentWriter, Object, Place};
+use super::writer::{DocumentWriter, ObjectNode, Place};
 use crate::error::Result;
 use crate::load::blocks::Blocks;
 use crate::load::builder::Builder;
@@ -29,18 +29,26 @@ pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<S
         })
     };
     let mut writer = DocumentWriter::new(input, builder);
-    let (key, pieces) = last_array(&text).unwrap_or_default();
-    let head = parse(&(0..pieces.first().map_or(text.len(), |piece| piece.start)))?;
-    if head.is_empty() && pieces.is_empty() {
-        return writer.finish("TOML");
+    // An array can be parsed in pieces only if nothing before it uses its key.
+    let mut split = None;
+    if let Some((key, pieces)) = last_array(&text) {
+        let head = parse(&(0..pieces[0].start))?;
+        if !head.contains_key(key) {
+            split = Some((head, key, pieces));
+        }
     }
-    if head.contains_key(key) && !pieces.is_empty() {
-        write_table(&parse(&(0..text.len()))?, Place::Root, &mut writer)?;
+    let Some((head, key, pieces)) = split else {
+        let table = parse(&(0..text.len()))?;
+        if !table.is_empty() {
+            write_table(&table, Place::Root, &mut writer)?;
+        }
         return writer.finish("TOML");
-    }
+    };
+
     let root = write_table(&head, Place::Root, &mut writer)?;
     let mut items = writer.array(root.member(key))?;
     let mut parsed = Vec::new();
+    // While some pieces are parsed, those before them are written. The last round only writes.
     for next in pieces.chunks(8).chain([&[][..]]) {
         let ready: Vec<Result<DeTable<'_>>> = std::mem::take(&mut parsed);
         let write_ready = || {
@@ -64,7 +72,7 @@ fn last_array(text: &str) -> Option<(&str, Vec<Range<usize>>)> {
     if text.contains("\"\"\"") || text.contains("'''") {
         return None;
     }
-    let start = text.find("\n[[").map(|at| at + 1).filter(|_| !text.starts_with("[[")).unwrap_or(0);
+    let start = if text.starts_with("[[") { 0 } else { text.find("\n[[")? + 1 };
     let (key, _) = text[start..].strip_prefix("[[")?.split_once("]]")?;
     if !key.bytes().all(|byte| byte.is_ascii_alphabetic() || byte == b'_')
         || ["true", "false", "inf", "nan"].contains(&key)
@@ -90,7 +98,7 @@ fn last_array(text: &str) -> Option<(&str, Vec<Range<usize>>)> {
     Some((key, starts.windows(2).map(|pair| pair[0]..pair[1]).collect()))
 }
 
-fn write_table(table: &DeTable<'_>, place: Place<'_>, writer: &mut DocumentWriter<'_>) -> Result<Object> {
+fn write_table(table: &DeTable<'_>, place: Place<'_>, writer: &mut DocumentWriter<'_>) -> Result<ObjectNode> {
     let object = writer.object(place)?;
     let mut members: Vec<_> = table.iter().collect();
     members.sort_by_key(|(key, _)| key.span().start);

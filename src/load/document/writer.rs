@@ -11,7 +11,7 @@ use crate::value::{Id, Number};
 
 /// The node `object(F, N)`.
 #[derive(Clone, Copy)]
-pub struct Object {
+pub struct ObjectNode {
     number: i64,
     /// Valid only in the batch with this number.
     ticket: Id,
@@ -24,7 +24,7 @@ pub enum Place<'k> {
     Root,
     /// Under a key, and at a position if that holds an array.
     Member {
-        owner: Object,
+        owner: ObjectNode,
         key: &'k str,
         position: Option<i64>,
     },
@@ -32,12 +32,12 @@ pub enum Place<'k> {
 
 /// The places in an array.
 pub struct Items<'k> {
-    owner: Object,
+    owner: ObjectNode,
     key: &'k str,
     count: i64,
 }
 
-impl Object {
+impl ObjectNode {
     pub fn member(self, key: &str) -> Place<'_> {
         Place::Member { owner: self, key, position: None }
     }
@@ -64,12 +64,12 @@ impl<'w> DocumentWriter<'w> {
         DocumentWriter { input, batch: builder.batch(), builder, batch_number: 0, objects: 0, documents: 0 }
     }
 
-    pub fn object(&mut self, place: Place<'_>) -> Result<Object> {
+    pub fn object(&mut self, place: Place<'_>) -> Result<ObjectNode> {
         self.add_if_full()?;
         self.objects += 1;
         let ticket = self.new_ticket(self.objects);
         self.link(place, |_| ticket);
-        Ok(Object { number: self.objects, ticket, batch_number: self.batch_number })
+        Ok(ObjectNode { number: self.objects, ticket, batch_number: self.batch_number })
     }
 
     /// The items of an array under a key hang from the key's object. Any other array is a node.

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::writer::{DocumentWriter, Object, Place};
+use super::writer::{DocumentWriter, ObjectNode, Place};
 use crate::error::Result;
 use crate::load::blocks::Blocks;
 use crate::load::builder::Builder;
@@ -17,7 +17,7 @@ struct Open {
     /// Among the elements of that name in its parent.
     position: i64,
     /// An element is no object until it shows an attribute or a child.
-    object: Option<Object>,
+    object: Option<ObjectNode>,
     /// How many children have each name.
     counts: HashMap<String, i64>,
 }
@@ -52,7 +52,7 @@ fn place(open: &[Open]) -> Place<'_> {
 }
 
 impl Reader<'_> {
-    fn object(&mut self) -> Result<Object> {
+    fn object(&mut self) -> Result<ObjectNode> {
         let object = match self.open[self.depth].object {
             Some(object) => object,
             None => self.writer.object(place(&self.open[..=self.depth]))?,
@@ -66,11 +66,17 @@ impl Handler for Reader<'_> {
     fn start(&mut self, element: &Element<'_>) -> Result<()> {
         self.object()?;
         let counts = &mut self.open[self.depth].counts;
-        let position =
-            counts.get_mut(element.name).map(|count| std::mem::replace(count, *count + 1)).unwrap_or_else(|| {
+        let position = match counts.get_mut(element.name) {
+            Some(count) => {
+                *count += 1;
+                *count - 1
+            }
+            None => {
                 counts.insert(element.name.to_owned(), 1);
                 0
-            });
+            }
+        };
+
         self.depth += 1;
         self.open.resize_with(self.open.len().max(self.depth + 1), Open::default);
         let open = &mut self.open[self.depth];

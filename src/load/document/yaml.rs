@@ -6,7 +6,7 @@ use std::rc::Rc;
 use foldhash::{HashMap, HashSet};
 use saphyr_parser::{Event, Parser, ScalarStyle, StrInput, Tag};
 
-use super::writer::{DocumentWriter, Object, Place};
+use super::writer::{DocumentWriter, ObjectNode, Place};
 use crate::error::{Error, Result};
 use crate::limits::{EXPANDED_ITEMS, NESTING};
 use crate::load::blocks::Blocks;
@@ -125,7 +125,7 @@ impl<'t> Reader<'t> {
         }
     }
 
-    fn write_members(&mut self, object: Object, depth: usize, writer: &mut DocumentWriter<'_>) -> Result<()> {
+    fn write_members(&mut self, object: ObjectNode, depth: usize, writer: &mut DocumentWriter<'_>) -> Result<()> {
         let (mut keys, mut merged) = (Vec::new(), Vec::new());
         while let Some(key) = self.key(depth)? {
             let first = self.event()?;
@@ -211,7 +211,8 @@ fn inherited<'k, 't: 'k>(
     }
     let (mut keys, mut members): (HashSet<Cow<'t, str>>, _) = (own_keys.cloned().collect(), Vec::new());
     for value in merged {
-        for other in if let Node::Sequence(others) = value { others } else { std::slice::from_ref(value) } {
+        let others = if let Node::Sequence(others) = value { others } else { std::slice::from_ref(value) };
+        for other in others {
             let Node::Mapping(other) = other else { return Err(Error::data("`<<` can only merge mappings")) };
             members.extend(other.iter().filter(|(key, _)| keys.insert(key.clone())).cloned());
         }

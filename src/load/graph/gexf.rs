@@ -53,7 +53,7 @@ pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<S
 
 fn direction(word: &str) -> Result<Direction> {
     let unknown = || Error::data(format!("an edge is `directed`, `undirected` or `mutual`, not `{}`", quoted(word)));
-    Direction::named(word).or((word == "mutual").then_some(Direction::Undirected)).ok_or_else(unknown)
+    if word == "mutual" { Ok(Direction::Undirected) } else { Direction::named(word).ok_or_else(unknown) }
 }
 
 impl Declaration {
@@ -82,9 +82,11 @@ impl Declaration {
 impl Declarations {
     fn add_defaults(&self, attributes: &mut Vec<Attribute<'static>>) {
         for declaration in &self.all {
-            let is_given = || attributes.iter().any(|given| given.name == declaration.title);
-            let default = declaration.default.as_ref().filter(|_| !is_given());
-            attributes.extend(default.map(|value| declaration.attribute(value)));
+            if let Some(value) = &declaration.default
+                && attributes.iter().all(|given| given.name != declaration.title)
+            {
+                attributes.push(declaration.attribute(value));
+            }
         }
     }
 }

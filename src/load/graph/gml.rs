@@ -75,7 +75,8 @@ impl<'t> Parser<'t, '_> {
             return self.writer.node(&id, &self.attributes);
         }
         let ends = [required(self, "source")?, required(self, "target")?];
-        for &name in if self.is_multigraph { &["id", "key"][..] } else { &["id"] } {
+        let id_keys: &[&str] = if self.is_multigraph { &["id", "key"] } else { &["id"] };
+        for &name in id_keys {
             let id = self.take(name);
             self.attributes.extend(id.and_then(|id| self.writer.kept(name, id)));
         }

@@ -42,6 +42,7 @@ enum Open {
 struct Item {
     /// Its id or its ends, and its data, one after another.
     text: String,
+    /// Where the two ends end in `text`. A node has an empty second one.
     ids: [usize; 2],
     /// For each datum, its key and where it ends in `text`.
     data: Vec<(usize, usize)>,
@@ -95,7 +96,8 @@ impl Item {
     }
 
     fn id(&self, at: usize) -> Cell<'_> {
-        Cell::Spelled(self.text[if at == 0 { 0 } else { self.ids[0] }..self.ids[at]].into())
+        let start = if at == 0 { 0 } else { self.ids[0] };
+        Cell::Spelled(self.text[start..self.ids[at]].into())
     }
 
     /// Its data and the defaults. Keys of one name are one attribute, as NetworkX declares a key for each type.
@@ -160,18 +162,13 @@ impl Reader<'_> {
     /// APOC uses keys that it does not declare. Their ids are their names.
     fn key(&mut self, id: &str, is_edge: bool) -> usize {
         let keys = &mut self.keys_by_id[usize::from(is_edge)];
-        keys.get(id).copied().unwrap_or_else(|| {
-            keys.insert(id.to_owned(), self.keys.len());
-            let kind = if id == "label" { Kind::Text } else { Kind::Any };
-            self.keys.push(Key {
-                name: id.to_owned(),
-                kind,
-                default: None,
-                is_for_nodes: !is_edge,
-                is_for_edges: is_edge,
-            });
-            self.keys.len() - 1
-        })
+        if let Some(&known) = keys.get(id) {
+            return known;
+        }
+        keys.insert(id.to_owned(), self.keys.len());
+        let kind = if id == "label" { Kind::Text } else { Kind::Any };
+        self.keys.push(Key { name: id.to_owned(), kind, default: None, is_for_nodes: !is_edge, is_for_edges: is_edge });
+        self.keys.len() - 1
     }
 
     fn item(&mut self, ids: [&str; 2]) -> Item {

@@ -61,7 +61,9 @@ struct Literal<'t>(&'t str);
 
 impl<'t> Literal<'t> {
     fn take(&mut self, mark: char) -> bool {
-        self.0.strip_prefix(mark).map(|rest| self.0 = rest.trim_ascii_start()).is_some()
+        let Some(rest) = self.0.strip_prefix(mark) else { return false };
+        self.0 = rest.trim_ascii_start();
+        true
     }
 
     fn unexpected(&self) -> Error {
@@ -144,7 +146,7 @@ impl<'t> Literal<'t> {
     }
 }
 
-/// What follows a backslash stands for, and its length.
+/// The character that the escape after a backslash stands for, and the length of the escape.
 fn escape(text: &str) -> Option<(char, usize)> {
     let digits = match text.chars().next()? {
         'n' => return Some(('\n', 1)),

@@ -17,6 +17,9 @@ use crate::load::table::{self, Cell, Direction, Field, Kind, NumberReader};
 use crate::source::quoted;
 use crate::value::{Id, Number, Value};
 
+/// The batch is handed in once the held edges have this many tickets of it.
+const MOST_TICKETS: usize = 1 << 16;
+
 #[derive(Clone)]
 pub struct Attribute<'t> {
     pub name: Cow<'t, str>,
@@ -40,8 +43,8 @@ pub struct GraphWriter<'w> {
     /// The attributes that name an edge in this format, the likeliest first.
     labels: &'w [&'w str],
     id: Field,
-    properties: Attributes,
-    arguments: Attributes,
+    properties: AttributeFields,
+    arguments: AttributeFields,
     default: Option<(&'w str, Number)>,
     edges: Vec<Edge>,
     /// For each edge: its ends, its own name if it has one, and its arguments.
@@ -60,14 +63,14 @@ struct Edge {
 
 /// The attributes of nodes, or those of edges, in the order of their first use.
 #[derive(Default)]
-struct Attributes {
+struct AttributeFields {
     fields: Vec<Field>,
     is_text: Vec<bool>,
     positions: HashMap<String, usize>,
     numbers: NumberReader,
 }
 
-impl Attributes {
+impl AttributeFields {
     #[inline]
     fn position(&mut self, name: &str, input: &Input) -> Result<usize> {
         let known = match self.fields.len() {
@@ -115,8 +118,8 @@ impl<'w> GraphWriter<'w> {
             relation: input.given_relation.as_deref().unwrap_or(relation),
             labels,
             id: Field::new(0, "id", if as_text.is_empty() { Kind::Id } else { Kind::Text }),
-            properties: Attributes::default(),
-            arguments: Attributes::default(),
+            properties: AttributeFields::default(),
+            arguments: AttributeFields::default(),
             default: None,
             edges: Vec::new(),
             values: Vec::new(),
@@ -183,7 +186,9 @@ impl<'w> GraphWriter<'w> {
         for end in &ends {
             self.values.push(self.id.read(end, &mut NumberReader::default(), &mut self.batch)?);
         }
-        self.values.extend(name.map(|name| self.batch.text(name)));
+        if let Some(name) = name {
+            self.values.push(self.batch.text(name));
+        }
         let before = self.positions.len();
         for Attribute { name, cell, kind } in attributes {
             let at = self.arguments.position(name, self.input)?;
@@ -202,7 +207,11 @@ impl<'w> GraphWriter<'w> {
 
     #[inline]
     fn add_if_full(&mut self) -> Result<()> {
-        if Builder::is_full(&self.batch) || self.values.len() - self.settled > 1 << 16 { self.add() } else { Ok(()) }
+        if Builder::is_full(&self.batch) || self.values.len() - self.settled > MOST_TICKETS {
+            self.add()
+        } else {
+            Ok(())
+        }
     }
 
     fn add(&mut self) -> Result<()> {
@@ -214,6 +223,7 @@ impl<'w> GraphWriter<'w> {
 
     /// Writes the edges, and says how the file was understood.
     pub fn finish(mut self, format: &str, direction: Direction) -> Result<String> {
+        // The values of missing arguments get their ids along with the last edges.
         let defaults = [self.batch.text(""), self.batch.number(self.default.map_or(0.into(), |(_, number)| number))];
         self.values.extend(defaults);
         self.add()?;
@@ -266,13 +276,15 @@ impl<'w> GraphWriter<'w> {
         order
     }
 
-    /// The batch gets only ids here, and so must get no ticket.
+    /// The held values are ids by now. No value may be added to the batch here, or they would be taken for tickets.
     fn write_edges(&mut self, label: Option<usize>, order: &[usize], direction: Direction) -> Result<()> {
         let names = order.iter().map(|&at| self.arguments.fields[at].name.as_str());
         let columns: Columns =
             ["source", "target"].into_iter().chain(names).map(|name| Some(name.to_owned())).collect();
         let mut column_of = vec![0; self.arguments.fields.len()];
-        order.iter().enumerate().for_each(|(column, &at)| column_of[at] = column + 2);
+        for (column, &at) in order.iter().enumerate() {
+            column_of[at] = column + 2;
+        }
         let &[.., empty, default] = &self.values[..] else { unreachable!("`finish` added these") };
         let mut defaults = vec![empty; columns.len()];
         if let Some(at) = self.default.and_then(|(name, _)| self.arguments.find(name)) {

@@ -1,4 +1,4 @@
-//! A `.json` file in memory. Its values are passed around as slices of its text, which so tell their own place.
+//! A `.json` file in memory. Its values are passed around as slices of its text, so each has a known offset.
 
 use crate::error::Error;
 use crate::load::decode::line_of_fault;

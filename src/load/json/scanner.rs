@@ -43,7 +43,10 @@ impl<'t> Scanner<'t> {
     }
 
     pub fn end(&mut self) -> Result<()> {
-        self.peek().map_or(Ok(()), |_| Err(self.expected("the end of the record")))
+        if self.peek().is_some() {
+            return Err(self.expected("the end of the record"));
+        }
+        Ok(())
     }
 
     /// Calls `visit` with each key of the object that comes next. It must take the value.

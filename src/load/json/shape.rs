@@ -74,6 +74,7 @@ impl Shape {
         Ok(shape)
     }
 
+    /// Records mostly list their keys in the same order, so the position `likely` is tried first.
     #[inline]
     fn position(&self, name: &str, likely: usize) -> Option<usize> {
         match self.keys.get(likely) {
@@ -162,7 +163,9 @@ impl Shape {
     pub fn dense<'t>(&self, members: &mut Vec<Member<'t>>) -> Result<Vec<Cell<'t>>> {
         let (mut row, mut filled) = (vec![Cell::EMPTY; self.keys.len()], Vec::new());
         self.arrange(members, &mut filled)?;
-        filled.into_iter().for_each(|(at, cell)| row[at] = cell);
+        for (at, cell) in filled {
+            row[at] = cell;
+        }
         Ok(row)
     }
 

@@ -30,7 +30,7 @@ pub fn read_lines(input: &Input, content: &OnDisk, builder: &mut Builder) -> Res
     }
     let mut text = from_start()?;
     table::begin(&layout, builder)?;
-    // Each block pays for each key that it meets, so it should meet each many times.
+    // A batch makes a table for each key that it meets, so blocks grow with the number of keys.
     text.parse(builder, &lines_of_at_least(shape.keys.len() * 400), |block, batch| {
         let (mut writer, mut row) = (RowWriter::new(&layout, Style::Plain, batch), Row::default());
         for_each_line(input, block, |members| shape.write(members, &mut row, &layout, &mut writer))

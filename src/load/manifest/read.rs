@@ -19,6 +19,7 @@ struct Manifest {
     table: Vec<Spanned<Table>>,
 }
 
+/// One `[[table]]`, as it is written.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Table {
@@ -28,9 +29,9 @@ struct Table {
     format: Option<String>,
     columns: Option<Vec<String>>,
     header: Option<bool>,
-    ends: Option<Vec<Column>>,
-    id: Option<Column>,
-    label: Option<Column>,
+    ends: Option<Vec<ColumnName>>,
+    id: Option<ColumnName>,
+    label: Option<ColumnName>,
     spaces: Option<Vec<String>>,
     space: Option<String>,
     null: Option<OneOrMore>,
@@ -46,7 +47,7 @@ struct Table {
 
 #[derive(Deserialize)]
 #[serde(untagged, expecting = "expected a heading in quotes, or a position")]
-enum Column {
+enum ColumnName {
     Heading(String),
     Position(i64),
 }
@@ -54,8 +55,8 @@ enum Column {
 #[derive(Deserialize)]
 #[serde(untagged, expecting = "expected a text in quotes, or a list of them")]
 enum OneOrMore {
-    One(Column),
-    More(Vec<Column>),
+    One(ColumnName),
+    More(Vec<ColumnName>),
 }
 
 /// The files of one entry, and how they are read.
@@ -100,11 +101,11 @@ pub fn read(path: &Path, options: &LoadOptions) -> Result<Vec<Entry>> {
     manifest.table.into_iter().map(entry).collect()
 }
 
-impl Column {
+impl ColumnName {
     fn into_heading(self) -> String {
         match self {
-            Column::Heading(heading) => heading,
-            Column::Position(position) => position.to_string(),
+            ColumnName::Heading(heading) => heading,
+            ColumnName::Position(position) => position.to_string(),
         }
     }
 }
@@ -113,7 +114,7 @@ fn texts(given: Option<OneOrMore>) -> Vec<String> {
     match given {
         None => Vec::new(),
         Some(OneOrMore::One(one)) => vec![one.into_heading()],
-        Some(OneOrMore::More(more)) => more.into_iter().map(Column::into_heading).collect(),
+        Some(OneOrMore::More(more)) => more.into_iter().map(ColumnName::into_heading).collect(),
     }
 }
 
@@ -125,12 +126,12 @@ fn pair(key: &str, items: Vec<String>) -> Result<(String, String)> {
 impl Table {
     fn entry(self, folder: &Path, options: &LoadOptions) -> Result<Entry> {
         let has_header = self.header.or(self.columns.as_ref().map(|_| false));
-        let ends = self.ends.map(|ends| ends.into_iter().map(Column::into_heading).collect());
+        let ends = self.ends.map(|ends| ends.into_iter().map(ColumnName::into_heading).collect());
         let mut options = options.with_table(&TableOptions {
             columns: self.columns,
             ends: ends.map(|ends| pair("ends", ends)).transpose()?,
-            id: self.id.map(Column::into_heading),
-            label: self.label.map(Column::into_heading),
+            id: self.id.map(ColumnName::into_heading),
+            label: self.label.map(ColumnName::into_heading),
             spaces: self.spaces.map(|spaces| pair("spaces", spaces)).transpose()?,
             space: self.space,
             nulls: texts(self.null),

@@ -44,7 +44,7 @@ fn borrowed<'c>(cell: &'c Cell<'_>) -> Cell<'c> {
     }
 }
 
-pub enum Decoder {
+pub enum ColumnDecoder {
     Leaf(Box<ColumnReader>, Leaf),
     Records(ReaderIter),
 }
@@ -57,9 +57,9 @@ pub struct Leaf {
     as_text: bool,
 }
 
-impl Decoder {
+impl ColumnDecoder {
     /// The decoder of the field at `at` in the root of the schema.
-    pub fn new(group: &dyn RowGroupReader, at: usize, as_text: bool) -> Result<Decoder> {
+    pub fn new(group: &dyn RowGroupReader, at: usize, as_text: bool) -> Result<ColumnDecoder> {
         let schema = group.metadata().schema_descr();
         let field = &schema.root_schema().get_fields()[at];
         let leaves: Vec<usize> =
@@ -71,20 +71,20 @@ impl Decoder {
                 && column.path().parts().len() == 3;
             if is_list || (field.is_primitive() && column.max_rep_level() == 0) {
                 let item_level = is_list.then(|| 1 + i16::from(field.is_optional()));
-                return Ok(Decoder::Leaf(
+                return Ok(ColumnDecoder::Leaf(
                     Box::new(group.get_column_reader(leaf)?),
                     Leaf { column, item_level, as_text },
                 ));
             }
         }
         let root = Type::group_type_builder(schema.name()).with_fields(vec![field.clone()]).build()?;
-        TreeBuilder::new().as_iter(Arc::new(SchemaDescriptor::new(Arc::new(root))), group).map(Decoder::Records)
+        TreeBuilder::new().as_iter(Arc::new(SchemaDescriptor::new(Arc::new(root))), group).map(ColumnDecoder::Records)
     }
 
     pub fn read(&mut self, rows: usize) -> Result<Decoded> {
         let (reader, leaf) = match self {
-            Decoder::Leaf(reader, leaf) => (&mut **reader, &*leaf),
-            Decoder::Records(records) => {
+            ColumnDecoder::Leaf(reader, leaf) => (&mut **reader, &*leaf),
+            ColumnDecoder::Records(records) => {
                 let cells = (0..rows).map(|_| Ok(cell(&records.next().ok_or_else(too_short)??.into_columns()[0].1)));
                 return cells.collect::<Result<_>>().map(Decoded::Cells);
             }
@@ -94,38 +94,38 @@ impl Decoder {
             matches!(column.converted_type(), ConvertedType::NONE | ConvertedType::INT_32 | ConvertedType::INT_64);
         Ok(match reader {
             ColumnReader::Int64ColumnReader(reader) if values::is_nanosecond_stamp(column) => {
-                leaf.cells(Page::read(reader, rows)?, |count| values::nanosecond_stamp(count, leaf.as_text))
+                leaf.cells(StoredValues::read(reader, rows)?, |count| values::nanosecond_stamp(count, leaf.as_text))
             }
-            ColumnReader::Int64ColumnReader(reader) => match Page::read(reader, rows)? {
-                page if is_signed && leaf.is_full(&page, rows) => Decoded::Integers(page.values),
-                page => leaf.cells(page, |value| cell(&Field::convert_int64(column, value))),
+            ColumnReader::Int64ColumnReader(reader) => match StoredValues::read(reader, rows)? {
+                stored if is_signed && leaf.is_full(&stored, rows) => Decoded::Integers(stored.values),
+                stored => leaf.cells(stored, |value| cell(&Field::convert_int64(column, value))),
             },
-            ColumnReader::Int32ColumnReader(reader) => match Page::read(reader, rows)? {
-                page if is_signed && leaf.is_full(&page, rows) => {
-                    Decoded::Integers(page.values.into_iter().map(i64::from).collect())
+            ColumnReader::Int32ColumnReader(reader) => match StoredValues::read(reader, rows)? {
+                stored if is_signed && leaf.is_full(&stored, rows) => {
+                    Decoded::Integers(stored.values.into_iter().map(i64::from).collect())
                 }
-                page => leaf.cells(page, |value| cell(&Field::convert_int32(column, value))),
+                stored => leaf.cells(stored, |value| cell(&Field::convert_int32(column, value))),
             },
-            ColumnReader::ByteArrayColumnReader(reader) => match Page::read(reader, rows)? {
-                page if leaf.item_level.is_none() && values::is_plain_binary(column) => {
-                    Decoded::Texts(leaf.slots(page).collect())
+            ColumnReader::ByteArrayColumnReader(reader) => match StoredValues::read(reader, rows)? {
+                stored if leaf.item_level.is_none() && values::is_plain_binary(column) => {
+                    Decoded::Texts(leaf.slots(stored).collect())
                 }
-                page => leaf.cells(page, |value| values::binary(column, value)),
+                stored => leaf.cells(stored, |value| values::binary(column, value)),
             },
             ColumnReader::FixedLenByteArrayColumnReader(reader) => {
-                leaf.cells(Page::read(reader, rows)?, |value| values::binary(column, value.into()))
+                leaf.cells(StoredValues::read(reader, rows)?, |value| values::binary(column, value.into()))
             }
             ColumnReader::BoolColumnReader(reader) => {
-                leaf.cells(Page::read(reader, rows)?, |value| cell(&Field::Bool(value)))
+                leaf.cells(StoredValues::read(reader, rows)?, |value| cell(&Field::Bool(value)))
             }
             ColumnReader::FloatColumnReader(reader) => {
-                leaf.cells(Page::read(reader, rows)?, |value| cell(&Field::Float(value)))
+                leaf.cells(StoredValues::read(reader, rows)?, |value| cell(&Field::Float(value)))
             }
             ColumnReader::DoubleColumnReader(reader) => {
-                leaf.cells(Page::read(reader, rows)?, |value| cell(&Field::Double(value)))
+                leaf.cells(StoredValues::read(reader, rows)?, |value| cell(&Field::Double(value)))
             }
             ColumnReader::Int96ColumnReader(reader) => {
-                leaf.cells(Page::read(reader, rows)?, |value| cell(&Field::convert_int96(column, value)))
+                leaf.cells(StoredValues::read(reader, rows)?, |value| cell(&Field::convert_int96(column, value)))
             }
         })
     }
@@ -136,41 +136,46 @@ fn too_short() -> ParquetError {
 }
 
 /// Values as they are stored: without nulls, and with levels that say where those are and where lists start.
-struct Page<V> {
+struct StoredValues<V> {
     values: Vec<V>,
     definitions: Vec<i16>,
     repetitions: Vec<i16>,
 }
 
-impl<V> Page<V> {
+impl<V> StoredValues<V> {
     fn read<T: DataType<T = V>>(reader: &mut ColumnReaderImpl<T>, rows: usize) -> Result<Self> {
-        let mut page = Page { values: Vec::with_capacity(rows), definitions: Vec::new(), repetitions: Vec::new() };
-        let (records, ..) =
-            reader.read_records(rows, Some(&mut page.definitions), Some(&mut page.repetitions), &mut page.values)?;
-        if records == rows { Ok(page) } else { Err(too_short()) }
+        let mut stored =
+            StoredValues { values: Vec::with_capacity(rows), definitions: Vec::new(), repetitions: Vec::new() };
+        let (records, ..) = reader.read_records(
+            rows,
+            Some(&mut stored.definitions),
+            Some(&mut stored.repetitions),
+            &mut stored.values,
+        )?;
+        if records == rows { Ok(stored) } else { Err(too_short()) }
     }
 }
 
 impl Leaf {
-    fn is_full<V>(&self, page: &Page<V>, rows: usize) -> bool {
-        self.item_level.is_none() && page.values.len() == rows
+    fn is_full<V>(&self, stored: &StoredValues<V>, rows: usize) -> bool {
+        self.item_level.is_none() && stored.values.len() == rows
     }
 
     /// A value or none for each definition level.
-    fn slots<V>(&self, page: Page<V>) -> impl Iterator<Item = Option<V>> {
-        let (count, full_level) = (page.definitions.len().max(page.values.len()), self.column.max_def_level());
-        let mut values = page.values.into_iter();
+    fn slots<V>(&self, stored: StoredValues<V>) -> impl Iterator<Item = Option<V>> {
+        let (count, full_level) = (stored.definitions.len().max(stored.values.len()), self.column.max_def_level());
+        let mut values = stored.values.into_iter();
         (0..count).map(move |at| {
-            if page.definitions.get(at).is_none_or(|&level| level == full_level) { values.next() } else { None }
+            if stored.definitions.get(at).is_none_or(|&level| level == full_level) { values.next() } else { None }
         })
     }
 
-    fn cells<V>(&self, mut page: Page<V>, convert: impl Fn(V) -> Cell<'static>) -> Decoded {
+    fn cells<V>(&self, mut stored: StoredValues<V>, convert: impl Fn(V) -> Cell<'static>) -> Decoded {
         let cell = |slot: Option<V>| slot.map_or(Cell::EMPTY, &convert);
-        let Some(item_level) = self.item_level else { return Decoded::Cells(self.slots(page).map(cell).collect()) };
-        let levels = page.definitions.clone().into_iter().zip(std::mem::take(&mut page.repetitions));
+        let Some(item_level) = self.item_level else { return Decoded::Cells(self.slots(stored).map(cell).collect()) };
+        let levels = stored.definitions.clone().into_iter().zip(std::mem::take(&mut stored.repetitions));
         let mut lists = Vec::new();
-        for ((definition, repetition), slot) in levels.zip(self.slots(page)) {
+        for ((definition, repetition), slot) in levels.zip(self.slots(stored)) {
             if repetition == 0 {
                 lists.push(if definition + 1 < item_level { Cell::EMPTY } else { Cell::List(Vec::new()) });
             }

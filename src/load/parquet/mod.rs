@@ -13,16 +13,13 @@ use super::guard::guarded;
 use super::input::Input;
 use super::options::is_same_name;
 use super::parts;
-use super::table::{self, BATCH_ROWS, Cell, Heading, Layout};
+use super::table::{self, BATCH_ROWS, Cell, Heading, Layout, SAMPLE_ROWS};
 use crate::error::{Error, Result};
 use crate::source::quoted;
-use columns::{Decoded, Decoder};
-
-/// Rows in which a column's first cell is looked for.
-const SAMPLE_ROWS: usize = 100;
+use columns::{ColumnDecoder, Decoded};
 
 /// Where the cells of a column come from.
-enum Source {
+enum ColumnSource {
     /// A field of the file.
     Stored { at: usize, as_text: bool },
     /// A data frame's index that pandas did not store, because it is a range.
@@ -34,10 +31,10 @@ enum Source {
 /// Reads the rows of a file from its start.
 struct Cursor<'c> {
     file: &'c SerializedFileReader<File>,
-    sources: &'c [Source],
+    sources: &'c [ColumnSource],
     next_group: usize,
     left_in_group: usize,
-    decoders: Vec<Decoder>,
+    decoders: Vec<ColumnDecoder>,
     rows_before: usize,
 }
 
@@ -50,7 +47,7 @@ struct Piece {
 pub fn read(input: &Input, builder: &mut Builder) -> Result<String> {
     let content = input.on_disk()?;
     let file = guarded("Parquet", || SerializedFileReader::new(input.open(&content)?).map_err(unreadable))?;
-    let (names, sources): (Vec<String>, Vec<Source>) = columns_of(&file, input).into_iter().unzip();
+    let (names, sources): (Vec<String>, Vec<ColumnSource>) = columns_of(&file, input).into_iter().unzip();
     let first_cell = |at: usize| {
         let mut piece = Piece::default();
         Cursor::new(&file, sources.get(at..=at)?).read(SAMPLE_ROWS, &mut piece).ok()?;
@@ -73,7 +70,7 @@ fn unreadable(cause: ParquetError) -> Error {
 
 /// A data frame's index is a column if it is stored under a name, or if an option names it. One without a
 /// name answers to `index`.
-fn columns_of(file: &SerializedFileReader<File>, input: &Input) -> Vec<(String, Source)> {
+fn columns_of(file: &SerializedFileReader<File>, input: &Input) -> Vec<(String, ColumnSource)> {
     let (metadata, options) = (file.metadata().file_metadata(), &input.options);
     let fields = metadata.schema_descr().root_schema().get_fields();
     let is_stored = |name: &str| fields.iter().any(|field| is_same_name(field.name(), name));
@@ -86,7 +83,7 @@ fn columns_of(file: &SerializedFileReader<File>, input: &Input) -> Vec<(String, 
             name => name,
         };
         let as_text = options.is_text(name);
-        columns.push((name.to_owned(), Source::Stored { at, as_text }));
+        columns.push((name.to_owned(), ColumnSource::Stored { at, as_text }));
     }
     let pandas = metadata.key_value_metadata().into_iter().flatten().find(|entry| entry.key == "pandas");
     let pandas: Option<serde_json::Value> = pandas.and_then(|entry| serde_json::from_str(entry.value.as_ref()?).ok());
@@ -94,15 +91,15 @@ fn columns_of(file: &SerializedFileReader<File>, input: &Input) -> Vec<(String, 
         && let (Some(start), Some(step)) = (range["start"].as_i64(), range["step"].as_i64())
         && let Some(name) = Some(range["name"].as_str().unwrap_or("index")).filter(|name| is_asked(name))
     {
-        columns.push((name.to_owned(), Source::Range { start, step }));
+        columns.push((name.to_owned(), ColumnSource::Range { start, step }));
     }
     let partitions = input.partitions.iter().filter(|(key, _)| !is_stored(key));
-    columns.extend(partitions.map(|(key, value)| (key.clone(), Source::Constant(value.clone()))));
+    columns.extend(partitions.map(|(key, value)| (key.clone(), ColumnSource::Constant(value.clone()))));
     columns
 }
 
 impl<'c> Cursor<'c> {
-    fn new(file: &'c SerializedFileReader<File>, sources: &'c [Source]) -> Self {
+    fn new(file: &'c SerializedFileReader<File>, sources: &'c [ColumnSource]) -> Self {
         Cursor { file, sources, next_group: 0, left_in_group: 0, decoders: Vec::new(), rows_before: 0 }
     }
 
@@ -119,8 +116,8 @@ impl<'c> Cursor<'c> {
             let group = self.file.get_row_group(self.next_group)?;
             self.decoders.clear();
             for source in self.sources {
-                if let Source::Stored { at, as_text } = *source {
-                    self.decoders.push(Decoder::new(&*group, at, as_text)?);
+                if let ColumnSource::Stored { at, as_text } = *source {
+                    self.decoders.push(ColumnDecoder::new(&*group, at, as_text)?);
                 }
             }
             (self.next_group, self.left_in_group) = (self.next_group + 1, group.metadata().num_rows().max(0) as usize);
@@ -129,12 +126,12 @@ impl<'c> Cursor<'c> {
         piece.columns.clear();
         for source in self.sources {
             piece.columns.push(match source {
-                Source::Stored { .. } => decoders.next().expect("each stored column has one").read(rows)?,
-                Source::Range { start, step } => {
+                ColumnSource::Stored { .. } => decoders.next().expect("each stored column has one").read(rows)?,
+                ColumnSource::Range { start, step } => {
                     let numbers = self.rows_before as i64..(self.rows_before + rows) as i64;
                     Decoded::Integers(numbers.map(|row| start.saturating_add(row.saturating_mul(*step))).collect())
                 }
-                Source::Constant(value) => Decoded::Cells(vec![Cell::Spelled(value.clone().into()); rows]),
+                ColumnSource::Constant(value) => Decoded::Cells(vec![Cell::Spelled(value.clone().into()); rows]),
             });
         }
         piece.rows_before = self.rows_before;

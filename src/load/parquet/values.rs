@@ -7,7 +7,6 @@ use parquet::schema::types::ColumnDescPtr;
 
 use crate::load::numbers;
 use crate::load::table::Cell;
-use crate::value::Number;
 
 /// About 260,000 years. The library cannot print a time further from 1970.
 const MOST_DAYS: i64 = 95_000_000;
@@ -33,7 +32,7 @@ pub fn cell(field: &Field) -> Cell<'static> {
         Field::Null => Cell::EMPTY,
         Field::Int(value) => integer(value.into()),
         Field::Long(value) => integer(value),
-        Field::Double(value) => Number::from_f64(value).map_or_else(|| spelled(value.to_string()), Cell::Number),
+        Field::Double(value) => Cell::of_float(value),
         Field::Str(ref value) => text(value.clone()),
         Field::Bytes(ref value) => text(Cell::of_bytes(value.data()).text().into_owned()),
         Field::ListInternal(ref list) => Cell::List(list.elements().iter().map(cell).collect()),

@@ -35,7 +35,8 @@ pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<S
 }
 
 /// The same document, line for line, with its entities written out and without its declarations. The RDF
-/// parser would expand them without a limit, and not in namespaces; and it takes a file that is cut short.
+/// parser would expand them without a limit, and not at all in namespaces. It would also accept a file that is cut
+/// short, which is refused here.
 fn without_entities(text: &str, reader: &mut Reader<&[u8]>) -> Result<String> {
     let (mut entities, mut plain, mut depth) = (Entities::default(), String::with_capacity(text.len()), 0);
     loop {

@@ -63,7 +63,8 @@ impl Reader<'_> {
             let statement = &rest[..statements.next().filter(|_| !self.has_graphs).unwrap_or(rest.len())];
             self.has_graphs |= statements.has_brace;
             let start = block.text.len() - rest.len();
-            line += count_lines(&block.text.as_bytes()[std::mem::replace(&mut counted, start)..start]);
+            line += count_lines(&block.text.as_bytes()[counted..start]);
+            counted = start;
             rest = &rest[statement.len()..];
             self.parse(statement, line, block.is_last && rest.is_empty(), batch)?;
         }

@@ -64,6 +64,12 @@ pub struct Field {
 impl Cell<'_> {
     pub const EMPTY: Cell<'static> = Cell::Text(Cow::Borrowed(""));
 
+    /// NaN and the infinities are no numbers of the language, so they are texts.
+    #[inline]
+    pub fn of_float(float: f64) -> Cell<'static> {
+        Number::from_f64(float).map_or_else(|| Cell::Text(float.to_string().into()), Cell::Number)
+    }
+
     /// Text, or else hexadecimal digits.
     #[cfg(any(feature = "parquet", feature = "sqlite"))]
     pub fn of_bytes(bytes: &[u8]) -> Cell<'_> {
@@ -176,9 +182,12 @@ impl Field {
             Kind::Term if is_term_cell(text) => return facts::value(text, batch).ok_or_else(|| is_not("a term")),
             Kind::Term => numbers::exact(text),
             Kind::Boolean => {
-                let is_one_of = |words: [&str; 2]| words.iter().any(|word| text.eq_ignore_ascii_case(word));
-                let truth = [["true", "1"], ["false", "0"]].into_iter().find(|&words| is_one_of(words));
-                return Ok(batch.text(truth.ok_or_else(|| is_not("true or false"))?[0]));
+                let truth = match text {
+                    _ if text == "1" || text.eq_ignore_ascii_case("true") => "true",
+                    _ if text == "0" || text.eq_ignore_ascii_case("false") => "false",
+                    _ => return Err(is_not("true or false")),
+                };
+                return Ok(batch.text(truth));
             }
             _ => match (numbers.read(text, numbers::declared), self.kind, text.parse::<f64>()) {
                 (Some(number), kind, _) if kind == Kind::Float || number.as_i64().is_some() => Some(number),

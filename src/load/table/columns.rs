@@ -9,7 +9,7 @@ use super::rows::RowWriter;
 use crate::error::{Error, Result};
 use crate::load::batch::{Batch, NATURALS};
 use crate::load::builder::Builder;
-use crate::value::{Id, Number, Value};
+use crate::value::{Id, Value};
 
 /// Rows in one batch.
 pub const BATCH_ROWS: usize = 8192;
@@ -45,11 +45,7 @@ impl Column<'_> {
     }
 
     pub(in crate::load) fn cells(&self, rows: std::ops::Range<usize>) -> Cells<'_> {
-        let float = |&float: &f64| match Number::from_f64(float) {
-            Some(number) => Cell::Number(number),
-            None if float.is_nan() => Cell::EMPTY,
-            None => Cell::Text(float.to_string().into()),
-        };
+        let float = |&float: &f64| if float.is_nan() { Cell::EMPTY } else { Cell::of_float(float) };
         Cells::Any(match self {
             Column::Integers(integers) => return Cells::Integers(&integers[rows]),
             Column::Floats(floats) => floats[rows].iter().map(float).collect(),

@@ -16,6 +16,10 @@ const EDGE_IDS: [&str; 3] = ["~id", "id", ":id"];
 const NODE_IDS: [&str; 3] = ["~id", ":id", "_id"];
 const NODE_LABELS: [&str; 3] = ["~label", ":label", "_labels"];
 
+/// The rows of a Parquet file, an SQLite table or a sheet that are looked at to decide its layout.
+#[cfg(any(feature = "parquet", feature = "sqlite", feature = "workbooks"))]
+pub const SAMPLE_ROWS: usize = 100;
+
 /// Gives the first cell of a column that is not empty, as far as it has been seen.
 type FirstCell<'f> = &'f dyn Fn(usize) -> Option<String>;
 
@@ -60,13 +64,15 @@ impl Layout {
         layout.is_chosen = chosen.ends.is_some() || (named_ends.is_none() && chosen.id.is_some());
         match (chosen.ends.or(named_ends), chosen.id.or_else(|| header.id())) {
             (Some(ends), _) => {
+                // APOC puts the columns of nodes before those of edges, in one table.
                 let is_mixed = headings[ends.0].key == "_start" && header.find(&["_id"]).is_some_and(|id| id < ends.0);
                 let (nodes, edges) = header.0.iter().partition(|&&(at, _)| is_mixed && at < ends.0.min(ends.1));
                 let nodes = Header(nodes);
                 layout.nodes = nodes.id().map(|id| nodes.nodes(id)).transpose()?;
                 layout.edges = Some(Header(edges).edges(ends, &chosen, first_cell)?);
-                layout.other_ends = header.pairs(&PLAIN_ENDS).filter(|_| chosen.ends.is_none()).nth(1);
-                layout.other_ends = layout.other_ends.filter(|_| header.pairs(&MARKED_ENDS).next().is_none());
+                if chosen.ends.is_none() && header.pairs(&MARKED_ENDS).next().is_none() {
+                    layout.other_ends = header.pairs(&PLAIN_ENDS).nth(1);
+                }
             }
             (None, Some(id)) => layout.nodes = Some(header.nodes(id)?),
             (None, None) => layout.edges = Some(header.plain(&chosen)?),
@@ -87,7 +93,7 @@ impl Layout {
         let mut layout = Layout::of(relation, &Heading::parse_all(&positions), options, first_cell)?;
         layout.has_header = options.table.columns.is_some();
         let is_unnamed = layout.is_plain() && !layout.has_header;
-        if let Some(edges) = layout.edges.as_mut().filter(|_| is_unnamed) {
+        if is_unnamed && let Some(edges) = &mut layout.edges {
             edges.fields.iter_mut().for_each(|field| field.name.clear());
             edges.columns = vec![None; edges.fields.len()].into();
         }
@@ -267,7 +273,9 @@ impl<'h> Header<'h> {
         fields.extend(kept.map(|&(at, heading)| heading.field(at, Kind::Id)));
         // An edge has one value for each argument, so a list stays as it is written.
         let unsplit = fields.iter_mut().skip(if follows_conventions { 0 } else { 2 });
-        unsplit.filter(|field| field.separator.is_some()).for_each(|field| field.kind = Kind::Text);
+        for field in unsplit.filter(|field| field.separator.is_some()) {
+            field.kind = Kind::Text;
+        }
         Ok(Edges {
             has_named_ends: true,
             label: label.map(|at| self.only(at, Kind::Text)).transpose()?,

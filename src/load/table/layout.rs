@@ -81,7 +81,8 @@ impl Layout {
         self.headings.len()
     }
 
-    /// Nothing if making its facts takes more, such as turning edges round or keeping id spaces apart.
+    /// Where another engine finds these facts in the table itself. `None` if making them takes more than picking
+    /// columns, such as turning edges round or keeping id spaces apart.
     pub fn origin(&self) -> Option<Origin> {
         if !self.nulls.is_empty() || self.applied_flags.iter().any(|flag| matches!(flag, Flag::AsText(_))) {
             return None;

@@ -6,10 +6,14 @@ use crate::load::numbers::{exact, natural, plain, prints_as};
 use crate::source::quoted;
 use crate::value::Number;
 
+/// The positions of the two marks in the arrays of [`Evidence`].
+const COMMA: usize = 0;
+const POINT: usize = 1;
+
 /// How one file writes its numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Style {
-    /// A decimal point and no groups. A number with a comma stays text, but is doubted.
+    /// A decimal point and no groups. A number with a comma stays text, and draws a warning.
     #[default]
     Plain,
     /// A file with semicolons, where either mark is taken as the decimal one.
@@ -22,7 +26,7 @@ pub enum Style {
 #[derive(Clone, Debug, Default)]
 pub struct Evidence {
     /// The first cell whose comma, then whose point, might be read in another way.
-    pub doubted: [Option<Suspect>; 2],
+    pub ambiguous: [Option<Suspect>; 2],
     /// Whether some comma, then some point, can only be a decimal mark.
     pub is_decimal: [bool; 2],
     /// By position, for columns without a type.
@@ -54,7 +58,7 @@ pub struct Suspect {
 pub struct NumberReader {
     pub style: Style,
     pub evidence: Evidence,
-    /// Where the current row starts.
+    /// One more than the offset of the current row in its block, or 0 in a format without lines.
     pub place: usize,
 }
 
@@ -119,14 +123,18 @@ impl NumberReader {
     #[inline]
     fn count(&mut self, column: usize, text: &str, looks_like_number: bool, is_odd: bool) {
         if let Some(tally) = self.evidence.columns.get_mut(column) {
-            *if looks_like_number { &mut tally.numbers } else { &mut tally.texts } += 1;
+            if looks_like_number {
+                tally.numbers += 1;
+            } else {
+                tally.texts += 1;
+            }
             if is_odd && tally.first_odd.is_none() {
                 tally.first_odd = Some(Suspect { cell: quoted(text), place: self.place });
             }
         }
     }
 
-    /// Reads a cell with `read`, once its marks are those of the language.
+    /// Reads a cell with `read`, after dropping its thousands marks and making its decimal mark a point.
     #[inline]
     pub fn read(&mut self, text: &str, read: impl Fn(&str) -> Option<Number>) -> Option<Number> {
         if !matches!(text.as_bytes().first()?, b'0'..=b'9' | b'-' | b'+' | b'.') {
@@ -139,36 +147,37 @@ impl NumberReader {
         let with_mark = |mark| read(&without_groups(text, mark)?);
         match self.style {
             Style::Mark(mark) => {
-                with_mark(mark).or_else(|| self.doubt_if(mark == ',' && read(text).is_some(), 1, text))
+                with_mark(mark).or_else(|| self.note_ambiguous(mark == ',' && read(text).is_some(), POINT, text))
             }
             Style::Plain => read(text).or_else(|| {
-                let is_new = self.evidence.doubted[0].is_none() && !is_address(text);
-                self.doubt_if(is_new && with_mark(',').or_else(|| with_mark('.')).is_some(), 0, text)
+                let is_new = self.evidence.ambiguous[COMMA].is_none() && !is_address(text);
+                self.note_ambiguous(is_new && with_mark(',').or_else(|| with_mark('.')).is_some(), COMMA, text)
             }),
             Style::Either if is_address(text) => None,
             Style::Either => {
                 let Some(last_mark) = text.rfind([',', '.']) else { return with_mark(',') };
-                let side = usize::from(text.as_bytes()[last_mark] == b'.');
-                match (with_mark([',', '.'][side]), with_mark(['.', ','][side])) {
+                let (side, mark, other_mark) =
+                    if text.as_bytes()[last_mark] == b'.' { (POINT, '.', ',') } else { (COMMA, ',', '.') };
+                match (with_mark(mark), with_mark(other_mark)) {
                     (Some(decimal), None) => {
                         self.evidence.is_decimal[side] = true;
                         Some(decimal)
                     }
-                    (decimal, grouped) => self.doubt_if(grouped.is_some(), side, text).or(decimal),
+                    (decimal, grouped) => self.note_ambiguous(grouped.is_some(), side, text).or(decimal),
                 }
             }
         }
     }
 
-    fn doubt_if(&mut self, is_doubtful: bool, side: usize, text: &str) -> Option<Number> {
-        if is_doubtful {
-            self.evidence.doubted[side].get_or_insert_with(|| Suspect { cell: text.to_owned(), place: self.place });
+    fn note_ambiguous(&mut self, is_ambiguous: bool, side: usize, text: &str) -> Option<Number> {
+        if is_ambiguous {
+            self.evidence.ambiguous[side].get_or_insert_with(|| Suspect { cell: text.to_owned(), place: self.place });
         }
         None
     }
 }
 
-/// The points of `118.103.161.115` part no thousands.
+/// An IP address such as `118.103.161.115` looks like a number with thousands marks, but is none.
 fn is_address(text: &str) -> bool {
     text.len() > 12 && text.parse::<std::net::Ipv4Addr>().is_ok()
 }
@@ -188,7 +197,10 @@ fn without_groups(text: &str, decimal_mark: char) -> Option<String> {
         }
         plain += group;
     }
-    plain.extend(fraction.into_iter().flat_map(|fraction| [".", fraction]));
+    if let Some(fraction) = fraction {
+        plain.push('.');
+        plain += fraction;
+    }
     Some(plain)
 }
 
@@ -198,7 +210,7 @@ mod tests {
 
     #[test]
     fn marks_are_read_by_the_style_and_doubted_where_it_leaves_a_choice() {
-        for (style, text, number, is_doubted) in [
+        for (style, text, number, is_ambiguous) in [
             (Style::Plain, "1,234", "text", true),
             (Style::Plain, "2,5", "text", true),
             (Style::Plain, "1,2,3", "text", false),
@@ -220,7 +232,7 @@ mod tests {
             let mut numbers = NumberReader::new(style);
             let read = numbers.read(text, plain).map_or("text".into(), |number| number.to_string());
             assert_eq!(read, number, "{style:?} {text}");
-            assert_eq!(numbers.evidence.doubted.iter().any(Option::is_some), is_doubted, "{style:?} {text}");
+            assert_eq!(numbers.evidence.ambiguous.iter().any(Option::is_some), is_ambiguous, "{style:?} {text}");
         }
     }
 }

@@ -64,7 +64,8 @@ pub fn end(layout: &Layout, file: &str, builder: &mut Builder) {
     }
 }
 
-/// A number such as `1.10`, unless the column's texts are a few words such as `n/a`.
+/// The first cell such as `1.10` that lost its spelling as a number, in a column that also has texts. A few words
+/// such as `n/a` among many numbers do not count as texts.
 pub fn altered_among_texts<'e>(
     evidence: impl Iterator<Item = &'e Evidence> + Clone,
     field: &Field,

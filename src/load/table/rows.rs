@@ -129,7 +129,9 @@ impl<'w> RowWriter<'w> {
         let has_gap = ends.iter().any(|end| cells[end.at].is_empty());
         if has_gap {
             self.batch.gaps.rows += 1;
-            self.batch.gaps.first_place = self.batch.gaps.first_place.or(Some(self.numbers.place).filter(|&at| at > 0));
+            if self.numbers.place > 0 {
+                self.batch.gaps.first_place.get_or_insert(self.numbers.place);
+            }
         }
         if !edges.has_named_ends || !(has_gap || self.layout.is_chosen) {
             return self.one_edge(edges, cells);

@@ -90,14 +90,11 @@ impl Entities {
         let mut parts = markup.split('&');
         expanded.extend(parts.next());
         for part in parts {
-            match part
-                .split_once(';')
-                .filter(|(name, _)| self.0.contains_key(*name) && resolve_xml_entity(name).is_none())
-            {
-                Some((name, rest)) => {
-                    expanded.extend([self.text(name).map(|_| self.escaped(name))?.unwrap_or_default(), rest])
+            match part.split_once(';') {
+                Some((name, rest)) if self.0.contains_key(name) && resolve_xml_entity(name).is_none() => {
+                    expanded.extend([&*escape(self.text(name)?), rest]);
                 }
-                None => expanded.extend(["&", part]),
+                _ => expanded.extend(["&", part]),
             }
         }
         Ok(())

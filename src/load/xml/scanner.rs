@@ -130,6 +130,7 @@ impl Scanner {
         self.names.push_str(name);
         for attribute in tag.attributes().with_checks(false) {
             let attribute = attribute.map_err(malformed)?;
+            // Only the first attributes are compared, so that a huge tag takes linear time.
             let mut earlier = tags.attributes[first..].iter().take(16);
             if earlier.any(|[name, _]| tags.texts[name.clone()] == *attribute.key.0) {
                 return Err(malformed(format_args!("the attribute {} is there twice", attribute.key.0)));

@@ -15,7 +15,8 @@ const RECENT: usize = 1 << 12;
 
 const UNKNOWN: Id = Id::MAX;
 
-/// Values on their way into a dictionary. Each has a ticket in place of its id, or several.
+/// Values on their way into a dictionary. Until they have ids, *tickets* stand for them: `first` plus a position in
+/// the list. A value that is pushed twice may get two tickets, which then get the same id.
 #[derive(Debug, Default)]
 pub struct Pending {
     /// Tickets below this are ids already.
@@ -42,7 +43,9 @@ impl Pending {
     /// Empties the list, and keeps its memory.
     pub fn clear(&mut self) {
         self.entries.clear();
-        [&mut self.hashes, &mut self.ids, &mut self.unknown].into_iter().for_each(Vec::clear);
+        self.hashes.clear();
+        self.ids.clear();
+        self.unknown.clear();
     }
 
     /// A ticket for a value. The parts of a compound are tickets too.

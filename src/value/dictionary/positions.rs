@@ -9,10 +9,11 @@ use foldhash::quality::FixedState;
 
 use super::view::View;
 
-/// Not zero, so that a new table is written before it is read. Else each page would fault twice.
+/// Marks an empty slot. Zeros would come from untouched pages, each of which faults at its first read and again at
+/// its first write.
 const FREE: u64 = u64::MAX;
 
-/// A smaller table grows by more, as growing costs it more than its size does.
+/// A table with fewer slots grows fourfold, not twofold, since rehashing costs more than its memory does.
 const SMALL_SLOTS: usize = 1 << 18;
 
 #[inline(always)]

@@ -168,7 +168,10 @@ impl<'t> Parser<'t, '_> {
             groups.push(self.group(name)?);
         }
         let attributes = self.attributes()?;
-        if let ([nodes], false) = (&groups[..], is_subgraph || attributes.is_empty()) {
+        if let [nodes] = &groups[..]
+            && !is_subgraph
+            && !attributes.is_empty()
+        {
             self.spend(nodes.len() * attributes.len())?;
             nodes.iter().for_each(|&(node, _)| update(Rc::make_mut(&mut self.nodes[node].1), &attributes));
         }
@@ -206,7 +209,9 @@ impl<'t> Parser<'t, '_> {
         if self.scopes.len() > 1 {
             self.scope().nodes.extend(&scope.nodes);
         }
-        self.named_subgraphs.extend(name.map(|name| (name, scope)));
+        if let Some(name) = name {
+            self.named_subgraphs.insert(name, scope);
+        }
         Ok(nodes)
     }
 
@@ -264,6 +269,7 @@ impl<'t> Parser<'t, '_> {
             while !self.take(&Token::Mark(b']'))? {
                 let name = self.id()?;
                 let value = if self.take(&Token::Mark(b'='))? { self.id()? } else { "true".into() };
+                // `update` searches the list, so a very long one must count against the budget.
                 self.spend(attributes.len() / 64)?;
                 update(&mut attributes, &[Attribute::new(name, Cell::Spelled(value))]);
                 if matches!(self.next, Token::Mark(b',' | b';')) {
