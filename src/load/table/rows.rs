@@ -182,7 +182,8 @@ impl<'w> RowWriter<'w> {
             Some(word) if !word.is_empty() => direction(&word)? == Direction::Undirected,
             _ => edges.is_undirected,
         };
-        if is_undirected && cells[edges.fields[0].at] != cells[edges.fields[1].at] {
+        let is_loop = |from: &Field, to: &Field| cells[from.at] == cells[to.at] && from.space == to.space;
+        if is_undirected && !is_loop(&edges.fields[0], &edges.fields[1]) {
             self.row.swap(0, 1);
             self.batch.push(table, &self.row);
         }

@@ -183,3 +183,9 @@ fn the_schema_shows_files_counts_kinds_and_samples() {
                     road(a, b, 1.5).\n    road(b, 7, \"\").\n\nTry: a -[road+]-> To\n";
     assert_eq!(schema.split_once("road.csv: ").unwrap().1, expected);
 }
+
+#[test]
+fn equal_ids_in_two_spaces_are_no_loop() {
+    let table = ":START_ID(a),:END_ID(b),type\n1,1,Undirected\n";
+    assert_reads("p.csv", table, "p(a(1), b(1)). p(b(1), a(1)).");
+}
