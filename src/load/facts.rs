@@ -119,7 +119,10 @@ pub fn value(text: &str, batch: &mut Batch) -> Option<Id> {
         return Some(id);
     }
     let clauses = parse_datalog(&format!("value({text}).")).ok()?;
-    let [Clause::Rule { head, .. }] = clauses.as_slice() else { return None };
+    let [Clause::Rule { head, body, .. }] = clauses.as_slice() else { return None };
+    if !body.is_empty() {
+        return None;
+    }
     let [HeadTerm::Plain(term)] = head.terms.as_slice() else { return None };
     constant(term, batch).ok()
 }

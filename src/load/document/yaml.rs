@@ -224,7 +224,12 @@ fn scalar<'t>(text: Cow<'t, str>, style: ScalarStyle, tag: Option<&Tag>) -> Node
     let is_resolved = tag.map_or(style == ScalarStyle::Plain, |tag| {
         tag.is_yaml_core_schema() && ["null", "bool", "int", "float"].contains(&tag.suffix.as_str())
     });
-    let in_radix = |digits: &str, radix| i64::from_str_radix(digits, radix).ok().map(Number::from);
+    let in_radix = |digits: &str, radix| {
+        if digits.starts_with(['+', '-']) {
+            return None;
+        }
+        i64::from_str_radix(digits, radix).ok().map(Number::from)
+    };
     let number = match &*text {
         _ if !is_resolved => None,
         "" | "~" | "null" | "Null" | "NULL" => return Node::Null,

@@ -75,3 +75,9 @@ fn toml_in_pieces_is_read_as_it_is_whole() {
     assert_refuses("d.toml", format!("{text}a = 2\n"), &["d.toml:21002"]);
     assert_refuses("d.toml", format!("p = 1\n{tables}"), &["d.toml:2"]);
 }
+
+#[test]
+fn a_sign_after_a_yaml_radix_makes_a_text() {
+    let facts = r#"document("d.yaml", #1). a(#1, 31). b(#1, "0x-5"). c(#1, "0o+7")."#;
+    assert_reads("d.yaml", "a: 0x1f\nb: 0x-5\nc: 0o+7\n", &objects(facts));
+}

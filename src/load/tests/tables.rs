@@ -189,3 +189,8 @@ fn equal_ids_in_two_spaces_are_no_loop() {
     let table = ":START_ID(a),:END_ID(b),type\n1,1,Undirected\n";
     assert_reads("p.csv", table, "p(a(1), b(1)). p(b(1), a(1)).");
 }
+
+#[test]
+fn a_term_cell_holds_one_term_and_nothing_else() {
+    assert_refuses("p.tsv", "from\tto:term\nx\ta) :- q(b(c)\n", &["p.tsv:2", "not a term"]);
+}
