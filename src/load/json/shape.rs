@@ -126,7 +126,7 @@ impl Shape {
         self.positions = self.keys.iter().enumerate().map(|(at, key)| (key.name.clone(), at)).collect();
         let example = quoted(&rare.first()?.1.name);
         let mut name = "others".to_owned();
-        while self.positions.contains_key(&name) {
+        while self.positions.contains_key(&name) || rare.iter().any(|(_, key)| key.name == name) {
             name.push('_');
         }
         let message = format!("{} rare keys share the argument `{name}`, as a list of keys and values", rare.len());

@@ -115,3 +115,10 @@ fn a_blank_label_names_no_edge() {
     let edge = "<edge source='a' target='b'><data key='label'> </data></edge>";
     assert_reads("g.graphml", format!("<graphml><key id='label'/><graph>{edge}</graph></graphml>"), "edge(a, b).");
 }
+
+#[test]
+fn a_rare_key_may_be_named_like_the_shared_argument() {
+    let lines: String = (0..400).map(|n| format!("{{\"from\": {n}, \"to\": 0, \"k{n}\": 1}}\n")).collect();
+    let database = load("g.jsonl", lines + r#"{"from": 0, "to": 1, "others": 2, "x": 3}"#).unwrap();
+    assert!(facts(&database).contains("g(0, 1, list(others, 2, x, 3))."));
+}
