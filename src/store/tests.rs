@@ -11,7 +11,7 @@ use super::output::faults::{Fault, HAS_STRUCK, PLANNED};
 use super::records::Extent;
 use super::{Snapshot, StoreFile};
 use crate::random::Random;
-use crate::{Cancel, Database, Query, Result, Store, StoreOptions};
+use crate::{Cancel, Database, DatabaseBuilder, ErrorKind, Query, Result, Store, StoreOptions, Value};
 
 type Facts = BTreeSet<String>;
 
@@ -233,4 +233,17 @@ fn nonsense_under_right_checksums_causes_no_panic() {
         _ = store.compact(&[], &Cancel::new());
     }
     assert!(refused > 100);
+}
+
+#[test]
+fn a_term_too_deep_to_read_back_is_not_saved() {
+    let (_folder, store) = new_store();
+    let add = |depth: usize| {
+        let term = (0..depth).fold(Value::from(1), |inner, _| Value::compound("f".into(), vec![inner]));
+        let data = DatabaseBuilder::new(&Default::default())?.table("p", &["term"], [[term]])?.finish()?;
+        store.add(&data, &StoreOptions::default())
+    };
+    add(208).unwrap();
+    assert_eq!(add(209).unwrap_err().kind(), ErrorKind::Limit);
+    assert_eq!(store.verify(&Cancel::new()).unwrap(), 1);
 }

@@ -76,7 +76,11 @@ fn write_segment(dictionary: &Dictionary, ids: Range<Id>, output: &mut Output) -
     let (mut starts, mut words, mut homes) = (vec![0], Vec::new(), Vec::with_capacity(ids.len()));
     for id in ids.clone() {
         let start = words.len();
-        encode(dictionary.view(id), depth(dictionary, id), &mut words);
+        let depth = depth(dictionary, id);
+        if depth > DEEPEST {
+            return Err(Error::limit(format!("a term that is nested more than {DEEPEST} levels deep cannot be saved")));
+        }
+        encode(dictionary.view(id), depth, &mut words);
         homes.push(bucket(&words[start..], bucket_count) as u32);
         let too_long = |_| Error::limit("the values of one write take more than 16 GiB");
         starts.push(u32::try_from(words.len()).map_err(too_long)?);
