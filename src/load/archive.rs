@@ -9,6 +9,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use zip::ZipArchive;
+use zip::read::ZipArchiveMetadata;
 
 use super::decode::Bytes;
 use crate::error::{Error, Result};
@@ -20,12 +21,14 @@ use crate::source::quoted;
 pub struct Member {
     pub name: String,
     index: usize,
+    /// The archive's central directory. To parse it again for each member would take quadratic time.
+    directory: Arc<ZipArchiveMetadata>,
 }
 
 /// Counts the bytes that a decompressor takes.
 struct Counted(Bytes, Arc<AtomicU64>);
 
-/// Fails once it has given too many bytes for the `packed` ones.
+/// Fails once the bytes that it has given are out of proportion to the `packed` ones.
 struct Bounded<R> {
     content: R,
     unpacked: u64,
@@ -93,11 +96,13 @@ pub fn members(archive: File) -> Result<Vec<Member>> {
     let packed = archive.metadata().map_or(0, |metadata| metadata.len());
     let mut archive = ZipArchive::new(BufReader::new(archive)).map_err(damaged)?;
     let (mut members, mut unpacked) = (Vec::new(), 0u64);
+    let directory = archive.metadata();
     for index in 0..archive.len() {
         let entry = archive.by_index_raw(index).map_err(damaged)?;
         unpacked = unpacked.saturating_add(entry.size());
         if entry.is_file() {
-            members.push(Member { name: entry.name().map_err(damaged)?.replace('\\', "/"), index });
+            let name = entry.name().map_err(damaged)?.replace('\\', "/");
+            members.push(Member { name, index, directory: directory.clone() });
         }
     }
     if is_out_of_proportion(packed, unpacked) {
@@ -108,10 +113,13 @@ pub fn members(archive: File) -> Result<Vec<Member>> {
 }
 
 impl Member {
-    /// Hands its content to `take`. The size that the archive states is not trusted.
+    /// Hands its content in `archive`, where it was listed, to `take`. The size that the archive states is not trusted.
     pub fn read(&self, archive: File, take: impl FnOnce(&mut dyn Read) -> Result<()>) -> Result<()> {
         let packed = Arc::new(AtomicU64::new(archive.metadata().map_or(0, |metadata| metadata.len())));
-        let mut archive = ZipArchive::new(BufReader::new(archive)).map_err(damaged)?;
+        // SAFETY: the function only asks that the directory be that of the file. If the file has changed since it
+        // was listed, the member fails its signature or its checksum.
+        let mut archive =
+            unsafe { ZipArchive::unsafe_new_with_metadata(BufReader::new(archive), self.directory.clone()) };
         take(&mut Bounded { content: archive.by_index(self.index).map_err(damaged)?, unpacked: 0, packed })
     }
 }

@@ -1,18 +1,10 @@
-//! Folders, names, compression and options.
-
-use std::io::Write;
+//! Folders, names and options.
 
 use super::*;
 use crate::error::ErrorKind;
 use crate::value::{Name, Value};
 use crate::{DatabaseBuilder, Query};
 use pretty_assertions::assert_eq;
-
-fn gzip(text: &str) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(text.as_bytes()).unwrap();
-    encoder.finish().unwrap()
-}
 
 #[test]
 fn a_folder_is_its_data_files() {
@@ -37,13 +29,6 @@ fn a_name_replaces_that_of_the_file() {
     let paths = [named("a=b.csv"), named("p.dl"), folder.path().join("a=b.csv").display().to_string()];
     let database = assert_facts(Database::load(paths, &LoadOptions::default()), r#"q(a, b). p(c). "a=b"(a, b)."#);
     assert_says(&warnings(&database), &["p.dl", "no effect"]);
-}
-
-#[test]
-fn gzip_is_read_through_and_must_be_whole() {
-    assert_reads("p.csv.gz", [gzip("from,to\na,b\n"), gzip("b,c\n")].concat(), "p(a, b). p(b, c).");
-    assert_reads("p.jsonl.gz", gzip("[1, 2]\n"), "p(1, 2).");
-    assert_refuses("p.csv.gz", &gzip("from,to\na,b\n")[..20], &["p.csv.gz", "cannot be read"]);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Loads files that each test writes, and compares the facts that come of them.
 
+mod archives;
 mod documents;
 mod encodings;
 mod fast_paths;
