@@ -119,21 +119,25 @@ impl Files {
 
     /// A folder such as `edges.parquet`, or one of `key=value` folders, holds the parts of one table.
     fn add_folder(&mut self, path: &Path, request: &Request<'_>) -> Result<()> {
-        let own = FileName::of(path);
-        let is_table = own.is_primary || !request.partitions.is_empty();
-        let entries = std::fs::read_dir(path).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-        let mut entries: Vec<PathBuf> = entries.map_err(|cause| Error::io(path, &cause))?;
-        entries.sort();
+        let is_partition = !request.partitions.is_empty();
+        let is_table = is_partition || FileName::of(path).is_primary;
+        let (mut data, mut partitions) = (Vec::new(), Vec::new());
+        for entry in sorted_entries(path).map_err(|cause| Error::io(path, &cause))? {
+            let name = FileName::of(&entry);
+            // This comes first, as a value may end like the name of a data file: `site=example.pl`.
+            if let Some(partition) = partition(&entry) {
+                partitions.push((entry, partition));
+            } else if name.is_data()
+                && !manifest::is_manifest(&entry)
+                && (!entry.is_dir() || (name.is_primary && !is_table))
+            {
+                data.push(entry);
+            }
+        }
 
-        let is_data = |entry: &&PathBuf| {
-            let name = FileName::of(entry);
-            name.is_data() && !manifest::is_manifest(entry) && (!entry.is_dir() || (name.is_primary && !is_table))
-        };
-        let mut data: Vec<PathBuf> = entries.iter().filter(is_data).cloned().collect();
-        let mut partitions: Vec<_> = entries.iter().filter_map(|entry| Some((entry, partition(entry)?))).collect();
         let mut left_out = take_secondary(&mut data, |entry| entry);
         if data.iter().any(|entry| FileName::of(entry).is_primary) {
-            left_out.extend(partitions.drain(..).map(|(entry, _)| entry.clone()));
+            left_out.extend(partitions.drain(..).map(|(entry, _)| entry));
         }
         self.warn_of_left_out(path, left_out.iter().map(|entry| entry.strip_prefix(path).unwrap_or(entry)));
         self.left_out.extend(left_out);
@@ -142,17 +146,31 @@ impl Files {
         if request.relation.is_none() && (is_table || !partitions.is_empty()) {
             request.relation = Some(FileName::of(&path.canonicalize().unwrap_or_else(|_| path.to_owned())).stem);
         }
-        data.iter().try_for_each(|entry| self.add(entry, &request))?;
+        for entry in &data {
+            self.add(entry, &request)?;
+        }
+
         // A link may lead back to its own folder.
         partitions.retain(|(entry, _)| !entry.is_symlink() && request.partitions.len() < NESTING);
+        let first_partitioned = self.inputs.len();
         for (entry, partition) in &partitions {
             let mut inner = request.clone();
             inner.partitions.push(partition.clone());
             self.add_folder(entry, &inner)?;
         }
-        if data.is_empty() && partitions.is_empty() && request.partitions.is_empty() {
+        if is_partition {
+            return Ok(());
+        }
+
+        if data.is_empty() && partitions.is_empty() {
             return Err(Error::data(format!("the folder {} holds no data file", path.display()))
                 .hint(format!("data files end in {}; folders inside it are not searched", known_extensions())));
+        }
+        if let Some(input) = self.inputs[first_partitioned..].iter().find(|input| input.format != Format::Parquet) {
+            let key = quoted(&input.partitions[0].0);
+            let warning = Warning::new(format!("the folders `{key}=...` add no column to the files in them"))
+                .hint("only Parquet files get columns from `key=value` folders");
+            self.warnings.push(warning.in_file(&path.to_string_lossy(), None));
         }
         Ok(())
     }
@@ -213,6 +231,15 @@ impl Request<'_> {
             ..Input::new(path.map(Path::to_owned), name.stem.clone(), format, self.options)
         })
     }
+}
+
+fn sorted_entries(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
+    let mut entries = Vec::new();
+    for entry in std::fs::read_dir(folder)? {
+        entries.push(entry?.path());
+    }
+    entries.sort();
+    Ok(entries)
 }
 
 /// Removes the files of secondary formats, if there are others.

@@ -94,7 +94,10 @@ impl Database {
             file.set("file", Some(glob::Pattern::escape(&seen_from(folder.as_ref(), &entry.path)).as_str()));
             format!("[[table]]\n{}{}", file.0, entry.settings)
         });
-        tables.collect::<Vec<_>>().join("\n")
+        let mut tables: Vec<String> = tables.collect();
+        // Each file of a partitioned table gives the entry of the whole folder.
+        tables.dedup();
+        tables.join("\n")
     }
 }
 

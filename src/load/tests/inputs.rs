@@ -100,3 +100,18 @@ fn rows_in_memory_are_read_like_a_file() {
     let short = builder().table("e", &["from", "to"], [[Value::from(1)]]).err().unwrap();
     assert_says(&short.to_string(), &["e: row 1", "1 cell"]);
 }
+
+#[test]
+fn partitions_of_text_files_are_one_table_without_their_column() {
+    let files: [(&str, &[u8]); 2] =
+        [("e/year=2020/0.csv", b"from,to\na,b\n"), ("e/year=2021/0.csv", b"from,to\nb,c\n")];
+    let database = assert_facts(load_folder("e", &files), "e(a, b). e(b, c).");
+    assert_eq!(database.warnings().len(), 1);
+    assert_says(&warnings(&database), &["`year=...`", "Parquet"]);
+}
+
+#[test]
+fn partitions_beside_a_table_are_left_out() {
+    let files: [(&str, &[u8]); 2] = [("e/p.csv", b"from,to\na,b\n"), ("e/year=2020/0.csv", b"from,to\nb,c\n")];
+    assert_says(&warnings(&assert_facts(load_folder("e", &files), "p(a, b).")), &["left out", "year=2020"]);
+}

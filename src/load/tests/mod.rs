@@ -44,6 +44,11 @@ fn load_all(files: &[(&str, &[u8])], options: &LoadOptions) -> Result<Database> 
     Database::load(files.iter().map(|(name, _)| folder.path().join(name)), options)
 }
 
+/// Loads the folder `name`, in which the files lie.
+fn load_folder(name: &str, files: &[(&str, &[u8])]) -> Result<Database> {
+    Database::load([folder(files).path().join(name)], &LoadOptions::default())
+}
+
 fn load(name: &str, content: impl AsRef<[u8]>) -> Result<Database> {
     load_all(&[(name, content.as_ref())], &LoadOptions::default())
 }
