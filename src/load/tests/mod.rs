@@ -35,8 +35,23 @@ fn folder(files: &[(&str, &[u8])]) -> TempDir {
         let path = folder.path().join(name);
         std::fs::create_dir_all(path.parent().unwrap()).unwrap();
         std::fs::write(path, content).unwrap();
+        keep_as_seed(name, content);
     }
     folder
+}
+
+/// Copies a small file to the corpus of its extension, if `GRAPHLOG_SEEDS` names a folder. See `fuzz/README.md`.
+fn keep_as_seed(name: &str, content: &[u8]) {
+    let Some(seeds) = std::env::var_os("GRAPHLOG_SEEDS") else { return };
+    let name = name.rsplit_once('/').map_or(name, |(_, file)| file);
+    let extension = if name == "graphlog.toml" { Some(name) } else { name.split_once('.').map(|(_, rest)| rest) };
+    if let Some(extension) = extension
+        && content.len() <= 4096
+    {
+        let corpus = Path::new(&seeds).join(extension);
+        std::fs::create_dir_all(&corpus).unwrap();
+        std::fs::write(corpus.join(format!("{:08x}", crc32fast::hash(content))), content).unwrap();
+    }
 }
 
 fn load_all(files: &[(&str, &[u8])], options: &LoadOptions) -> Result<Database> {
