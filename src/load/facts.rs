@@ -1,13 +1,13 @@
 //! Fact files: `calls(main, init).`
 //!
 //! A scanner reads the usual spellings without building a tree. Whatever it does not know, faults
-//! included, goes to the Datalog parser, which so stays the one definition of the syntax.
+//! included, goes to the Datalog parser, which therefore stays the one definition of the syntax.
 
 use super::batch::{Batch, Batches};
 use super::blocks::{Block, Blocks};
 use super::builder::Builder;
 use super::input::Input;
-use super::table::numbers;
+use super::numbers;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::NESTING;
 use crate::logic::{Atom, HeadTerm, Order, Term};
@@ -119,7 +119,10 @@ pub fn value(text: &str, batch: &mut Batch) -> Option<Id> {
         return Some(id);
     }
     let clauses = parse_datalog(&format!("value({text}).")).ok()?;
-    let [Clause::Rule { head, .. }] = clauses.as_slice() else { return None };
+    let [Clause::Rule { head, body, .. }] = clauses.as_slice() else { return None };
+    if !body.is_empty() {
+        return None;
+    }
     let [HeadTerm::Plain(term)] = head.terms.as_slice() else { return None };
     constant(term, batch).ok()
 }
@@ -144,7 +147,10 @@ impl<'t> Scanner<'t, '_> {
     }
 
     fn arguments(&mut self, depth: usize) -> Option<()> {
-        self.sign(b'(').filter(|()| depth < NESTING)?;
+        self.sign(b'(')?;
+        if depth >= NESTING {
+            return None;
+        }
         loop {
             let argument = self.value(depth)?;
             self.stack.push(argument);
@@ -207,7 +213,11 @@ impl<'t> Scanner<'t, '_> {
     #[inline]
     fn sign(&mut self, sign: u8) -> Option<()> {
         let rest = self.rest.trim_ascii_start();
-        (*rest.as_bytes().first()? == sign).then(|| self.rest = &rest[1..])
+        if *rest.as_bytes().first()? != sign {
+            return None;
+        }
+        self.rest = &rest[1..];
+        Some(())
     }
 
     fn skip_comments(&mut self) {

@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use super::builder::Builder;
+use super::files;
 use super::options::{LoadOptions, TableOptions};
+use super::readers::add_file;
 use super::table::{self, BATCH_ROWS, Cell, Column, Heading, Layout};
-use super::{add_file, files};
 use crate::database::Database;
 use crate::error::{Error, ErrorKind, Result};
 use crate::value::Value;
@@ -43,7 +44,7 @@ impl DatabaseBuilder {
     pub fn file(self, name: &str, path: impl AsRef<Path>, options: &TableOptions) -> Result<Self> {
         let options = self.options.with_table(options);
         options.check()?;
-        self.listed_files(files::list_named([(Some(name.to_owned()), path.as_ref().to_owned())], &options)?)
+        self.listed_files(files::list_named(vec![(Some(name.to_owned()), path.as_ref().to_owned())], &options)?)
     }
 
     pub(super) fn listed_files(mut self, files: files::Files) -> Result<Self> {
@@ -66,7 +67,7 @@ impl DatabaseBuilder {
         let options = self.options.clone();
         let layout = Layout::of(name, &Heading::parse_all(headings), &options, &first_cell);
         self.add(name, layout, &options, |layout, builder| {
-            table::write_rows(layout, (1..).zip(first.into_iter().chain(rows)).map(Ok), builder).map(drop)
+            table::write_rows(layout, &mut (1..).zip(first.into_iter().chain(rows)).map(Ok), builder).map(drop)
         })
     }
 
@@ -93,7 +94,7 @@ impl DatabaseBuilder {
     ) -> Result<Self> {
         let options = self.options.with_table(options);
         options.check()?;
-        let width = chunks.first().filter(|_| headings.is_empty()).map_or(headings.len(), Vec::len);
+        let width = if headings.is_empty() { chunks.first().map_or(0, Vec::len) } else { headings.len() };
         let mut pieces = Vec::new();
         let mut rows_before = 0;
         for chunk in chunks {

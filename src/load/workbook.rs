@@ -10,16 +10,13 @@ use super::format::Format;
 use super::guard::guarded;
 use super::input::Input;
 use super::options::LoadOptions;
-use super::table::numbers::Style;
-use super::table::{self, Cell, FirstRow, Layout, totals};
+use super::parts;
+use super::table::{self, Cell, Layout, SAMPLE_ROWS, SampleRow, Style, totals};
 use crate::error::{Error, Result};
 use crate::source::quoted;
 use crate::value::Number;
 
-/// Rows in which the header and a column's first cell are looked for.
-const SAMPLE_ROWS: usize = 100;
-
-/// The cells that are not empty, row by row. One cell far from the others costs nothing so.
+/// The cells that are not empty, row by row. So a cell far from all others costs no memory for the gap.
 struct Sheet {
     name: String,
     rows: Vec<Row>,
@@ -39,7 +36,7 @@ pub fn read(input: &Input, builder: &mut Builder) -> Result<String> {
     let mut sheets = guarded("workbook", || if input.format == Format::Ods { ods(file) } else { xlsx(file, input) })?;
     sheets.retain(|sheet| !sheet.rows.is_empty());
     let is_alone = sheets.len() == 1;
-    let names = input.chosen_parts(sheets.iter().map(|sheet| sheet.name.clone()).collect(), builder)?;
+    let names = parts::chosen(input, sheets.iter().map(|sheet| sheet.name.clone()).collect(), builder)?;
     let mut readings = Vec::new();
     for mut sheet in sheets.into_iter().filter(|sheet| names.contains(&sheet.name)) {
         let (name, place) = (sheet.name.clone(), input.name_of(Some(&sheet.name)));
@@ -48,7 +45,7 @@ pub fn read(input: &Input, builder: &mut Builder) -> Result<String> {
         let titles = if has_header(&input.options) { sheet.take_titles(&input.options) } else { 0 };
         let layout = sheet.write(relation, &place, input, builder).map_err(|error| error.in_file(&place, None))?;
         let skipped = if titles > 0 { ", under a title that was skipped" } else { "" };
-        readings.push(table::end_part(input, Some(&name), &layout, builder) + skipped);
+        readings.push(parts::end_table(input, Some(&name), &layout, builder) + skipped);
     }
     Ok(format!("a workbook; {}", readings.join("; ")))
 }
@@ -79,9 +76,9 @@ fn xlsx(file: BufReader<File>, input: &Input) -> Result<Vec<Sheet>> {
 fn ods(file: BufReader<File>) -> Result<Vec<Sheet>> {
     let sheets = Ods::new(file).map_err(unreadable)?.worksheets().into_iter().map(|(name, range)| {
         let (mut sheet, (top, left)) = (Sheet { name, rows: Vec::new() }, range.start().unwrap_or_default());
-        range
-            .used_cells()
-            .for_each(|(row, column, data)| sheet.add(top as usize + row, left as usize + column, data.clone()));
+        for (row, column, data) in range.used_cells() {
+            sheet.add(top as usize + row, left as usize + column, data.clone());
+        }
         sheet
     });
     Ok(sheets.collect())
@@ -127,9 +124,9 @@ impl Row {
         cells
     }
 
-    fn sample(&self, left: usize) -> FirstRow<'static> {
+    fn sample(&self, left: usize) -> SampleRow<'static> {
         let cells = Row { number: self.number, cells: self.cells.clone() }.dense(left, 0);
-        FirstRow {
+        SampleRow {
             start: self.number,
             end: self.number + 1,
             cells: cells.iter().map(|cell| cell.text().into_owned().into()).collect(),
@@ -159,7 +156,7 @@ impl Sheet {
         self.rows.drain(..titles).count()
     }
 
-    fn sample(&self, left: usize) -> Vec<FirstRow<'static>> {
+    fn sample(&self, left: usize) -> Vec<SampleRow<'static>> {
         self.rows.iter().take(SAMPLE_ROWS).map(|row| row.sample(left)).collect()
     }
 
@@ -185,14 +182,14 @@ impl Sheet {
         table::begin(&layout, builder)?;
         let dense = |row: Row| (row.number, row.dense(left, layout.width()));
         let last = self.rows.pop().map(dense);
-        let evidence = table::write_rows(&layout, self.rows.into_iter().map(dense).map(Ok), builder)?;
+        let evidence = table::write_rows(&layout, &mut self.rows.into_iter().map(dense).map(Ok), builder)?;
         let is_total = |cells: &[Cell<'_>]| {
             totals::looks_like_total(cells, Style::Plain)
                 && totals::is_total(cells, &layout, Style::Plain, &evidence.iter().collect::<Vec<_>>())
         };
         match last {
             Some((number, cells)) if is_total(&cells) => builder.warn(totals::skipped().in_file(place, Some(number))),
-            last => drop(table::write_rows(&layout, last.into_iter().map(Ok), builder)?),
+            last => drop(table::write_rows(&layout, &mut last.into_iter().map(Ok), builder)?),
         }
         Ok(layout)
     }

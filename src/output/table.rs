@@ -65,10 +65,9 @@ fn write_part(part: &Part<'_>, out: &mut dyn Write) -> io::Result<()> {
     let measure = |start: usize| {
         let mut columns: Vec<Column> = narrowest();
         sorted.for_each(start..part.rows.min(start + BATCH), |row| {
-            columns
-                .iter_mut()
-                .zip(row)
-                .for_each(|(column, &id)| *column = column.with(Column::of(part.dictionary, id)));
+            for (column, &id) in columns.iter_mut().zip(row) {
+                *column = column.with(Column::of(part.dictionary, id));
+            }
         });
         columns
     };
@@ -78,7 +77,7 @@ fn write_part(part: &Part<'_>, out: &mut dyn Write) -> io::Result<()> {
     push_line(&columns, headings.iter(), &mut top);
     push_line(&columns, columns.iter().map(|column| "-".repeat(column.width)), &mut top);
     out.write_all(&top)?;
-    write_batches(part.rows, out, |positions, text| {
+    write_batches(part.rows, out, &|positions, text| {
         sorted.for_each(positions, |row| push_line(&columns, row.iter().map(|&id| cell(part.dictionary, id)), text));
     })
 }

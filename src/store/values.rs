@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::array::{Array, StoreFile};
-use super::layers::merged_with;
+use super::layers::merge_count;
 use super::output::Output;
 use super::records::{SegmentRecord, State};
 use crate::error::{Error, Result};
@@ -22,7 +22,7 @@ const TEXT: u32 = 3;
 const IRI: u32 = 4;
 const COMPOUND: u32 = 5;
 
-/// An id space may wrap the deepest term that a file can hold.
+/// The greatest depth of a saved term. It is above the limit for files, since an id space wraps a term once more.
 const DEEPEST: u32 = NESTING as u32 + 8;
 
 #[derive(Debug)]
@@ -65,7 +65,7 @@ pub fn write_values(dictionary: &Dictionary, segments: &mut Vec<SegmentRecord>, 
     let end_of = |segments: usize| dictionary.integers() + sizes[..segments].iter().sum::<u64>() as Id;
     let new = dictionary.len() as Id - end_of(sizes.len());
     if new > 0 {
-        segments.truncate(sizes.len() - merged_with(&sizes, new.into()));
+        segments.truncate(sizes.len() - merge_count(&sizes, new.into()));
         segments.push(write_segment(dictionary, end_of(segments.len())..dictionary.len() as Id, output)?);
     }
     Ok(())
@@ -76,7 +76,11 @@ fn write_segment(dictionary: &Dictionary, ids: Range<Id>, output: &mut Output) -
     let (mut starts, mut words, mut homes) = (vec![0], Vec::new(), Vec::with_capacity(ids.len()));
     for id in ids.clone() {
         let start = words.len();
-        encode(dictionary.view(id), depth(dictionary, id), &mut words);
+        let depth = depth(dictionary, id);
+        if depth > DEEPEST {
+            return Err(Error::limit(format!("a term that is nested more than {DEEPEST} levels deep cannot be saved")));
+        }
+        encode(dictionary.view(id), depth, &mut words);
         homes.push(bucket(&words[start..], bucket_count) as u32);
         let too_long = |_| Error::limit("the values of one write take more than 16 GiB");
         starts.push(u32::try_from(words.len()).map_err(too_long)?);
@@ -84,8 +88,12 @@ fn write_segment(dictionary: &Dictionary, ids: Range<Id>, output: &mut Output) -
 
     // A counting sort by bucket.
     let mut buckets = vec![0; bucket_count + 1];
-    homes.iter().for_each(|&home| buckets[home as usize] += 1);
-    (1..=bucket_count).for_each(|bucket| buckets[bucket] += buckets[bucket - 1]);
+    for &home in &homes {
+        buckets[home as usize] += 1;
+    }
+    for bucket in 1..=bucket_count {
+        buckets[bucket] += buckets[bucket - 1];
+    }
     let mut members = vec![0; ids.len()];
     for (id, &home) in ids.zip(&homes).rev() {
         buckets[home as usize] -= 1;

@@ -6,13 +6,13 @@ use std::rc::Rc;
 use foldhash::{HashMap, HashSet};
 use saphyr_parser::{Event, Parser, ScalarStyle, StrInput, Tag};
 
-use super::{DocumentWriter, Object, Place};
+use super::writer::{DocumentWriter, ObjectNode, Place};
 use crate::error::{Error, Result};
 use crate::limits::{EXPANDED_ITEMS, NESTING};
 use crate::load::blocks::Blocks;
 use crate::load::builder::Builder;
 use crate::load::input::Input;
-use crate::load::table::numbers;
+use crate::load::numbers;
 use crate::source::quoted;
 use crate::value::Number;
 
@@ -125,7 +125,7 @@ impl<'t> Reader<'t> {
         }
     }
 
-    fn write_members(&mut self, object: Object, depth: usize, writer: &mut DocumentWriter<'_>) -> Result<()> {
+    fn write_members(&mut self, object: ObjectNode, depth: usize, writer: &mut DocumentWriter<'_>) -> Result<()> {
         let (mut keys, mut merged) = (Vec::new(), Vec::new());
         while let Some(key) = self.key(depth)? {
             let first = self.event()?;
@@ -211,7 +211,8 @@ fn inherited<'k, 't: 'k>(
     }
     let (mut keys, mut members): (HashSet<Cow<'t, str>>, _) = (own_keys.cloned().collect(), Vec::new());
     for value in merged {
-        for other in if let Node::Sequence(others) = value { others } else { std::slice::from_ref(value) } {
+        let others = if let Node::Sequence(others) = value { others } else { std::slice::from_ref(value) };
+        for other in others {
             let Node::Mapping(other) = other else { return Err(Error::data("`<<` can only merge mappings")) };
             members.extend(other.iter().filter(|(key, _)| keys.insert(key.clone())).cloned());
         }
@@ -223,7 +224,12 @@ fn scalar<'t>(text: Cow<'t, str>, style: ScalarStyle, tag: Option<&Tag>) -> Node
     let is_resolved = tag.map_or(style == ScalarStyle::Plain, |tag| {
         tag.is_yaml_core_schema() && ["null", "bool", "int", "float"].contains(&tag.suffix.as_str())
     });
-    let in_radix = |digits: &str, radix| i64::from_str_radix(digits, radix).ok().map(Number::from);
+    let in_radix = |digits: &str, radix| {
+        if digits.starts_with(['+', '-']) {
+            return None;
+        }
+        i64::from_str_radix(digits, radix).ok().map(Number::from)
+    };
     let number = match &*text {
         _ if !is_resolved => None,
         "" | "~" | "null" | "Null" | "NULL" => return Node::Null,

@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 
-use super::{Attribute, GraphWriter};
+use super::writer::{Attribute, GraphWriter};
 use crate::error::{Error, Result};
 use crate::limits::JSON_NESTING;
 use crate::load::blocks::{Block, Blocks, after_last_line};
 use crate::load::builder::Builder;
 use crate::load::input::Input;
-use crate::load::table::{Cell, Direction, numbers};
+use crate::load::numbers;
+use crate::load::table::{Cell, Direction};
 use crate::source::quoted;
 
 pub fn has_attribute_dictionaries(start: &str) -> bool {
@@ -60,7 +61,9 @@ struct Literal<'t>(&'t str);
 
 impl<'t> Literal<'t> {
     fn take(&mut self, mark: char) -> bool {
-        self.0.strip_prefix(mark).map(|rest| self.0 = rest.trim_ascii_start()).is_some()
+        let Some(rest) = self.0.strip_prefix(mark) else { return false };
+        self.0 = rest.trim_ascii_start();
+        true
     }
 
     fn unexpected(&self) -> Error {
@@ -143,7 +146,7 @@ impl<'t> Literal<'t> {
     }
 }
 
-/// What follows a backslash stands for, and its length.
+/// The character that the escape after a backslash stands for, and the length of the escape.
 fn escape(text: &str) -> Option<(char, usize)> {
     let digits = match text.chars().next()? {
         'n' => return Some(('\n', 1)),

@@ -12,11 +12,13 @@ use crate::limits::{DATA_COLUMNS, SPARSE_CELLS};
 use crate::load::batch::{Batch, Columns, Role};
 use crate::load::builder::Builder;
 use crate::load::input::Input;
-use crate::load::options::is_same_name;
-use crate::load::table::numbers::Numbers;
-use crate::load::table::{self, Cell, Direction, Field, Kind};
+use crate::load::options::{Flag, is_same_name};
+use crate::load::table::{self, Cell, Direction, Field, Kind, NumberReader};
 use crate::source::quoted;
 use crate::value::{Id, Number, Value};
+
+/// The batch is handed in once the held edges have this many tickets of it.
+const MOST_TICKETS: usize = 1 << 16;
 
 #[derive(Clone)]
 pub struct Attribute<'t> {
@@ -41,8 +43,8 @@ pub struct GraphWriter<'w> {
     /// The attributes that name an edge in this format, the likeliest first.
     labels: &'w [&'w str],
     id: Field,
-    properties: Attributes,
-    arguments: Attributes,
+    properties: AttributeFields,
+    arguments: AttributeFields,
     default: Option<(&'w str, Number)>,
     edges: Vec<Edge>,
     /// For each edge: its ends, its own name if it has one, and its arguments.
@@ -61,14 +63,14 @@ struct Edge {
 
 /// The attributes of nodes, or those of edges, in the order of their first use.
 #[derive(Default)]
-struct Attributes {
+struct AttributeFields {
     fields: Vec<Field>,
     is_text: Vec<bool>,
     positions: HashMap<String, usize>,
-    numbers: Numbers,
+    numbers: NumberReader,
 }
 
-impl Attributes {
+impl AttributeFields {
     #[inline]
     fn position(&mut self, name: &str, input: &Input) -> Result<usize> {
         let known = match self.fields.len() {
@@ -84,7 +86,7 @@ impl Attributes {
         }
         self.positions.insert(name.to_owned(), at);
         self.fields.push(Field::new(at, name, Kind::Any));
-        self.is_text.push(input.options.as_text.iter().any(|column| is_same_name(column, name)));
+        self.is_text.push(input.options.is_text(name));
         self.numbers.evidence.columns.push(Default::default());
         Ok(at)
     }
@@ -108,7 +110,7 @@ impl<'w> GraphWriter<'w> {
     pub fn new(input: &'w Input, relation: &'w str, labels: &'w [&'w str], builder: &'w mut Builder) -> Self {
         let is_id = |column: &&String| ["id", "source", "target"].iter().any(|name| is_same_name(name, column));
         let as_text: Vec<&String> = input.options.as_text.iter().filter(is_id).collect();
-        builder.applied_flags.extend(as_text.iter().map(|column| format!("--as-text {column}")));
+        builder.applied_flags.extend(as_text.iter().map(|&column| Flag::AsText(column.clone())));
         GraphWriter {
             input,
             batch: builder.batch(),
@@ -116,8 +118,8 @@ impl<'w> GraphWriter<'w> {
             relation: input.given_relation.as_deref().unwrap_or(relation),
             labels,
             id: Field::new(0, "id", if as_text.is_empty() { Kind::Id } else { Kind::Text }),
-            properties: Attributes::default(),
-            arguments: Attributes::default(),
+            properties: AttributeFields::default(),
+            arguments: AttributeFields::default(),
             default: None,
             edges: Vec::new(),
             values: Vec::new(),
@@ -142,7 +144,7 @@ impl<'w> GraphWriter<'w> {
     }
 
     pub fn node(&mut self, id: &Cell<'_>, attributes: &[Attribute<'_>]) -> Result<()> {
-        let node = self.id.read(id, &mut Numbers::default(), &mut self.batch)?;
+        let node = self.id.read(id, &mut NumberReader::default(), &mut self.batch)?;
         self.batch.nodes.push(node);
         for Attribute { name, cell, kind } in attributes {
             let cells = if let Cell::List(items) = cell { &items[..] } else { std::slice::from_ref(cell) };
@@ -182,9 +184,11 @@ impl<'w> GraphWriter<'w> {
         attributes: &[Attribute<'_>],
     ) -> Result<()> {
         for end in &ends {
-            self.values.push(self.id.read(end, &mut Numbers::default(), &mut self.batch)?);
+            self.values.push(self.id.read(end, &mut NumberReader::default(), &mut self.batch)?);
         }
-        self.values.extend(name.map(|name| self.batch.text(name)));
+        if let Some(name) = name {
+            self.values.push(self.batch.text(name));
+        }
         let before = self.positions.len();
         for Attribute { name, cell, kind } in attributes {
             let at = self.arguments.position(name, self.input)?;
@@ -203,7 +207,11 @@ impl<'w> GraphWriter<'w> {
 
     #[inline]
     fn add_if_full(&mut self) -> Result<()> {
-        if Builder::is_full(&self.batch) || self.values.len() - self.settled > 1 << 16 { self.add() } else { Ok(()) }
+        if Builder::is_full(&self.batch) || self.values.len() - self.settled > MOST_TICKETS {
+            self.add()
+        } else {
+            Ok(())
+        }
     }
 
     fn add(&mut self) -> Result<()> {
@@ -215,6 +223,7 @@ impl<'w> GraphWriter<'w> {
 
     /// Writes the edges, and says how the file was understood.
     pub fn finish(mut self, format: &str, direction: Direction) -> Result<String> {
+        // The values of missing arguments get their ids along with the last edges.
         let defaults = [self.batch.text(""), self.batch.number(self.default.map_or(0.into(), |(_, number)| number))];
         self.values.extend(defaults);
         self.add()?;
@@ -247,7 +256,7 @@ impl<'w> GraphWriter<'w> {
     pub fn label(&mut self) -> Option<usize> {
         let chosen = self.input.options.edge_labels.iter().find_map(|name| Some((name, self.arguments.find(name)?)));
         if let Some((name, at)) = chosen {
-            self.builder.applied_flags.insert(format!("--edge-label {name}"));
+            self.builder.applied_flags.insert(Flag::EdgeLabel(name.clone()));
             return Some(at);
         }
         let has_own_names = self.edges.first().is_some_and(|edge| edge.is_named);
@@ -259,20 +268,23 @@ impl<'w> GraphWriter<'w> {
         let mut order: Vec<usize> = (0..self.arguments.fields.len()).filter(|&at| Some(at) != label).collect();
         for name in &self.input.options.keep {
             if let Some(kept) = self.arguments.find(name).filter(|&at| Some(at) != label) {
-                self.builder.applied_flags.insert(format!("--keep {name}"));
-                order.sort_by_key(|&at| at == kept);
+                self.builder.applied_flags.insert(Flag::Keep(name.clone()));
+                order.retain(|&at| at != kept);
+                order.push(kept);
             }
         }
         order
     }
 
-    /// The batch gets only ids here, and so must get no ticket.
+    /// The held values are ids by now. No value may be added to the batch here, or they would be taken for tickets.
     fn write_edges(&mut self, label: Option<usize>, order: &[usize], direction: Direction) -> Result<()> {
         let names = order.iter().map(|&at| self.arguments.fields[at].name.as_str());
         let columns: Columns =
             ["source", "target"].into_iter().chain(names).map(|name| Some(name.to_owned())).collect();
         let mut column_of = vec![0; self.arguments.fields.len()];
-        order.iter().enumerate().for_each(|(column, &at)| column_of[at] = column + 2);
+        for (column, &at) in order.iter().enumerate() {
+            column_of[at] = column + 2;
+        }
         let &[.., empty, default] = &self.values[..] else { unreachable!("`finish` added these") };
         let mut defaults = vec![empty; columns.len()];
         if let Some(at) = self.default.and_then(|(name, _)| self.arguments.find(name)) {
@@ -312,7 +324,7 @@ impl<'w> GraphWriter<'w> {
     fn report(&mut self, order: &[usize]) {
         for name in &self.input.options.as_text {
             if self.arguments.find(name).or(self.properties.find(name)).is_some() {
-                self.builder.applied_flags.insert(format!("--as-text {name}"));
+                self.builder.applied_flags.insert(Flag::AsText(name.clone()));
             }
         }
         let arguments = order.iter().enumerate().map(|(column, &at)| (&self.arguments, at, Some(column + 2)));

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::Whole;
+use super::file::JsonFile;
 use super::record::{self, Member, Object};
 use super::scanner::Scanner;
 use super::shape::{Row, Shape};
@@ -10,8 +10,9 @@ use crate::error::{Error, Result};
 use crate::load::blocks::{Block, after_last_line};
 use crate::load::builder::Builder;
 use crate::load::input::{Input, OnDisk};
-use crate::load::table::numbers::{self, Style};
-use crate::load::table::{self, Cell, Heading, Layout, RowWriter};
+use crate::load::options::Flag;
+use crate::load::table::{self, Cell, Heading, Layout, RowWriter, Style};
+use crate::load::{numbers, parts};
 
 /// Records in one batch.
 const BATCH_RECORDS: usize = 4096;
@@ -29,12 +30,12 @@ pub fn read_lines(input: &Input, content: &OnDisk, builder: &mut Builder) -> Res
     }
     let mut text = from_start()?;
     table::begin(&layout, builder)?;
-    // Each block pays for each key that it meets, so it should meet each many times.
+    // A batch makes a table for each key that it meets, so blocks grow with the number of keys.
     text.parse(builder, &lines_of_at_least(shape.keys.len() * 400), |block, batch| {
         let (mut writer, mut row) = (RowWriter::new(&layout, Style::Plain, batch), Row::default());
         for_each_line(input, block, |members| shape.write(members, &mut row, &layout, &mut writer))
     })?;
-    let reading = table::end_part(input, None, &layout, builder);
+    let reading = parts::end_table(input, None, &layout, builder);
     Ok(builder.with_encoding(reading, text.decoder))
 }
 
@@ -62,7 +63,7 @@ fn layout_of(shape: &mut Shape, input: &Input, builder: &mut Builder) -> Result<
     shape.layout(input.relation(), &shape.headings(), &input.options)
 }
 
-impl<'t> Whole<'t> {
+impl<'t> JsonFile<'t> {
     pub fn records(&self, records: &[&'t str], builder: &mut Builder) -> Result<String> {
         let mut shape = self.shape(records)?;
         let layout = layout_of(&mut shape, self.input, builder)?;
@@ -70,7 +71,7 @@ impl<'t> Whole<'t> {
             return Ok("empty".into());
         }
         self.write(records, &shape, &layout, builder)?;
-        Ok(table::end_part(self.input, None, &layout, builder))
+        Ok(parts::end_table(self.input, None, &layout, builder))
     }
 
     pub fn node_link(&self, graph: &Object<'t>, links: &'t str, builder: &mut Builder) -> Result<String> {
@@ -103,7 +104,9 @@ impl<'t> Whole<'t> {
         let mut headings = shape.headings();
         let find = |key: &str| headings.iter().position(|heading| heading.is(key) || heading.key == key);
         let chosen = options.ids.iter().find(|id| find(id).is_some());
-        builder.applied_flags.extend(chosen.map(|id| format!("--id {id}")));
+        if let Some(id) = chosen {
+            builder.applied_flags.insert(Flag::Id(id.clone()));
+        }
         let named = find("key").or_else(|| find("name")).filter(|_| !ends_are_numbers);
         let id = chosen.and_then(|id| find(id)).or(find("id")).or(named).or(shape.array_length.map(|_| 0));
         if ends_are_numbers && id.and_then(|id| shape.keys.get(id)).is_some_and(|id| !id.has_numbers) {
@@ -119,14 +122,14 @@ impl<'t> Whole<'t> {
         headings.push(Heading::parse("position"));
         let layout = Layout::of_nodes(&headings, headings.len() - 1, options)?;
         let mut members = Vec::new();
-        let rows = nodes.iter().enumerate().map(|(position, node)| {
+        let mut rows = nodes.iter().enumerate().map(|(position, node)| {
             record::members(node, &mut members).map_err(|error| self.placed(error, node))?;
             let mut row = shape.dense(&mut members)?;
             row.push(Cell::Number((position as i64).into()));
             Ok((position + 1, row))
         });
         table::begin(&layout, builder)?;
-        table::write_rows(&layout, rows, builder).map(drop)
+        table::write_rows(&layout, &mut rows, builder).map(drop)
     }
 
     /// What pandas writes by default: for each column, an object from the index to the cells.
@@ -158,10 +161,10 @@ impl<'t> Whole<'t> {
         let first_cell = |at| table::first_filled(rows.clone().filter_map(|row| cell(at, row).ok()));
         let layout = Layout::of(self.input.relation(), &Heading::parse_all(&names), options, &first_cell)?;
         table::begin(&layout, builder)?;
-        let rows =
+        let mut rows =
             rows.clone().map(|row| Ok((row + 1, (0..names.len()).map(|at| cell(at, row)).collect::<Result<_>>()?)));
-        table::write_rows(&layout, rows, builder)?;
-        Ok(Some(format!("a data frame: {}", table::end_part(self.input, None, &layout, builder))))
+        table::write_rows(&layout, &mut rows, builder)?;
+        Ok(Some(format!("a data frame: {}", parts::end_table(self.input, None, &layout, builder))))
     }
 
     fn shape(&self, records: &[&'t str]) -> Result<Shape> {

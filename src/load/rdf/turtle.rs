@@ -5,8 +5,7 @@ use memchr::{memchr, memchr2, memchr3};
 use oxttl::TriGParser;
 use oxttl::trig::LowLevelTriGParser;
 
-use super::syntax_error;
-use super::terms::{Term, Terms};
+use super::terms::{Term, Terms, syntax_error};
 use crate::error::Result;
 use crate::load::batch::Batch;
 use crate::load::blocks::{Block, Blocks};
@@ -64,7 +63,8 @@ impl Reader<'_> {
             let statement = &rest[..statements.next().filter(|_| !self.has_graphs).unwrap_or(rest.len())];
             self.has_graphs |= statements.has_brace;
             let start = block.text.len() - rest.len();
-            line += count_lines(&block.text.as_bytes()[std::mem::replace(&mut counted, start)..start]);
+            line += count_lines(&block.text.as_bytes()[counted..start]);
+            counted = start;
             rest = &rest[statement.len()..];
             self.parse(statement, line, block.is_last && rest.is_empty(), batch)?;
         }

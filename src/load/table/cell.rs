@@ -2,10 +2,10 @@
 
 use std::borrow::{Borrow, Cow};
 
-use super::numbers::{self, Numbers};
+use super::number_reader::NumberReader;
 use crate::error::{Error, Result};
 use crate::load::batch::Batch;
-use crate::load::facts;
+use crate::load::{facts, numbers};
 use crate::source::{has_invisible_command, quoted};
 use crate::value::{Id, Number, Value};
 
@@ -64,6 +64,12 @@ pub struct Field {
 impl Cell<'_> {
     pub const EMPTY: Cell<'static> = Cell::Text(Cow::Borrowed(""));
 
+    /// NaN and the infinities are no numbers of the language, so they are texts.
+    #[inline]
+    pub fn of_float(float: f64) -> Cell<'static> {
+        Number::from_f64(float).map_or_else(|| Cell::Text(float.to_string().into()), Cell::Number)
+    }
+
     /// Text, or else hexadecimal digits.
     #[cfg(any(feature = "parquet", feature = "sqlite"))]
     pub fn of_bytes(bytes: &[u8]) -> Cell<'_> {
@@ -120,7 +126,7 @@ impl Field {
     }
 
     #[inline(always)]
-    pub fn read(&self, cell: &Cell<'_>, numbers: &mut Numbers, batch: &mut Batch) -> Result<Id> {
+    pub fn read(&self, cell: &Cell<'_>, numbers: &mut NumberReader, batch: &mut Batch) -> Result<Id> {
         let id = match cell {
             Cell::Spelled(text) => self.read_spelled(text, numbers, batch)?,
             Cell::Number(number) if self.kind != Kind::Text => self.number(*number, numbers, batch),
@@ -134,12 +140,12 @@ impl Field {
     }
 
     #[inline(always)]
-    fn number(&self, number: Number, numbers: &mut Numbers, batch: &mut Batch) -> Id {
+    fn number(&self, number: Number, numbers: &mut NumberReader, batch: &mut Batch) -> Id {
         numbers.add(self.at, number);
         batch.number(number)
     }
 
-    fn read_typed(&self, cell: &Cell<'_>, numbers: &mut Numbers, batch: &mut Batch) -> Result<Id> {
+    fn read_typed(&self, cell: &Cell<'_>, numbers: &mut NumberReader, batch: &mut Batch) -> Result<Id> {
         match (cell, self.kind) {
             (Cell::Text(text), Kind::Id | Kind::Any | Kind::Term) => Ok(batch.text(text)),
             (Cell::Spelled(text) | Cell::Text(text), _) => self.read_spelled(text, numbers, batch),
@@ -154,7 +160,7 @@ impl Field {
     }
 
     #[inline(always)]
-    fn read_spelled(&self, text: &str, numbers: &mut Numbers, batch: &mut Batch) -> Result<Id> {
+    fn read_spelled(&self, text: &str, numbers: &mut NumberReader, batch: &mut Batch) -> Result<Id> {
         let number = match self.kind {
             Kind::Id => numbers.id(self.at, text),
             Kind::Any => numbers.any(self.at, text),
@@ -167,7 +173,7 @@ impl Field {
         })
     }
 
-    fn read_declared(&self, text: &str, numbers: &mut Numbers, batch: &mut Batch) -> Result<Id> {
+    fn read_declared(&self, text: &str, numbers: &mut NumberReader, batch: &mut Batch) -> Result<Id> {
         let is_not = |what: &str| {
             Error::data(format!("`{}` in the column `{}` is not {what}", quoted(text), quoted(&self.name)))
         };
@@ -176,9 +182,12 @@ impl Field {
             Kind::Term if is_term_cell(text) => return facts::value(text, batch).ok_or_else(|| is_not("a term")),
             Kind::Term => numbers::exact(text),
             Kind::Boolean => {
-                let is_one_of = |words: [&str; 2]| words.iter().any(|word| text.eq_ignore_ascii_case(word));
-                let truth = [["true", "1"], ["false", "0"]].into_iter().find(|&words| is_one_of(words));
-                return Ok(batch.text(truth.ok_or_else(|| is_not("true or false"))?[0]));
+                let truth = match text {
+                    _ if text == "1" || text.eq_ignore_ascii_case("true") => "true",
+                    _ if text == "0" || text.eq_ignore_ascii_case("false") => "false",
+                    _ => return Err(is_not("true or false")),
+                };
+                return Ok(batch.text(truth));
             }
             _ => match (numbers.read(text, numbers::declared), self.kind, text.parse::<f64>()) {
                 (Some(number), kind, _) if kind == Kind::Float || number.as_i64().is_some() => Some(number),

@@ -2,14 +2,14 @@
 
 use std::borrow::Cow;
 
-use super::cell::Cell;
+use super::cell::{Cell, first_filled};
 use super::layout::Layout;
-use super::numbers::Style;
+use super::number_reader::{Evidence, Style};
 use super::rows::RowWriter;
 use crate::error::{Error, Result};
 use crate::load::batch::{Batch, NATURALS};
 use crate::load::builder::Builder;
-use crate::value::{Id, Number, Value};
+use crate::value::{Id, Value};
 
 /// Rows in one batch.
 pub const BATCH_ROWS: usize = 8192;
@@ -45,11 +45,7 @@ impl Column<'_> {
     }
 
     pub(in crate::load) fn cells(&self, rows: std::ops::Range<usize>) -> Cells<'_> {
-        let float = |&float: &f64| match Number::from_f64(float) {
-            Some(number) => Cell::Number(number),
-            None if float.is_nan() => Cell::EMPTY,
-            None => Cell::Text(float.to_string().into()),
-        };
+        let float = |&float: &f64| if float.is_nan() { Cell::EMPTY } else { Cell::of_float(float) };
         Cells::Any(match self {
             Column::Integers(integers) => return Cells::Integers(&integers[rows]),
             Column::Floats(floats) => floats[rows].iter().map(float).collect(),
@@ -71,7 +67,7 @@ impl<'t> Cells<'t> {
     pub fn first_filled(&self) -> Option<String> {
         match self {
             Cells::Integers(integers) => integers.first().map(i64::to_string),
-            Cells::Any(cells) => super::first_filled(cells),
+            Cells::Any(cells) => first_filled(cells),
         }
     }
 
@@ -126,9 +122,9 @@ pub fn write_columns(
 /// Writes rows, each with its number for messages, on one thread.
 pub fn write_rows<'t>(
     layout: &Layout,
-    rows: impl Iterator<Item = Result<(usize, Vec<Cell<'t>>)>>,
+    rows: &mut dyn Iterator<Item = Result<(usize, Vec<Cell<'t>>)>>,
     builder: &mut Builder,
-) -> Result<Vec<super::numbers::Evidence>> {
+) -> Result<Vec<Evidence>> {
     let (mut rows, mut evidence) = (rows.peekable(), Vec::new());
     while rows.peek().is_some() {
         let mut batch = builder.batch();

@@ -5,7 +5,7 @@ use super::heading::Heading;
 use super::layout::{Direction, Edges, Layout, Nodes};
 use crate::error::{Error, Result};
 use crate::limits::DATA_COLUMNS;
-use crate::load::options::LoadOptions;
+use crate::load::options::{Flag, LoadOptions};
 use crate::source::quoted;
 
 /// The ends as exporters mark them. They come first, as such a table may also have a plain `source`.
@@ -15,6 +15,10 @@ const EDGE_LABELS: [&str; 6] = ["~label", ":type", "_type", "label", "relation",
 const EDGE_IDS: [&str; 3] = ["~id", "id", ":id"];
 const NODE_IDS: [&str; 3] = ["~id", ":id", "_id"];
 const NODE_LABELS: [&str; 3] = ["~label", ":label", "_labels"];
+
+/// The rows of a Parquet file, an SQLite table or a sheet that are looked at to decide its layout.
+#[cfg(any(feature = "parquet", feature = "sqlite", feature = "workbooks"))]
+pub const SAMPLE_ROWS: usize = 100;
 
 /// Gives the first cell of a column that is not empty, as far as it has been seen.
 type FirstCell<'f> = &'f dyn Fn(usize) -> Option<String>;
@@ -60,13 +64,15 @@ impl Layout {
         layout.is_chosen = chosen.ends.is_some() || (named_ends.is_none() && chosen.id.is_some());
         match (chosen.ends.or(named_ends), chosen.id.or_else(|| header.id())) {
             (Some(ends), _) => {
+                // APOC puts the columns of nodes before those of edges, in one table.
                 let is_mixed = headings[ends.0].key == "_start" && header.find(&["_id"]).is_some_and(|id| id < ends.0);
                 let (nodes, edges) = header.0.iter().partition(|&&(at, _)| is_mixed && at < ends.0.min(ends.1));
                 let nodes = Header(nodes);
                 layout.nodes = nodes.id().map(|id| nodes.nodes(id)).transpose()?;
                 layout.edges = Some(Header(edges).edges(ends, &chosen, first_cell)?);
-                layout.other_ends = header.pairs(&PLAIN_ENDS).filter(|_| chosen.ends.is_none()).nth(1);
-                layout.other_ends = layout.other_ends.filter(|_| header.pairs(&MARKED_ENDS).next().is_none());
+                if chosen.ends.is_none() && header.pairs(&MARKED_ENDS).next().is_none() {
+                    layout.other_ends = header.pairs(&PLAIN_ENDS).nth(1);
+                }
             }
             (None, Some(id)) => layout.nodes = Some(header.nodes(id)?),
             (None, None) => layout.edges = Some(header.plain(&chosen)?),
@@ -87,7 +93,7 @@ impl Layout {
         let mut layout = Layout::of(relation, &Heading::parse_all(&positions), options, first_cell)?;
         layout.has_header = options.table.columns.is_some();
         let is_unnamed = layout.is_plain() && !layout.has_header;
-        if let Some(edges) = layout.edges.as_mut().filter(|_| is_unnamed) {
+        if is_unnamed && let Some(edges) = &mut layout.edges {
             edges.fields.iter_mut().for_each(|field| field.name.clear());
             edges.columns = vec![None; edges.fields.len()].into();
         }
@@ -113,7 +119,7 @@ impl Layout {
         for column in &options.as_text {
             for heading in headings.iter_mut().filter(|heading| heading.is(column)) {
                 heading.kind = Some(Kind::Text);
-                applied_flags.push(format!("--as-text {column}"));
+                applied_flags.push(Flag::AsText(column.clone()));
             }
         }
         let layout = Layout {
@@ -169,20 +175,26 @@ impl<'h> Header<'h> {
         })
     }
 
-    fn chosen(&self, options: &LoadOptions, applied_flags: &mut Vec<String>) -> Result<Chosen> {
-        let mut all_named = |flag: &str, columns: &[String]| -> Vec<usize> {
-            let found = columns.iter().filter_map(|column| Some((column, self.named(column)?)));
-            found.inspect(|(column, _)| applied_flags.push(format!("{flag} {column}"))).map(|(_, at)| at).collect()
+    fn chosen(&self, options: &LoadOptions, applied_flags: &mut Vec<Flag>) -> Result<Chosen> {
+        let mut all_named = |flag: fn(String) -> Flag, columns: &[String]| {
+            let mut positions = Vec::new();
+            for column in columns {
+                if let Some(at) = self.named(column) {
+                    applied_flags.push(flag(column.clone()));
+                    positions.push(at);
+                }
+            }
+            positions
         };
         let mut chosen = Chosen {
             ends: None,
-            id: all_named("--id", &options.ids).first().copied(),
-            label: all_named("--edge-label", &options.edge_labels).first().copied(),
-            kept: all_named("--keep", &options.keep),
+            id: all_named(Flag::Id, &options.ids).first().copied(),
+            label: all_named(Flag::EdgeLabel, &options.edge_labels).first().copied(),
+            kept: all_named(Flag::Keep, &options.keep),
         };
         for (from, to) in &options.ends {
             if let Some(ends) = self.named(from).zip(self.named(to)).filter(|(from, to)| from != to) {
-                applied_flags.push(format!("--ends {from},{to}"));
+                applied_flags.push(Flag::Ends(from.clone(), to.clone()));
                 chosen.ends.get_or_insert(ends);
             }
         }
@@ -261,7 +273,9 @@ impl<'h> Header<'h> {
         fields.extend(kept.map(|&(at, heading)| heading.field(at, Kind::Id)));
         // An edge has one value for each argument, so a list stays as it is written.
         let unsplit = fields.iter_mut().skip(if follows_conventions { 0 } else { 2 });
-        unsplit.filter(|field| field.separator.is_some()).for_each(|field| field.kind = Kind::Text);
+        for field in unsplit.filter(|field| field.separator.is_some()) {
+            field.kind = Kind::Text;
+        }
         Ok(Edges {
             has_named_ends: true,
             label: label.map(|at| self.only(at, Kind::Text)).transpose()?,

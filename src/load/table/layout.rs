@@ -1,9 +1,10 @@
 //! The roles of a table's columns: an edge list, a node table or a plain relation.
 
 use super::cell::{Field, Kind};
-use super::numbers;
 use crate::database::Origin;
 use crate::load::batch::Columns;
+use crate::load::numbers;
+use crate::load::options::Flag;
 use crate::source::quoted;
 
 /// A table has edges, nodes or, as APOC exports a whole graph, rows of both kinds.
@@ -25,7 +26,7 @@ pub struct Layout {
     /// The texts of empty cells.
     pub nulls: Vec<String>,
     /// The flags that named one of its columns.
-    pub applied_flags: Vec<String>,
+    pub applied_flags: Vec<Flag>,
 }
 
 /// The rows of an edge list or of a plain relation.
@@ -80,9 +81,10 @@ impl Layout {
         self.headings.len()
     }
 
-    /// Nothing if making its facts takes more, such as turning edges round or keeping id spaces apart.
+    /// Where another engine finds these facts in the table itself. `None` if making them takes more than picking
+    /// columns, such as turning edges round or keeping id spaces apart.
     pub fn origin(&self) -> Option<Origin> {
-        if !self.nulls.is_empty() || self.applied_flags.iter().any(|flag| flag.starts_with("--as-text")) {
+        if !self.nulls.is_empty() || self.applied_flags.iter().any(|flag| matches!(flag, Flag::AsText(_))) {
             return None;
         }
         let name = |field: &Field| Some(field.name.clone()).filter(|name| !name.is_empty() && field.space.is_none());

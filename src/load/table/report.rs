@@ -2,14 +2,13 @@
 
 use super::cell::Field;
 use super::layout::Layout;
-use super::numbers::{Evidence, Style, Suspect, plain};
+use super::number_reader::{Evidence, Style, Suspect};
 use super::rows::RowWriter;
 use crate::database::Trigger;
 use crate::error::{Result, Warning};
 use crate::load::batch::Gaps;
 use crate::load::builder::Builder;
-use crate::load::input::Input;
-use crate::load::manifest;
+use crate::load::numbers::plain;
 use crate::source::quoted;
 use crate::value::Name;
 
@@ -65,17 +64,8 @@ pub fn end(layout: &Layout, file: &str, builder: &mut Builder) {
     }
 }
 
-/// Ends a table that is a whole file or the named `part` of one, and says how it was understood.
-pub fn end_part(input: &Input, part: Option<&str>, layout: &Layout, builder: &mut Builder) -> String {
-    end(layout, &input.name_of(part), builder);
-    builder.file.entries.extend(manifest::entry_for(input, part, Some(layout)));
-    match part {
-        Some(part) => format!("`{}`: {}", quoted(part), layout.describe()),
-        None => layout.describe(),
-    }
-}
-
-/// A number such as `1.10`, unless the column's texts are a few words such as `n/a`.
+/// The first cell such as `1.10` that lost its spelling as a number, in a column that also has texts. A few words
+/// such as `n/a` among many numbers do not count as texts.
 pub fn altered_among_texts<'e>(
     evidence: impl Iterator<Item = &'e Evidence> + Clone,
     field: &Field,

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::cell::{Cell, Field};
 use super::layout::{Direction, Edges, Layout, Nodes};
-use super::numbers::{Numbers, Style};
+use super::number_reader::{NumberReader, Style};
 use crate::error::{Error, Result};
 use crate::limits::DATA_COLUMNS;
 use crate::load::batch::{Batch, Role};
@@ -15,7 +15,7 @@ use crate::value::Id;
 
 /// Writes rows of one layout into one batch.
 pub struct RowWriter<'w> {
-    pub numbers: Numbers,
+    pub numbers: NumberReader,
     layout: &'w Layout,
     batch: &'w mut Batch,
     /// The table of every edge, where no column labels them.
@@ -31,7 +31,7 @@ impl<'w> RowWriter<'w> {
         let unlabelled = layout.edges.as_ref().filter(|edges| edges.label.is_none());
         let only_table = unlabelled.map(|edges| edge_table(&layout.relation, edges, batch));
         let property_tables = vec![None; layout.nodes.as_ref().map_or(0, |nodes| nodes.properties.len())];
-        RowWriter { numbers: Numbers::new(style), layout, batch, only_table, property_tables, row: Vec::new() }
+        RowWriter { numbers: NumberReader::new(style), layout, batch, only_table, property_tables, row: Vec::new() }
     }
 
     /// Makes all tables that the header names, and says whether any row could add to a wanted one.
@@ -129,7 +129,9 @@ impl<'w> RowWriter<'w> {
         let has_gap = ends.iter().any(|end| cells[end.at].is_empty());
         if has_gap {
             self.batch.gaps.rows += 1;
-            self.batch.gaps.first_place = self.batch.gaps.first_place.or(Some(self.numbers.place).filter(|&at| at > 0));
+            if self.numbers.place > 0 {
+                self.batch.gaps.first_place.get_or_insert(self.numbers.place);
+            }
         }
         if !edges.has_named_ends || !(has_gap || self.layout.is_chosen) {
             return self.one_edge(edges, cells);
@@ -180,7 +182,8 @@ impl<'w> RowWriter<'w> {
             Some(word) if !word.is_empty() => direction(&word)? == Direction::Undirected,
             _ => edges.is_undirected,
         };
-        if is_undirected && cells[edges.fields[0].at] != cells[edges.fields[1].at] {
+        let is_loop = |from: &Field, to: &Field| cells[from.at] == cells[to.at] && from.space == to.space;
+        if is_undirected && !is_loop(&edges.fields[0], &edges.fields[1]) {
             self.row.swap(0, 1);
             self.batch.push(table, &self.row);
         }

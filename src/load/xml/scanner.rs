@@ -5,7 +5,8 @@ use std::ops::Range;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::{Element, Entities, Handler, local_name, malformed};
+use super::element::{Element, Handler, local_name, malformed};
+use super::entities::Entities;
 use crate::error::{Error, Result};
 use crate::limits::NESTING;
 use crate::load::blocks::{Block, Blocks};
@@ -37,7 +38,7 @@ impl Tags {
         self.texts.len() - text.len()..self.texts.len()
     }
 
-    pub fn hand_to(&self, handler: &mut impl Handler, input: &Input) -> Result<()> {
+    pub fn hand_to(&self, handler: &mut dyn Handler, input: &Input) -> Result<()> {
         let placed = |error: Error, offset| error.in_file(&input.name, Some(self.block.line_at(offset)));
         let text = |range: &Range<usize>| &self.texts[range.clone()];
         let all: Vec<(&str, &str)> = self.attributes.iter().map(|[name, value]| (text(name), text(value))).collect();
@@ -129,6 +130,7 @@ impl Scanner {
         self.names.push_str(name);
         for attribute in tag.attributes().with_checks(false) {
             let attribute = attribute.map_err(malformed)?;
+            // Only the first attributes are compared, so that a huge tag takes linear time.
             let mut earlier = tags.attributes[first..].iter().take(16);
             if earlier.any(|[name, _]| tags.texts[name.clone()] == *attribute.key.0) {
                 return Err(malformed(format_args!("the attribute {} is there twice", attribute.key.0)));
