@@ -2,14 +2,38 @@
 
 use std::collections::HashMap;
 
-use super::ast::{Column, Item, Label, LabelKind, Limit, Link, Shape, Statement, StatementKind};
+use super::ast::{
+    Clause, Column, Item, Label, LabelKind, Limit, Link, Listed, PathKind, Shape, Shortest, Statement, StatementKind,
+};
 use super::lexer::too_deep;
 use super::written::Written;
 use crate::error::{Error, Result};
 use crate::limits::{NESTING, REPETITION};
-use crate::logic::{Atom, Comparison, Head, HeadTerm, SortKey, Term, Variable};
+use crate::logic::{Atom, Comparator, Comparison, Head, HeadTerm, SortKey, Term, Variable};
 use crate::source::{Span, quoted};
 use crate::value::{Name, Number, Value};
+
+/// What the grammar's start rule gives, with a variant for each kind of text.
+pub enum Parsed {
+    Query(Vec<Statement>),
+    Datalog(Vec<Clause>),
+    Node(Written),
+    Edge(EdgeCaption),
+    Head(Name, Vec<Written>),
+}
+
+/// What is written on an edge of a drawn query.
+pub enum EdgeCaption {
+    Path(Label),
+    /// The edge compares its ends.
+    Comparison(Comparator),
+}
+
+/// `via P` or `via all P`
+pub struct Via {
+    pub path: Variable,
+    pub lists_all: bool,
+}
 
 pub fn variable(name: &str, start: usize) -> Variable {
     Variable { name: name.into(), span: Span::new(start, start + name.len()) }
@@ -128,6 +152,19 @@ pub fn with_conditions(mut label: Label, conditions: Vec<Comparison>, span: Span
 
 pub fn link(label: Label, backward: bool, thick: bool) -> Link {
     Link { label, backward, thick, undirected: false }
+}
+
+pub fn shortest(
+    cost: Variable,
+    weight: Option<Variable>,
+    via: Option<Via>,
+    span: Span,
+) -> (Option<Shortest>, Option<Listed>) {
+    let listed = match &via {
+        Some(Via { path, lists_all: true }) => Some(Listed { kind: PathKind::AllShortest, path: path.clone(), span }),
+        _ => None,
+    };
+    (Some(Shortest { cost, weight, path: via.map(|via| via.path), span }), listed)
 }
 
 pub fn optional(items: Vec<Item>, span: Span) -> Result<Item> {

@@ -5,10 +5,9 @@
 use std::collections::HashMap;
 
 use super::ast::{Chain, Item, Pattern, Shape, Statement, StatementKind};
-use super::build::{self, Prefixes};
-use super::lexer::{Dialect, Lexer, Token};
-use super::written::{Caption, Written, WrittenKind};
-use super::{grammar, parse_error};
+use super::build::{self, EdgeCaption};
+use super::parser;
+use super::written::{Written, WrittenKind};
 use crate::error::{Error, Result};
 use crate::limits::BODY_ITEMS;
 use crate::logic::{Comparison, Head, Term, Variable, Variables};
@@ -37,7 +36,7 @@ pub enum Purpose {
     Define,
     /// The caption of each is a whole head.
     DefineByCaption,
-    /// They are thick.
+    /// They are the thick edges of a `show`.
     Show,
 }
 
@@ -108,8 +107,7 @@ impl<'t> Drawing<'t> {
             let mut term = if self.is_blank(span) {
                 Written { kind: WrittenKind::Simple(Term::Anonymous), span }
             } else {
-                let Caption::Node(term) = self.read(Token::Symbol("("), span)? else { unreachable!("by the grammar") };
-                term
+                parser::node_caption(self.text, span)?
             };
             if matched > 0 && matched + touches(heads, node) > 1 {
                 self.name_anonymous(&mut term);
@@ -119,7 +117,7 @@ impl<'t> Drawing<'t> {
         Ok(terms)
     }
 
-    /// Edges that meet at a node must agree on all of it, which `_` would not make them do.
+    /// Turns each `_` into a variable. The edges that meet at a node must match one value, and `_` would not join them.
     fn name_anonymous(&mut self, term: &mut Written) {
         match &mut term.kind {
             WrittenKind::Simple(leaf @ Term::Anonymous) => {
@@ -133,8 +131,8 @@ impl<'t> Drawing<'t> {
 
     fn item(&self, edge: &Edge, terms: &HashMap<usize, Written>) -> Result<Item> {
         let [from, to] = edge.ends.map(|end| terms[&end].clone());
-        match self.read(Token::Symbol("-["), edge.caption)? {
-            Caption::Path(label) => {
+        match parser::edge_caption(self.text, self.label(edge)?)? {
+            EdgeCaption::Path(label) => {
                 let links = vec![build::link(label, false, edge.distinguished)];
                 Ok(Item::Positive(Pattern::Chain(Chain {
                     nodes: vec![from.node()?, to.node()?],
@@ -143,35 +141,34 @@ impl<'t> Drawing<'t> {
                     listed: None,
                 })))
             }
-            Caption::Comparison(_) if edge.distinguished => {
+            EdgeCaption::Comparison(_) if edge.distinguished => {
                 Err(Error::query("a comparison cannot be shown", edge.caption).hint("distinguish another edge"))
             }
-            Caption::Comparison(comparator) => {
+            EdgeCaption::Comparison(comparator) => {
                 Ok(Item::Comparison(Comparison::new(from.term()?, comparator, to.term()?, edge.caption)))
             }
-            Caption::Node(_) | Caption::Head(..) => unreachable!("by the grammar"),
         }
     }
 
     fn head(&self, edge: &Edge, purpose: Purpose, terms: &HashMap<usize, Written>) -> Result<Head> {
-        let caption = self.read(Token::Keyword("define"), edge.caption)?;
-        let Caption::Head(name, arguments) = caption else { unreachable!("by the grammar") };
-        let ends = edge.ends.iter().filter(|_| purpose == Purpose::Define).filter_map(|end| terms.get(end));
-        Written::call(name, ends.cloned().chain(arguments).collect(), edge.caption).head()
+        let (name, mut arguments) = parser::head_caption(self.text, self.label(edge)?)?;
+        if purpose == Purpose::Define {
+            let ends = edge.ends.iter().filter_map(|end| terms.get(end));
+            arguments = ends.cloned().chain(arguments).collect();
+        }
+        Written::call(name, arguments, edge.caption).head()
     }
 
     fn is_blank(&self, caption: Span) -> bool {
         self.text(caption).trim().is_empty()
     }
 
-    /// Parses a caption as the kind that the grammar knows by the token `kind`.
-    fn read(&self, kind: Token<'t>, caption: Span) -> Result<Caption> {
-        if self.is_blank(caption) {
-            return Err(Error::query("this edge has no label", caption).hint("`_` matches an edge with any label"));
+    /// The caption of an edge, which must not be blank.
+    fn label(&self, edge: &Edge) -> Result<Span> {
+        if self.is_blank(edge.caption) {
+            let error = Error::query("this edge has no label", edge.caption);
+            return Err(error.hint("`_` matches an edge with any label"));
         }
-        let tokens = Lexer::within(self.text, caption, Dialect::GraphLog);
-        grammar::CaptionParser::new()
-            .parse(&mut Prefixes::default(), std::iter::once(Ok((caption.start, kind, caption.start))).chain(tokens))
-            .map_err(|fault| parse_error::describe(fault, self.text, Dialect::GraphLog))
+        Ok(edge.caption)
     }
 }

@@ -4,13 +4,11 @@
 
 use std::iter::Peekable;
 
-use super::lexer::{Dialect, KEYWORDS, Lexer, Token};
+use super::lexer::{Dialect, KEYWORDS, Lexer, Spanned, Token};
 use crate::error::Result;
 
-type Spanned<'t> = (usize, Token<'t>, usize);
-
-/// Ends a `declare`, or the `order by` or `limit` of a define, where the next statement could pass for more of it.
-/// It is no part of the text.
+/// A token that is not in the text. It is inserted after a `declare`, and after the `order by` or `limit` of a
+/// define, since the grammar could not otherwise tell where these end and the next statement starts.
 pub const END_OF_DEFINE: Token<'static> = Token::Symbol(";");
 
 const SOFT_KEYWORDS: [&str; 16] = [
@@ -30,11 +28,11 @@ pub struct SoftKeywords<'t> {
     dialect: Dialect,
     /// The token before. There is none at the start of a statement.
     previous: Option<Spanned<'t>>,
-    /// The token after `END_OF_DEFINE`.
+    /// The token that was read already when an `END_OF_DEFINE` was inserted before it.
     held: Option<Spanned<'t>>,
-    /// The brackets of all kinds that are open.
+    /// How many parentheses and braces are open.
     depth: usize,
-    /// Those among them that hold a label.
+    /// How many square brackets are open. They hold labels.
     labels: usize,
     place: Place,
 }
@@ -43,6 +41,7 @@ pub struct SoftKeywords<'t> {
 enum Place {
     /// After `prefix` or `use`, with so many tokens to go.
     Declaration(usize),
+    /// Between `define`, `show` or `forbid` and its opening brace.
     Heads,
     /// Inside the braces of a `define` or a `show`.
     Braces,
@@ -105,7 +104,10 @@ impl<'t> SoftKeywords<'t> {
     }
 
     fn advance(&mut self, spanned: Spanned<'t>) {
-        let (token, is_first) = (spanned.1, self.previous.replace(spanned).is_none());
+        let (_, token, _) = spanned;
+        let is_first = self.previous.is_none();
+        self.previous = Some(spanned);
+
         match token {
             Token::Symbol("(" | "{") => self.depth += 1,
             Token::Symbol(")" | "}") => self.depth = self.depth.saturating_sub(1),

@@ -35,12 +35,15 @@ pub enum Token<'t> {
     Builtin(&'t str),
     #[regex(r"\$((?&letter)|[0-9])+")]
     Parameter(&'t str),
-    /// One of `KEYWORDS`, where it is one. `SoftKeywords` makes more of them.
+    /// A word that acts as a keyword here. The lexer marks `KEYWORDS`, and `SoftKeywords` marks the others.
     Keyword(&'t str),
     #[regex(r"[-(){}\[\],.|&/*+?^~!=<>]")]
     #[regex(r"-\[|\]->|<-\[|\]-|=\[|\]=>|<=\[|\]=|!=|<=|>=|:-|\?-")]
     Symbol(&'t str),
 }
+
+/// A token between the offsets of its start and its end.
+pub type Spanned<'t> = (usize, Token<'t>, usize);
 
 pub const KEYWORDS: [&str; 7] = ["define", "show", "prefix", "not", "shortest", "by", "via"];
 
@@ -100,7 +103,7 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    /// Settles what the longest match alone gets wrong.
+    /// Corrects a token for which the longest match is the wrong one, and tells the kinds of words apart.
     fn in_context(&mut self, token: Token<'t>) -> Result<Token<'t>> {
         if let Token::Word(name) | Token::Prefixed(name) | Token::Parameter(name) = token
             && let Some(at) = name.find(|character: char| !character.is_ascii() && !is_xid_continue(character))
@@ -109,9 +112,9 @@ impl<'t> Lexer<'t> {
         }
         Ok(match token {
             Token::Word(word) => self.word(word),
-            // `X<Y,Y>Z`
+            // In `X<Y,Y>Z`, the `<` compares.
             Token::Iri(iri) if self.after_operand && !iri.contains("://") => Token::Symbol(self.shorten(1)),
-            // `p:-q`
+            // In `p:-q`, the `p:` is no prefix.
             Token::Namespace(name) if name.len() > 1 && self.tokens.remainder().starts_with('-') => {
                 let word = self.shorten(name.find(['-', ':']).unwrap_or(name.len()));
                 self.word(word)
@@ -136,7 +139,7 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    fn token(&mut self, read: Result<Token<'t>, ()>) -> Result<(usize, Token<'t>, usize)> {
+    fn token(&mut self, read: Result<Token<'t>, ()>) -> Result<Spanned<'t>> {
         let start = self.tokens.span().start;
         if self.text[start..].starts_with("/*") {
             return Err(Error::query("this comment does not end", Span::new(start, start + 2)).hint("close it with */"));
@@ -170,7 +173,7 @@ pub fn too_deep(span: Span) -> Error {
 }
 
 impl<'t> Iterator for Lexer<'t> {
-    type Item = Result<(usize, Token<'t>, usize)>;
+    type Item = Result<Spanned<'t>>;
 
     fn next(&mut self) -> Option<Self::Item> {
         let read = self.tokens.next()?;

@@ -5,7 +5,8 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::lexer::{Dialect, Lexer, Token};
+use super::lexer::{Dialect, Lexer, Spanned, Token};
+use super::parser;
 use crate::error::{Error, Warning};
 use crate::source::Span;
 
@@ -37,24 +38,28 @@ static PASTED: LazyLock<[(Regex, &str, &str); 2]> = LazyLock::new(|| {
 });
 
 /// A better error for a text that does not parse, if it shows one of these habits.
-pub fn explain(text: &str, dialect: Dialect, parses: impl Fn(&str) -> bool) -> Option<Error> {
-    if let Some(&span) = remainders(text, dialect, parses).first() {
+pub fn explain(text: &str, dialect: Dialect) -> Option<Error> {
+    if let Some(&span) = remainders(text, dialect).first() {
         return Some(Error::query(REMAINDER, span).hint(REMAINDER_HINT));
     }
+    if dialect != Dialect::GraphLog {
+        return None;
+    }
     let code = without_comments(text);
-    PASTED.iter().filter(|_| dialect == Dialect::GraphLog).find_map(|(regex, message, hint)| {
+    PASTED.iter().find_map(|(regex, message, hint)| {
         let word = regex.captures(&code)?.get(1)?;
         Some(Error::query(*message, Span::new(word.start(), word.end())).hint(*hint))
     })
 }
 
-pub fn remainder_warnings(text: &str, dialect: Dialect, parses: impl Fn(&str) -> bool) -> Vec<Warning> {
+/// Warns of each comment that may be meant as a remainder, in a text that parses.
+pub fn comment_warnings(text: &str, dialect: Dialect) -> Vec<Warning> {
     let warning = |span| Warning::new(REMAINDER).at(span).hint(REMAINDER_HINT);
-    remainders(text, dialect, parses).into_iter().map(warning).collect()
+    remainders(text, dialect).into_iter().map(warning).collect()
 }
 
 /// Each `%` after an operand where the text would also parse with an operator in its place.
-fn remainders(text: &str, dialect: Dialect, parses: impl Fn(&str) -> bool) -> Vec<Span> {
+fn remainders(text: &str, dialect: Dialect) -> Vec<Span> {
     if !text.contains('%') {
         return Vec::new();
     }
@@ -64,7 +69,7 @@ fn remainders(text: &str, dialect: Dialect, parses: impl Fn(&str) -> bool) -> Ve
         .filter(|(_, token, _)| matches!(token, Token::Variable(_)))
         .map(|(_, name, _)| name.text())
         .collect();
-    let percent_after = |&(_, token, end): &(usize, Token<'_>, usize)| {
+    let percent_after = |&(_, token, end): &Spanned<'_>| {
         let is_operand =
             matches!(token, Token::Variable(_) | Token::Number(_) | Token::Parameter(_) | Token::Symbol(")"));
         let comment = text[end..].trim_start_matches([' ', '\t']).strip_prefix('%').filter(|_| is_operand)?;
@@ -77,7 +82,7 @@ fn remainders(text: &str, dialect: Dialect, parses: impl Fn(&str) -> bool) -> Ve
         starts_with_operand.then(|| text.len() - comment.len() - 1)
     };
     let candidates = tokens.iter().filter_map(percent_after).take(TRIED_COMMENTS);
-    let reads_as_arithmetic = |&at: &usize| parses(&format!("{}*{}", &text[..at], &text[at + 1..]));
+    let reads_as_arithmetic = |&at: &usize| parser::accepts(&format!("{}*{}", &text[..at], &text[at + 1..]), dialect);
     candidates.filter(reads_as_arithmetic).map(|at| Span::new(at, at + 1)).collect()
 }
 

@@ -1,9 +1,9 @@
 //! Expressions as they are written.
 //!
 //! `p(a, b)` may turn out to be a term, an atom, a head or an aggregate, so the grammar first keeps it
-//! as written. Its place then decides what it is, and what may stand inside it.
+//! as written (it is a *cover grammar*). Its place then decides what it is, and what may stand inside it.
 
-use super::ast::{Arguments, Column, Formula, HeadedAtom, Item, Label, Node, Pattern};
+use super::ast::{Arguments, Column, Formula, HeadedAtom, Item, Node, Pattern};
 use super::lexer::too_deep;
 use crate::error::{Error, Result};
 use crate::limits::NESTING;
@@ -24,24 +24,15 @@ pub struct Written {
 #[derive(Clone)]
 pub enum WrittenKind {
     Simple(Term),
-    /// The aggregate is the one that the name spells without quotes.
+    /// `name(arguments)`, with the aggregate of that name unless the name was quoted.
     Call(Name, Option<Aggregate>, Vec<Written>),
     /// A function or a built-in relation, with its `@`.
     Builtin(String, Vec<Written>),
     Arithmetic(Box<Written>, Operator, Box<Written>),
-    /// An argument after the heading of its column.
+    /// `heading = value`, an argument that names its column.
     Headed(Name, Box<Written>),
     /// `@none`
     NoValue,
-}
-
-/// What is written on a node or an edge of a drawn query.
-pub enum Caption {
-    Node(Written),
-    Path(Label),
-    /// An edge that compares its ends.
-    Comparison(Comparator),
-    Head(Name, Vec<Written>),
 }
 
 impl Written {
