@@ -11,7 +11,6 @@ use crate::datalog::Program;
 use crate::engine::Evaluation;
 use crate::error::{Result, Warning};
 use crate::logic::{Builtin, Literal, Predicate, Term, Variable};
-use crate::query::{answer_columns, written_variables};
 use crate::syntax::ast::{Chain, Item, LabelKind, Pattern, StatementKind};
 use crate::value::{Name, Value};
 
@@ -86,7 +85,7 @@ impl Subject<'_> {
         let is_result = self.program.goals.iter().all(|goal| goal.head.span.start == last.span.start);
         let returned = last.shape.columns.iter().map(|column| column.formula.as_plain()?.as_term()?.as_variable());
         let columns = match last.shape.columns.is_empty() {
-            true => answer_columns(last).into_iter().map(Some).collect(),
+            true => last.answer_columns().into_iter().map(Some).collect(),
             false => returned.collect(),
         };
         is_result.then(|| Body { source: &self.written.text, items: last.items().collect(), columns })
@@ -194,7 +193,7 @@ impl Match<'_, '_> {
         }
         let named: HashSet<_> = self.body.columns.iter().flatten().collect();
         let mut values = HashMap::new();
-        let written = written_variables(item, true);
+        let written = item.positive_variables();
         for variable in written.iter().filter(|variable| named.contains(variable)) {
             let value = self.value(&variable.term());
             values.insert(variable.span.start, self.canvas.format(&value));

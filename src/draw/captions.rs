@@ -5,7 +5,7 @@ use std::fmt::Display;
 
 use super::figure::Line;
 use crate::source::Span;
-use crate::syntax::ast::{Chain, Label, LabelKind, Statement};
+use crate::syntax::ast::{Label, LabelKind, Statement};
 use crate::syntax::lexer::{Dialect, Lexer};
 use crate::value::Separated;
 
@@ -28,16 +28,6 @@ pub fn as_written(source: &str, span: Span, replaced: &HashMap<usize, String>) -
         text += replaced.get(&start).map_or(token, String::as_str);
     }
     text
-}
-
-/// What follows the chain's last node: `shortest N`, `trail P` or their kin.
-pub fn path_clause(chain: &Chain) -> Option<String> {
-    let listed = chain.listed.as_ref().map(|listed| format!("{} {}", listed.kind.keyword(), listed.path));
-    let Some(shortest) = &chain.shortest else { return listed };
-    let mut words = vec![format!("shortest {}", shortest.cost)];
-    words.extend(shortest.weight.iter().map(|weight| format!("by {weight}")));
-    words.extend(listed.or_else(|| shortest.path.as_ref().map(|path| format!("via {path}"))));
-    Some(words.join(" "))
 }
 
 /// A label is dashed if it has a closure, so that its paths can be of any length.

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::captions::{Written, applied, as_written, counted, line_of, path_clause};
+use super::captions::{Written, applied, as_written, counted, line_of};
 use super::figure::{Arrow, Figure, Heads, Line, Panel, Shape, Text};
 use crate::datalog::{Program, Rule};
 use crate::logic::{Atom, Comparison, Expression, Head, HeadTerm, Literal, Term, Variable};
-use crate::query::{Path, answer_columns};
+use crate::query::Path;
 use crate::source::Span;
 use crate::syntax::ast::{self, Chain, Item, Pattern, Statement, StatementKind};
 use crate::translate::EdgeReport;
@@ -97,18 +97,15 @@ struct Sketch<'a> {
 
 impl Sketch<'_> {
     fn statement(mut self, statement: &Statement) -> Panel {
-        let has_thick = statement
-            .items()
-            .filter_map(Item::pattern)
-            .any(|pattern| matches!(pattern, Pattern::Chain(chain) if chain.links.iter().any(|link| link.thick)));
-        self.items(&statement.body, statement.kind == StatementKind::Show && !has_thick);
+        let shows_all = statement.shows_all();
+        self.items(&statement.body, shows_all);
         let optionals = statement.body.iter().filter_map(|item| match item {
             Item::Optional(items, _) => Some(items),
             _ => None,
         });
         for (number, items) in optionals.enumerate() {
             self.remark = Some(format!("(optional part {})", number + 1));
-            self.items(items, statement.kind == StatementKind::Show && !has_thick);
+            self.items(items, shows_all);
         }
         self.remark = None;
         self.shape(&statement.shape);
@@ -120,7 +117,7 @@ impl Sketch<'_> {
             StatementKind::Show => "show".to_owned(),
             StatementKind::Declare(..) | StatementKind::Forbid(_) => "rule".to_owned(),
             StatementKind::Answer if !statement.shape.columns.is_empty() => "answer".to_owned(),
-            StatementKind::Answer => applied("answer", &answer_columns(statement)),
+            StatementKind::Answer => applied("answer", &statement.answer_columns()),
         };
         if self.panel.nodes.is_empty() {
             self.panel.add(Shape::Note, Text::label("always"));
@@ -190,7 +187,7 @@ impl Sketch<'_> {
             let text =
                 self.order.numbered(&as_written(self.source, label.span, &HashMap::new()), link.label.span, whole);
             let joint = is_joint.then(|| format!("(part of negation {})", self.joint_negations));
-            let remarks = path_clause(chain).into_iter().chain(joint).chain(self.remark.clone());
+            let remarks = chain.suffix().into_iter().chain(joint).chain(self.remark.clone());
             let text = text.over(remarks.map(|remark| Text::label(&remark)).collect());
             let (from, to) = if link.backward { (nodes[at + 1], nodes[at]) } else { (nodes[at], nodes[at + 1]) };
             let is_thick = link.thick || (shows_all && !is_negated);

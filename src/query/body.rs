@@ -15,16 +15,13 @@ pub struct Scope {
     role: Role,
     /// Whether an edge is shown even if it is not thick.
     shows_all: bool,
+    /// The variables that are written in the statement, and those made up for it so far.
     pub taken: Variables,
 }
 
 impl Scope {
-    pub fn new(statement: &Statement, role: Role, taken: Variables) -> Scope {
-        let has_thick = statement.items().any(|item| match item {
-            Item::Positive(Pattern::Chain(chain)) => chain.links.iter().any(|link| link.thick),
-            _ => false,
-        });
-        Scope { role, shows_all: role == Role::Show && !has_thick, taken }
+    pub fn new(statement: &Statement, role: Role) -> Scope {
+        Scope { role, shows_all: statement.shows_all(), taken: statement.mentions().into_iter().cloned().collect() }
     }
 }
 
@@ -166,41 +163,4 @@ fn check_has_paths(label: &Label) -> Result<()> {
         .hint("define the `&` part as an edge of its own, and use that")),
         _ => label.parts().iter().try_for_each(check_has_paths),
     }
-}
-
-/// The columns of a body that stands alone: the named variables of its positive items, as first written.
-pub fn answer_columns(statement: &Statement) -> Vec<&Variable> {
-    let variables = |positive| statement.body.iter().flat_map(move |item| written_variables(item, positive));
-    let mut unlisted: Variables = variables(true).filter(|variable| !variable.is_step()).cloned().collect();
-    variables(false).filter(|variable| unlisted.remove(variable)).collect()
-}
-
-/// The variables of an item in the order written. With `positive`, only those outside negation.
-pub fn written_variables(item: &Item, positive: bool) -> Vec<&Variable> {
-    let chain = match item {
-        Item::Negated(_) if positive => return Vec::new(),
-        Item::Comparison(comparison) => return comparison.variables().collect(),
-        Item::Optional(items, _) => return items.iter().flat_map(|item| written_variables(item, positive)).collect(),
-        Item::Positive(Pattern::Headed(atom)) | Item::Negated(Pattern::Headed(atom)) => {
-            return atom.columns.iter().flat_map(|(_, term)| term.variables()).collect();
-        }
-        Item::Positive(Pattern::Atom(atom)) | Item::Negated(Pattern::Atom(atom)) => return atom.variables().collect(),
-        Item::Positive(Pattern::Chain(chain)) | Item::Negated(Pattern::Chain(chain)) => chain,
-    };
-    let mut variables = Vec::new();
-    for (link, ends) in chain.links.iter().zip(chain.nodes.windows(2)) {
-        if !(positive && link.label.crossed_out().is_some()) {
-            variables.extend(ends[0].term.variables());
-            label_variables(&link.label, &mut variables);
-            variables.extend(ends[1].term.variables());
-        }
-    }
-    variables.extend(chain.shortest.iter().flat_map(|shortest| std::iter::once(&shortest.cost).chain(&shortest.path)));
-    variables.extend(chain.listed.iter().map(|listed| &listed.path));
-    variables
-}
-
-fn label_variables<'l>(label: &'l Label, variables: &mut Vec<&'l Variable>) {
-    variables.extend(label.terms().into_iter().flat_map(Term::variables));
-    label.parts().iter().for_each(|part| label_variables(part, variables));
 }

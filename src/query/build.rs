@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::binding::check_bindings;
-use super::body::{Scope, written_variables};
+use super::body::Scope;
 use super::builder::{Builder, UnboundColumns};
 use super::catalog::Catalog;
 use super::constants::missing_constants;
@@ -13,7 +13,7 @@ use super::{Body, Definition, Query, Role};
 use crate::database::Database;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::BODY_ITEMS;
-use crate::logic::{Aggregate, Dependencies, Expression, Head, Signature, Variables, check_aggregates};
+use crate::logic::{Aggregate, Dependencies, Head, Signature, check_aggregates};
 use crate::source::{Span, nearest, quoted};
 use crate::syntax::ast::{Item, Pattern, Statement, StatementKind};
 use crate::value::Name;
@@ -66,7 +66,7 @@ impl Builder<'_> {
                 return Err(error.hint("test the data against it with `graphlog check RULES DATA`"));
             }
         };
-        let mut scope = Scope::new(statement, role, variables_of(statement));
+        let mut scope = Scope::new(statement, role);
         let (body, optionals) = self.body(&statement.body, &mut scope)?;
         let results = match role {
             Role::Define => return self.defines(statement, body, optionals, listed),
@@ -151,22 +151,9 @@ impl Builder<'_> {
     }
 }
 
-fn heads(statement: &Statement) -> &[Head] {
-    if let StatementKind::Define(heads) = &statement.kind { heads } else { &[] }
-}
-
-fn variables_of(statement: &Statement) -> Variables {
-    let shape = &statement.shape;
-    let in_columns = shape.columns.iter().flat_map(|column| column.formula.expressions());
-    let expressions = in_columns.chain(shape.computed.iter().map(|(_, expression)| expression));
-    let in_body = statement.body.iter().flat_map(|item| written_variables(item, false));
-    let in_heads = heads(statement).iter().flat_map(Head::variables);
-    in_body.chain(in_heads).chain(expressions.flat_map(Expression::variables)).cloned().collect()
-}
-
 fn computed_heads(statement: &Statement) -> Vec<ComputedHead> {
-    let mut taken = variables_of(statement);
-    heads(statement).iter().map(|head| ComputedHead::written(head, &statement.shape.computed, &mut taken)).collect()
+    let mut taken = statement.mentions().into_iter().cloned().collect();
+    statement.heads().iter().map(|head| ComputedHead::written(head, &statement.shape.computed, &mut taken)).collect()
 }
 
 /// A define with `order by` or `limit` must be all there is to its relation.
@@ -175,17 +162,18 @@ fn check_ranked(
     dependencies: &Dependencies,
     is_loaded: impl Fn(&Signature) -> bool,
 ) -> Result<()> {
-    for head in statements.iter().filter(|statement| statement.shape.is_ranked()).flat_map(heads) {
+    for head in statements.iter().filter(|statement| statement.shape.is_ranked()).flat_map(Statement::heads) {
         let relation = head.signature();
-        let fault = if statements.iter().flat_map(heads).filter(|other| other.signature() == relation).count() > 1 {
-            "has another define"
-        } else if is_loaded(&relation) {
-            "has loaded facts"
-        } else if dependencies.is_recursive(&relation) {
-            "is recursive"
-        } else {
-            continue;
-        };
+        let fault =
+            if statements.iter().flat_map(Statement::heads).filter(|other| other.signature() == relation).count() > 1 {
+                "has another define"
+            } else if is_loaded(&relation) {
+                "has loaded facts"
+            } else if dependencies.is_recursive(&relation) {
+                "is recursive"
+            } else {
+                continue;
+            };
         let message = format!("`{}` {fault}, so it cannot have `order by` or `limit`", quoted(&head.name.to_string()));
         return Err(Error::query(message, head.span).hint("order and limit it in a define of another name"));
     }

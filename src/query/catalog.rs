@@ -8,7 +8,7 @@ use crate::database::Database;
 use crate::error::{Error, Result, Warning};
 use crate::logic::{Function, Signature, Term};
 use crate::source::{Span, nearest, quoted};
-use crate::syntax::ast::{Arguments, Item, Label, LabelKind, Pattern, Statement, StatementKind};
+use crate::syntax::ast::{Arguments, Item, Label, LabelKind, Pattern, Statement};
 use crate::value::{Name, Separated};
 
 type Arities = BTreeMap<Name, BTreeSet<usize>>;
@@ -26,28 +26,36 @@ impl<'d> Catalog<'d> {
     pub fn new(statements: &[Statement], data: Option<&'d Database>) -> Self {
         let mut catalog = Catalog { data, defined: Arities::new(), used: Arities::new(), reads_all: false };
         for statement in statements {
-            if let StatementKind::Define(heads) = &statement.kind {
-                for head in heads {
-                    catalog.defined.entry(head.name.clone()).or_default().insert(head.terms.len());
-                }
+            for head in statement.heads() {
+                catalog.defined.entry(head.name.clone()).or_default().insert(head.terms.len());
             }
             for pattern in statement.items().filter_map(Item::pattern) {
-                match pattern {
-                    Pattern::Chain(chain) => chain.links.iter().for_each(|link| {
-                        catalog.reads_all |= is_nullable(&link.label);
-                        catalog.note_uses(link.label.crossed_out().unwrap_or(&link.label));
-                    }),
-                    Pattern::Headed(atom) => _ = catalog.used.entry(atom.name.clone()).or_default(),
-                    Pattern::Atom(atom) => atom.signature().into_iter().for_each(|used| {
-                        catalog.used.entry(used.name).or_default().insert(used.arity);
-                    }),
-                }
+                catalog.note_pattern(pattern);
             }
         }
         catalog
     }
 
-    fn note_uses(&mut self, label: &Label) {
+    fn note_pattern(&mut self, pattern: &Pattern) {
+        match pattern {
+            Pattern::Chain(chain) => {
+                for link in &chain.links {
+                    self.reads_all |= is_nullable(&link.label);
+                    self.note_label(link.label.crossed_out().unwrap_or(&link.label));
+                }
+            }
+            Pattern::Headed(atom) => {
+                self.used.entry(atom.name.clone()).or_default();
+            }
+            Pattern::Atom(atom) => {
+                if let Some(Signature { name, arity }) = atom.signature() {
+                    self.used.entry(name).or_default().insert(arity);
+                }
+            }
+        }
+    }
+
+    fn note_label(&mut self, label: &Label) {
         self.reads_all |=
             matches!(label.kind, LabelKind::Any { .. } | LabelKind::Variable(_) | LabelKind::Complement(_));
         if let LabelKind::Step(step) | LabelKind::Test(step) = &label.kind {
@@ -56,7 +64,7 @@ impl<'d> Catalog<'d> {
                 arities.insert(terms.len() + if matches!(label.kind, LabelKind::Test(_)) { 1 } else { 2 });
             }
         }
-        label.parts().iter().for_each(|part| self.note_uses(part));
+        label.parts().iter().for_each(|part| self.note_label(part));
     }
 
     /// A source of names that are none of the query's or the data's.

@@ -6,7 +6,7 @@ use crate::database::Database;
 use crate::error::Warning;
 use crate::logic::{Comparator, HeadTerm, Term};
 use crate::source::{Span, nearest, quoted};
-use crate::syntax::ast::{Item, Label, LabelKind, Pattern, Statement, StatementKind};
+use crate::syntax::ast::{Item, Label, LabelKind, Pattern, Statement};
 use crate::value::{Id, Name, Value, View};
 
 /// How many of the data's values are compared with a missing constant to find the nearest.
@@ -58,7 +58,7 @@ struct Search<'s> {
 
 impl<'s> Search<'s> {
     fn statement(&mut self, statement: &'s Statement) {
-        let heads = if let StatementKind::Define(heads) = &statement.kind { heads.as_slice() } else { &[] };
+        let heads = statement.heads();
         for term in heads.iter().flat_map(|head| &head.terms) {
             self.makes_numbers |= term.aggregate().is_some();
             HeadTerm::terms(term).iter().for_each(|term| self.make(term));

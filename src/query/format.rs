@@ -4,14 +4,13 @@ use std::fmt::{self, Display, Formatter};
 
 use super::{Body, Definition, Direction, Edge, Path, Reads, Role, Step};
 use crate::logic::Term;
-use crate::syntax::ast::PathKind;
+use crate::syntax::ast::{PathKind, repetition_suffix};
 use crate::value::Separated;
 
 impl Display for Definition {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self.role {
-            Role::Define => write!(f, "define {} {{ {} }}", self.head, self.body)
-                .and_then(|()| f.write_str(&self.head.limit_clause())),
+            Role::Define => write!(f, "define {} {{ {} }}{}", self.head, self.body, self.head.limit_clause()),
             Role::Show => write!(f, "show {{ {} }}", self.body),
             Role::Answer => self.body.fmt(f),
         }
@@ -36,8 +35,13 @@ impl Display for Edge {
         if self.listed.is_none_or(|kind| kind == PathKind::AllShortest) {
             write!(f, " shortest {}", shortest.cost)?;
         }
-        shortest.weight.iter().try_for_each(|weight| write!(f, " by {weight}"))?;
-        shortest.path.iter().try_for_each(|path| write!(f, " {} {path}", self.listed.map_or("via", PathKind::keyword)))
+        if let Some(weight) = &shortest.weight {
+            write!(f, " by {weight}")?;
+        }
+        if let Some(path) = &shortest.path {
+            write!(f, " {} {path}", self.listed.map_or("via", PathKind::keyword))?;
+        }
+        Ok(())
     }
 }
 
@@ -65,14 +69,7 @@ impl Display for Path {
             Path::Choice(_) => f.write_str(&self.operands(0).join(" | ")),
             Path::Repeat { min, max, .. } => {
                 f.write_str(&self.operands(2).concat())?;
-                match (min, max) {
-                    (0, None) => f.write_str("*"),
-                    (1, None) => f.write_str("+"),
-                    (0, Some(1)) => f.write_str("?"),
-                    (_, None) => write!(f, "{{{min},}}"),
-                    (_, Some(max)) if min == max => write!(f, "{{{min}}}"),
-                    (_, Some(max)) => write!(f, "{{{min},{max}}}"),
-                }
+                f.write_str(&repetition_suffix(*min, *max))
             }
         }
     }
@@ -95,7 +92,9 @@ impl Display for Step {
             Reads::Shape(pattern) => format!("= {pattern}"),
         };
         if let Reads::NamedEdge { has_arguments } = self.reads {
-            text += &if has_arguments { format!("({})", Separated(&self.arguments[2..], ", ")) } else { String::new() };
+            if has_arguments {
+                text += &format!("({})", Separated(&self.arguments[2..], ", "));
+            }
         } else if self.arguments.iter().any(|argument| *argument != Term::Anonymous) {
             text += &format!("({})", Separated(&self.arguments, ", "));
         }

@@ -21,7 +21,6 @@ mod ranking;
 mod result;
 mod slips;
 
-pub use body::{answer_columns, written_variables};
 pub use build::{check, select_heads};
 pub use catalog::{relations_read, unknown_relation};
 pub use cautions::{cautions_for_datalog, cautions_for_query};

@@ -4,7 +4,6 @@
 //! one that computes the columns, and one that applies the `limit`.
 
 use super::binding::check_not_step;
-use super::body::answer_columns;
 use super::builder::Builder;
 use super::head::{ComputedHead, stem};
 use super::optional::{Joined, Purpose};
@@ -142,7 +141,7 @@ fn columns_of(statement: &Statement) -> Vec<Column> {
         heading: None,
         span: variable.span,
     };
-    answer_columns(statement).into_iter().map(column).collect()
+    statement.answer_columns().into_iter().map(column).collect()
 }
 
 /// A variable of its own for each column: its `as` name, or one that recalls what it holds.

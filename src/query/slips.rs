@@ -5,10 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::cancel::Cancel;
 use crate::database::Database;
 use crate::error::Warning;
-use crate::logic::Variable;
-use crate::logic::{Aggregate, Comparator, Comparison, Expression, Function, Head, HeadTerm, Literal, Term};
+use crate::logic::{Aggregate, Comparator, Comparison, Expression, Function, Head, HeadTerm, Literal, Term, Variable};
 use crate::source::{Span, quoted};
-use crate::syntax::ast::{Clause, Item, Label, Pattern, Statement, StatementKind};
+use crate::syntax::ast::{Clause, Item, Label, Pattern, Statement};
 use crate::value::{Id, Name, Value, View};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,24 +40,15 @@ pub fn slips_in_query(statements: &[Statement], data: Option<&Database>) -> Vec<
 
 /// Variables that are written once and spelled like nodes, as `LIS` is. A single letter is meant as a variable.
 fn unquoted_nodes(statement: &Statement, data: &Database) -> Vec<Warning> {
-    let written: Vec<&Variable> =
-        statement.body.iter().flat_map(|item| super::written_variables(item, false)).collect();
-    let mut elsewhere: Vec<&Term> = Vec::new();
-    if let StatementKind::Define(heads) = &statement.kind {
-        elsewhere.extend(heads.iter().flat_map(|head| &head.terms).flat_map(HeadTerm::terms));
-    }
-    let returned = statement.shape.columns.iter().flat_map(|column| column.formula.expressions());
-    elsewhere.extend(returned.chain(statement.shape.computed.iter().map(|(_, it)| it)).flat_map(Expression::terms));
+    let mentions = statement.mentions();
     let is_node = |name: &str| {
         let id = data.dictionary.find(&Value::Text(name.into()));
         id.is_some_and(|id| data.is_node(id, &Cancel::new()).unwrap_or(false))
     };
-    let is_once = |variable: &Variable| {
-        let uses = written.iter().copied().chain(elsewhere.iter().flat_map(|term| term.variables()));
-        uses.filter(|other| other.name == variable.name).count() == 1
-    };
-    let slips = written.iter().filter(|it| it.name.chars().nth(1).is_some() && is_node(&it.name) && is_once(it));
-    let warning = |variable: &&Variable| {
+    let is_once = |variable: &Variable| mentions.iter().filter(|other| other.name == variable.name).count() == 1;
+    let in_body = statement.body.iter().flat_map(Item::variables);
+    let slips = in_body.filter(|it| it.name.chars().count() > 1 && is_node(&it.name) && is_once(it));
+    let warning = |variable: &Variable| {
         Warning::new(format!("`{}` is a variable, though the data has a node of that name", variable.name))
             .at(variable.span)
             .hint(format!("the node is written \"{}\"", variable.name))
@@ -92,9 +82,7 @@ pub fn slips_in_datalog(clauses: &[Clause], data: Option<&Database>) -> Vec<Warn
 
 impl Compounds {
     fn statement(&mut self, statement: &Statement) {
-        if let StatementKind::Define(heads) = &statement.kind {
-            heads.iter().for_each(|head| self.head(head, Place::Stored));
-        }
+        statement.heads().iter().for_each(|head| self.head(head, Place::Stored));
         for item in statement.items() {
             match (item, item.pattern()) {
                 (Item::Comparison(comparison), _) => self.comparison(comparison),

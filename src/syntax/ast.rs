@@ -32,7 +32,7 @@ pub enum Item {
     Negated(Pattern),
     /// Also `in`, a test such as `@contains(T, Part)`, and their negations.
     Comparison(Comparison),
-    /// Its items are not optional themselves.
+    /// `optional { ... }`, which holds no other optional part.
     Optional(Vec<Item>, Span),
 }
 
@@ -86,6 +86,7 @@ pub struct Link {
     pub undirected: bool,
 }
 
+/// `shortest COST by WEIGHT via PATH`
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Shortest {
     pub cost: Variable,
@@ -94,7 +95,7 @@ pub struct Shortest {
     pub span: Span,
 }
 
-/// A suffix that gives `path` each path of a kind.
+/// `trail P`, `acyclic P`, `simple P` or `via all P`, which bind `path` to each path of that kind.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Listed {
     pub kind: PathKind,
@@ -170,10 +171,26 @@ pub enum Clause {
 }
 
 impl Statement {
+    /// The heads of a define. Any other statement has none.
+    pub fn heads(&self) -> &[Head] {
+        match &self.kind {
+            StatementKind::Define(heads) => heads,
+            _ => &[],
+        }
+    }
+
     /// The names of the relations that it defines.
     pub fn defined_names(&self) -> impl Iterator<Item = &Name> {
-        let heads = if let StatementKind::Define(heads) = &self.kind { heads.as_slice() } else { &[] };
-        heads.iter().map(|head| &head.name)
+        self.heads().iter().map(|head| &head.name)
+    }
+
+    /// Whether it is a `show` without a thick edge, in which every positive edge counts as thick.
+    pub fn shows_all(&self) -> bool {
+        let has_thick_edge = |pattern: &Pattern| match pattern {
+            Pattern::Chain(chain) => chain.links.iter().any(|link| link.thick),
+            _ => false,
+        };
+        self.kind == StatementKind::Show && !self.items().filter_map(Item::pattern).any(has_thick_edge)
     }
 
     /// Whether it is a `declare` or a `forbid`.
@@ -201,6 +218,22 @@ impl Chain {
     /// The variable that takes its paths.
     pub fn path(&self) -> Option<&Variable> {
         self.listed.as_ref().map(|listed| &listed.path).or_else(|| self.shortest.as_ref()?.path.as_ref())
+    }
+
+    /// What follows its last node, such as `shortest N via P` or `trail P`.
+    pub fn suffix(&self) -> Option<String> {
+        let mut words = Vec::new();
+        if let Some(shortest) = &self.shortest {
+            words.push(format!("shortest {}", shortest.cost));
+            if let Some(weight) = &shortest.weight {
+                words.push(format!("by {weight}"));
+            }
+        }
+        if let Some(path) = self.path() {
+            let keyword = self.listed.as_ref().map_or("via", |listed| listed.kind.keyword());
+            words.push(format!("{keyword} {path}"));
+        }
+        if words.is_empty() { None } else { Some(words.join(" ")) }
     }
 }
 
@@ -257,5 +290,17 @@ impl Label {
             LabelKind::Sequence(parts) | LabelKind::Choice(parts) | LabelKind::Intersection(parts) => parts,
             _ => &[],
         }
+    }
+}
+
+/// How a repetition is written after its label: `*`, `+`, `?` or bounds in braces.
+pub fn repetition_suffix(min: u32, max: Option<u32>) -> String {
+    match (min, max) {
+        (0, None) => "*".to_owned(),
+        (1, None) => "+".to_owned(),
+        (0, Some(1)) => "?".to_owned(),
+        (_, None) => format!("{{{min},}}"),
+        (_, Some(max)) if min == max => format!("{{{min}}}"),
+        (_, Some(max)) => format!("{{{min},{max}}}"),
     }
 }

@@ -14,6 +14,7 @@ mod shape;
 mod slips;
 #[cfg(test)]
 mod tests;
+mod variables;
 mod written;
 
 use crate::error::Result;

@@ -3,6 +3,7 @@
 use crate::logic::{Aggregate, Comparator, Comparison, Expression, Head, HeadTerm, Operator, SortKey, Term, Variable};
 use crate::syntax::ast::{
     Arguments, Chain, Column, Formula, Item, Label, LabelKind, Link, Pattern, Shape, Statement, StatementKind, Step,
+    repetition_suffix,
 };
 use crate::syntax::keywords::may_be_keyword;
 use crate::value::{Name, Value, write_quoted};
@@ -17,11 +18,7 @@ pub fn statement(statement: &Statement) -> String {
         StatementKind::Show => format!("show {{ {body} }}"),
         StatementKind::Answer => format!("{body}{shape}"),
         StatementKind::Declare(relation, types) => format!("declare {}({})", functor(relation), list(types, functor)),
-        StatementKind::Forbid(message) => {
-            let mut quoted = String::new();
-            write_quoted(&mut quoted, message).expect("writing to memory cannot fail");
-            format!("forbid {quoted} {{ {body} }}")
-        }
+        StatementKind::Forbid(message) => format!("forbid {} {{ {body} }}", in_quotes(message)),
     }
 }
 
@@ -96,17 +93,10 @@ fn chain(chain: &Chain) -> String {
     for (edge, node) in chain.links.iter().zip(&chain.nodes[1..]) {
         text += &format!(" {} {}", link(edge), term(&node.term));
     }
-    if let Some(shortest) = &chain.shortest {
-        text += &format!(" shortest {}", shortest.cost);
-        if let Some(weight) = &shortest.weight {
-            text += &format!(" by {weight}");
-        }
+    if let Some(suffix) = chain.suffix() {
+        text += &format!(" {suffix}");
     }
-    match (&chain.listed, chain.shortest.as_ref().and_then(|shortest| shortest.path.as_ref())) {
-        (Some(listed), _) => format!("{text} {} {}", listed.kind.keyword(), listed.path),
-        (None, Some(path)) => format!("{text} via {path}"),
-        (None, None) => text,
-    }
+    text
 }
 
 fn link(link: &Link) -> String {
@@ -116,7 +106,7 @@ fn link(link: &Link) -> String {
     format!("{start}{line}[{}]{line}{end}", label(&link.label))
 }
 
-fn binding_of(label: &Label) -> u8 {
+fn precedence(label: &Label) -> u8 {
     match label.kind {
         LabelKind::Choice(_) => 0,
         LabelKind::Intersection(_) => 1,
@@ -128,10 +118,10 @@ fn binding_of(label: &Label) -> u8 {
 
 fn label(own: &Label) -> String {
     let operand = |part: &Label, weakest: u8| {
-        if binding_of(part) < weakest { format!("({})", label(part)) } else { label(part) }
+        if precedence(part) < weakest { format!("({})", label(part)) } else { label(part) }
     };
     let joined = |operator: &str| {
-        let operands: Vec<String> = own.parts().iter().map(|part| operand(part, binding_of(own) + 1)).collect();
+        let operands: Vec<String> = own.parts().iter().map(|part| operand(part, precedence(own) + 1)).collect();
         operands.join(operator)
     };
     match &own.kind {
@@ -144,23 +134,12 @@ fn label(own: &Label) -> String {
             several => format!("!({})", several.iter().map(name).collect::<Vec<_>>().join(" | ")),
         },
         LabelKind::Empty => "()".to_owned(),
-        LabelKind::Repeat { label, min, max } => operand(label, binding_of(own)) + &bounds(*min, *max),
-        LabelKind::Inverse(label) => format!("-{}", operand(label, binding_of(own))),
-        LabelKind::Complement(label) => format!("~{}", operand(label, binding_of(own))),
+        LabelKind::Repeat { label, min, max } => operand(label, precedence(own)) + &repetition_suffix(*min, *max),
+        LabelKind::Inverse(label) => format!("-{}", operand(label, precedence(own))),
+        LabelKind::Complement(label) => format!("~{}", operand(label, precedence(own))),
         LabelKind::Sequence(_) => joined(" . "),
         LabelKind::Intersection(_) => joined(" & "),
         LabelKind::Choice(_) => joined(" | "),
-    }
-}
-
-fn bounds(min: u32, max: Option<u32>) -> String {
-    match (min, max) {
-        (0, None) => "*".to_owned(),
-        (1, None) => "+".to_owned(),
-        (0, Some(1)) => "?".to_owned(),
-        (_, None) => format!("{{{min},}}"),
-        (_, Some(max)) if min == max => format!("{{{min}}}"),
-        (_, Some(max)) => format!("{{{min},{max}}}"),
     }
 }
 
@@ -236,15 +215,15 @@ fn term(own: &Term) -> String {
 
 /// A name before parentheses, where a bare one could be taken for an aggregate.
 fn functor(own: &Name) -> String {
-    if !own.is_iri() && Aggregate::from_name(own.as_str()).is_some() { quoted(own) } else { name(own) }
+    if !own.is_iri() && Aggregate::from_name(own.as_str()).is_some() { in_quotes(own.as_str()) } else { name(own) }
 }
 
 fn name(own: &Name) -> String {
-    if !own.is_iri() && may_be_keyword(own.as_str()) { quoted(own) } else { own.to_string() }
+    if !own.is_iri() && may_be_keyword(own.as_str()) { in_quotes(own.as_str()) } else { own.to_string() }
 }
 
-fn quoted(name: &Name) -> String {
-    let mut text = String::new();
-    write_quoted(&mut text, name.as_str()).expect("writing to memory cannot fail");
-    text
+fn in_quotes(text: &str) -> String {
+    let mut quoted = String::new();
+    write_quoted(&mut quoted, text).expect("writing to memory cannot fail");
+    quoted
 }

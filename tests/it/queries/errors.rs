@@ -129,3 +129,14 @@ fn what_the_data_lacks_draws_a_warning_with_the_nearest_name() {
     assert!(warnings("X -[port]-> 79").contains("`79` is not in the data"));
     assert_eq!(warnings("define root -[calls]-> X { X -[port]-> 80 } root -[calls+]-> Y"), "");
 }
+
+#[test]
+fn a_variable_that_a_condition_reads_is_not_taken_for_an_unquoted_node() {
+    let data = Database::from_facts(r#"f(a, b, 1). f(b, "Km", 2)."#).unwrap();
+    let warnings = |text: &str| {
+        let program = Query::parse(text).unwrap().translate(Some(&data), &TranslateOptions::default()).unwrap();
+        program.warnings().len()
+    };
+    assert_eq!(warnings("a -[f(Km) . f]-> X"), 1);
+    assert_eq!(warnings("a -[f(Km) . f(_D){_D > Km}]-> X"), 0);
+}
