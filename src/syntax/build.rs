@@ -59,7 +59,8 @@ pub fn unescape(token: &str, start: usize) -> Result<String> {
         text.push_str(plain);
         let Some((character, after)) = escaped(escape) else {
             let at = start + token.len() - escape.len() - 2;
-            return Err(Error::query("unknown escape", Span::new(at, at + 2))
+            let length = 1 + escape.chars().next().map_or(0, char::len_utf8);
+            return Err(Error::query("unknown escape", Span::new(at, at + length))
                 .hint(r#"the escapes are \" \' \\ \n \t \r and \u{...}"#));
         };
         text.push(character);

@@ -141,3 +141,9 @@ fn length_is_not_nesting() {
     assert_eq!(parse_query(&"é".repeat(100_000)).unwrap().len(), 1);
     assert_eq!(parse_datalog(&"p(a).".repeat(10_000)).unwrap().len(), 10_000);
 }
+
+#[test]
+fn an_unknown_escape_is_marked_with_its_whole_character() {
+    let error = fault(parse_query, r"p('\é')");
+    assert_eq!(error.location().unwrap().bytes, Some(3..6));
+}
