@@ -6,7 +6,7 @@ use super::lexer::{Dialect, Token};
 use crate::error::Error;
 use crate::source::{Span, quoted};
 
-/// More expected tokens than this are no help.
+/// The most expected tokens that a hint lists.
 const LISTED: usize = 8;
 
 pub fn describe(fault: ParseError<usize, Token<'_>, Error>, text: &str, dialect: Dialect) -> Error {
@@ -25,12 +25,17 @@ pub fn describe(fault: ParseError<usize, Token<'_>, Error>, text: &str, dialect:
         Some(token) => Error::query(format!("unexpected {token}"), span),
         None => Error::unfinished(span),
     };
-    let hint = known_slip(found, &text[..span.start], &expected, dialect).or_else(|| {
-        let is_in_label = expected.contains(&"]->");
-        let name = split_name(text, span.start).filter(|_| !is_in_label && matches!(dialect, Dialect::GraphLog))?;
-        Some(format!("if `{0}` is one name, write it in quotes: \"{0}\"", quoted(name)))
-    });
-    error.hint(hint.unwrap_or_else(|| expectation(&expected)))
+    if let Some(hint) = known_slip(found, &text[..span.start], &expected, dialect) {
+        return error.hint(hint);
+    }
+    let is_in_label = expected.contains(&"]->");
+    if dialect == Dialect::GraphLog
+        && !is_in_label
+        && let Some(name) = split_name(text, span.start)
+    {
+        return error.hint(format!("if `{0}` is one name, write it in quotes: \"{0}\"", quoted(name)));
+    }
+    error.hint(expectation(&expected))
 }
 
 /// A word such as `serde-json` or `main.rs`, which reads as several tokens, at or just before `at`.
@@ -38,8 +43,8 @@ fn split_name(text: &str, at: usize) -> Option<&str> {
     const JOINERS: [char; 3] = ['-', '.', '/'];
     let is_inside = |character: char| character.is_alphanumeric() || character == '_' || JOINERS.contains(&character);
     let at = text[..at].trim_end().len();
-    let (start, end) =
-        (text[..at].trim_end_matches(is_inside).len(), text.len() - text[at..].trim_start_matches(is_inside).len());
+    let start = text[..at].trim_end_matches(is_inside).len();
+    let end = text.len() - text[at..].trim_start_matches(is_inside).len();
     let word = text[start..end].trim_end_matches(JOINERS);
     (word.starts_with(char::is_lowercase) && word.contains(JOINERS)).then_some(word)
 }
@@ -94,10 +99,10 @@ fn expectation(expected: &[&str]) -> String {
     if expects("a number") && expects("a name") {
         return "expected a term: a variable, a number, a name or a quoted text".to_owned();
     }
-    let mut likeliest = expected.to_vec();
-    likeliest.sort_by_key(|token| ![",", ")", "}", "{", ".", "]->", "]-", "-["].contains(token));
+    let is_likely = |token: &&str| [",", ")", "}", "{", ".", "]->", "]-", "-["].contains(token);
+    let (likely, unlikely): (Vec<&str>, Vec<&str>) = expected.iter().copied().partition(is_likely);
     let formatted = |token: &&str| if token.contains(' ') { (*token).to_owned() } else { format!("`{token}`") };
-    let listed: Vec<String> = likeliest.iter().take(LISTED).map(formatted).collect();
+    let listed: Vec<String> = likely.iter().chain(&unlikely).take(LISTED).map(formatted).collect();
     match listed.as_slice() {
         [] => "expected the end of the text".to_owned(),
         [only] => format!("expected {only}"),

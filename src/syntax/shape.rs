@@ -11,7 +11,8 @@ use crate::value::{Separated, Value};
 pub struct Shape {
     /// What follows `return`.
     pub columns: Vec<Column>,
-    /// The expressions in a define's heads. In its place a head has the variable, whose name is its text.
+    /// The expressions in a define's heads, each with the variable that stands in for it there. That variable's
+    /// name is the text of the expression.
     pub computed: Vec<(Variable, Expression)>,
     pub order: Vec<SortKey<Column>>,
     pub limit: Option<Limit>,
@@ -36,7 +37,7 @@ pub struct Limit {
 /// An expression in which aggregates may stand.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Formula {
-    /// The other variants all hold an aggregate.
+    /// An expression without an aggregate. Every other variant has one somewhere inside.
     Plain(Expression),
     Aggregate(Aggregate, Vec<Expression>),
     Arithmetic(Box<Formula>, Operator, Box<Formula>),
@@ -124,7 +125,10 @@ impl fmt::Display for Formula {
 impl fmt::Display for Column {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.formula.fmt(f)?;
-        self.heading.iter().try_for_each(|heading| write!(f, " as {heading}"))
+        match &self.heading {
+            Some(heading) => write!(f, " as {heading}"),
+            None => Ok(()),
+        }
     }
 }
 

@@ -23,9 +23,9 @@ enum Token {
 
 pub struct List<'t> {
     pub name: &'t str,
-    /// Of the name.
+    /// The place of the name.
     pub span: Span,
-    /// Without their quotes.
+    /// The place of each value, without its quotes.
     values: Vec<Span>,
     pub lists: Vec<List<'t>>,
 }

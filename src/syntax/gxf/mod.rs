@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::source::{Span, quoted};
 use lists::List;
 
-/// The text whose captions the statements' spans mark: the file's, with the escapes read.
+/// The text that the spans of the statements point into: that of the file, with the escapes of its values read.
 pub fn gxf_captions(text: &str) -> Result<String> {
     Ok(lists::read(text)?.unescaped)
 }
@@ -62,8 +62,10 @@ pub fn parse_gxf(text: &str) -> Result<Vec<Statement>> {
     let containers = frames.iter().map(|frame| frame.container);
     drawing.check_all_used(edges.iter().flat_map(|edge| edge.ends).chain(containers))?;
     // A drawing has no order, but a run's result is that of the last statement.
-    statements.sort_by_key(|statement| statement.kind == StatementKind::Show);
-    Ok(statements)
+    let (shows, mut defines): (Vec<_>, Vec<_>) =
+        statements.into_iter().partition(|statement| statement.kind == StatementKind::Show);
+    defines.extend(shows);
+    Ok(defines)
 }
 
 /// The lists in the section for `kind`, such as each `NODE` in `NODES`.

@@ -95,8 +95,10 @@ fn between_tokens(mut rest: &str) -> (Vec<Comment<'_>>, usize) {
     loop {
         let (space, text) = rest.split_at(rest.find(['%', '/']).unwrap_or(rest.len()));
         let line_breaks = space.matches('\n').count().max(usize::from(space.contains('\r')));
+        if text.is_empty() {
+            return (comments, line_breaks);
+        }
         let length = match text.strip_prefix("/*") {
-            _ if text.is_empty() => return (comments, line_breaks),
             Some(inside) => inside.find("*/").map_or(text.len(), |end| end + "/**/".len()),
             None => text.find(['\r', '\n']).unwrap_or(text.len()),
         };

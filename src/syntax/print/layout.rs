@@ -40,9 +40,9 @@ enum Joint {
 
 pub fn write(file: &File<'_>, line_break: &'static str) -> String {
     let mut writer =
-        Writer { text: String::new(), line_break, line_start: 0, owed: Owed::Nothing, may_skip_line: false };
+        Writer { text: String::new(), line_break, line_start: 0, pending: Pending::Nothing, may_skip_line: false };
     for statement in &file.statements {
-        writer.owed = Owed::Line(0);
+        writer.pending = Pending::Line(0);
         if statement[0].starts_with(&["define", "show", "forbid"]) {
             writer.in_line(statement, Context::Body, 0);
         } else {
@@ -56,12 +56,12 @@ pub fn write(file: &File<'_>, line_break: &'static str) -> String {
     writer.text
 }
 
-/// What comes before the next token. It waits, since a comment may still belong to the current line.
+/// The white space before the next token. It is not written at once, since a comment may still end the current line.
 #[derive(Clone, Copy, PartialEq)]
-enum Owed {
+enum Pending {
     Nothing,
     Space,
-    /// With this indentation.
+    /// A new line, with this indentation.
     Line(usize),
 }
 
@@ -69,8 +69,8 @@ struct Writer {
     text: String,
     line_break: &'static str,
     line_start: usize,
-    owed: Owed,
-    /// Whether an empty line of the author's is kept here. It is not directly inside brackets.
+    pending: Pending,
+    /// Whether an empty line of the author's is kept here. One directly after an opening bracket is dropped.
     may_skip_line: bool,
 }
 
@@ -89,16 +89,16 @@ impl Writer {
         for (end, _) in joints.into_iter().filter(|&(_, joint)| joint == weakest) {
             self.sequence(&nodes[start..end], context, indent);
             (start, indent) = (end, later_indent);
-            self.owed = Owed::Line(indent);
+            self.pending = Pending::Line(indent);
         }
         self.sequence(&nodes[start..], context, indent);
     }
 
-    /// Starts no line between the nodes, but opens up the brackets that do not fit.
+    /// Writes the nodes one after the other. Lines are broken only inside brackets whose content does not fit.
     fn in_line(&mut self, nodes: &[Node<'_>], context: Context, indent: usize) {
         for (position, node) in nodes.iter().enumerate() {
             if position > 0 && has_space_before(nodes, position, context) {
-                self.owed = Owed::Space;
+                self.pending = Pending::Space;
             }
             self.leaf(node.first(), indent);
             let Node::Brackets { inside, close, .. } = node else { continue };
@@ -111,24 +111,24 @@ impl Writer {
             });
             let width = width_after_opening(nodes, position, context).map(|width| width + after.sum::<usize>());
             if width.is_some_and(|width| width <= room || inside.len() < 2 || inner == Context::Bounds) {
-                let padding = if inner == Context::Body { Owed::Space } else { Owed::Nothing };
-                self.owed = padding;
+                let padding = if inner == Context::Body { Pending::Space } else { Pending::Nothing };
+                self.pending = padding;
                 self.in_line(inside, inner, indent);
-                self.owed = padding;
+                self.pending = padding;
                 self.leaf(close, indent);
                 continue;
             }
 
-            (self.owed, self.may_skip_line) = (Owed::Line(indent + INDENT), false);
+            (self.pending, self.may_skip_line) = (Pending::Line(indent + INDENT), false);
             self.sequence(inside, inner, indent + INDENT);
             self.comments(&close.comments, indent + INDENT);
-            self.owed = Owed::Line(indent);
+            self.pending = Pending::Line(indent);
             self.push(close.token.text(), 0);
         }
     }
 
     fn fits(&self, nodes: &[Node<'_>], context: Context, indent: usize) -> bool {
-        let column = if matches!(self.owed, Owed::Line(_)) { indent } else { self.column() };
+        let column = if matches!(self.pending, Pending::Line(_)) { indent } else { self.column() };
         width(nodes, context).is_some_and(|width| column + width <= WIDTH)
     }
 
@@ -137,12 +137,12 @@ impl Writer {
     }
 
     fn leaf(&mut self, leaf: &Leaf<'_>, indent: usize) {
-        let indent = if let Owed::Line(owed) = self.owed { owed } else { indent + INDENT };
+        let indent = if let Pending::Line(pending) = self.pending { pending } else { indent + INDENT };
         self.comments(&leaf.comments, indent);
         if !leaf.comments.is_empty() && leaf.line_breaks > 0 {
-            self.owed = Owed::Line(indent);
-        } else if !leaf.comments.is_empty() && self.owed == Owed::Nothing {
-            self.owed = Owed::Space;
+            self.pending = Pending::Line(indent);
+        } else if !leaf.comments.is_empty() && self.pending == Pending::Nothing {
+            self.pending = Pending::Space;
         }
         self.push(leaf.token.text(), leaf.line_breaks);
     }
@@ -151,26 +151,26 @@ impl Writer {
     fn comments(&mut self, comments: &[Comment<'_>], indent: usize) {
         for comment in comments {
             if comment.line_breaks == 0 && !self.text.is_empty() {
-                let owed = std::mem::replace(&mut self.owed, Owed::Space);
+                let pending = std::mem::replace(&mut self.pending, Pending::Space);
                 self.push(comment.text, 0);
-                self.owed = owed;
+                self.pending = pending;
             } else {
-                self.owed = Owed::Line(indent);
+                self.pending = Pending::Line(indent);
                 self.push(comment.text, comment.line_breaks);
             }
         }
     }
 
-    /// The author had so many line breaks before the text.
+    /// Writes the pending white space and then `text`, before which the author had `line_breaks` line breaks.
     fn push(&mut self, text: &str, line_breaks: usize) {
-        match std::mem::replace(&mut self.owed, Owed::Nothing) {
-            Owed::Line(indent) if !self.text.is_empty() => {
+        match std::mem::replace(&mut self.pending, Pending::Nothing) {
+            Pending::Line(indent) if !self.text.is_empty() => {
                 self.text += &self.line_break.repeat(if self.may_skip_line && line_breaks > 1 { 2 } else { 1 });
                 self.line_start = self.text.len();
                 self.text += &" ".repeat(indent);
             }
-            Owed::Space => self.text.push(' '),
-            Owed::Line(_) | Owed::Nothing => {}
+            Pending::Space => self.text.push(' '),
+            Pending::Line(_) | Pending::Nothing => {}
         }
         self.text += text;
         self.may_skip_line = true;
@@ -194,8 +194,8 @@ fn joints(nodes: &[Node<'_>], context: Context) -> Vec<(usize, Joint)> {
             _ if node.starts_with(&["limit"]) && !is_ordered => Some(Joint::Clause),
             _ if before.starts_with(&[","]) && !node.starts_with(&["."]) => Some(Joint::Comma),
             _ if is_edge(node) || node.starts_with(&["shortest", "trail", "acyclic", "simple"]) => {
-                let follows_edge = nodes[..position].iter().rev().take(4).take_while(|node| !node.starts_with(&[","]));
-                follows_edge.into_iter().any(is_edge).then_some(Joint::Edge)
+                let same_item = nodes[..position].iter().rev().take(4).take_while(|node| !node.starts_with(&[","]));
+                same_item.into_iter().any(is_edge).then_some(Joint::Edge)
             }
             _ => None,
         }
