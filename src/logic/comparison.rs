@@ -19,7 +19,7 @@ pub struct Comparison {
 pub enum Comparator {
     /// Matches one side, as a pattern, against the value of the other.
     Equal,
-    /// Holds where `Equal` would not. Only `_` may be open in it.
+    /// Holds where `Equal` would not. It binds nothing, but its pattern may hold `_`.
     NotEqual,
     Less,
     LessOrEqual,
@@ -27,7 +27,7 @@ pub enum Comparator {
     GreaterOrEqual,
     /// Matches the left side, as a pattern, against each item of the list on the right.
     In,
-    /// Holds where `In` would not. Only `_` may be open in it.
+    /// Holds where `In` would not. It binds nothing, but its pattern may hold `_`.
     NotIn,
 }
 
@@ -73,17 +73,19 @@ impl Comparison {
         self.terms().flat_map(Term::variables)
     }
 
-    /// For `=`, `in` and their negations: a side that is a pattern, and the other side, which `bound` gives a value.
+    /// For `=`, `in` and their negations: the side to match as a pattern, and the side that can be computed from `bound`.
     pub fn pattern_and_value(&self, bound: &Variables) -> Option<(&Term, &Expression)> {
-        let choices = match self.comparator {
-            Comparator::Equal | Comparator::NotEqual => 2,
-            Comparator::In | Comparator::NotIn => 1,
-            _ => 0,
+        let (left, right) = (&self.left, &self.right);
+        let can_match =
+            |pattern: &Expression, value: &Expression| pattern.as_term().is_some() && value.is_bound_by(bound);
+        let (pattern, value) = match self.comparator {
+            Comparator::Equal | Comparator::NotEqual | Comparator::In | Comparator::NotIn if can_match(left, right) => {
+                (left, right)
+            }
+            Comparator::Equal | Comparator::NotEqual if can_match(right, left) => (right, left),
+            _ => return None,
         };
-        [(&self.left, &self.right), (&self.right, &self.left)]
-            .into_iter()
-            .take(choices)
-            .find_map(|(pattern, value)| pattern.as_term().filter(|_| value.is_bound_by(bound)).zip(Some(value)))
+        Some((pattern.as_term()?, value))
     }
 
     /// Whether it can be decided once `bound` have values. All its variables have one afterwards.
@@ -98,16 +100,17 @@ impl Comparison {
 
     /// The arguments of its calls of `@previous`.
     pub fn previous_arguments(&self) -> Vec<&Expression> {
-        [self.left.arguments_of(Function::PREVIOUS), self.right.arguments_of(Function::PREVIOUS)].concat()
+        [self.left.previous_arguments(), self.right.previous_arguments()].concat()
     }
 
-    /// For a comparison that is no condition of a step.
+    pub fn reads_previous(&self) -> bool {
+        !self.previous_arguments().is_empty()
+    }
+
+    /// Refuses `@previous`, for a comparison that is not the condition of a step.
     pub fn refuse_previous(&self) -> Result<()> {
-        if self.previous_arguments().is_empty() {
-            return Ok(());
-        }
-        Err(Error::query("`@previous` has a value only in the condition of a step", self.span)
-            .hint("write it inside a label: pay(_T){_T > @previous(_T)}+"))
+        self.left.refuse_previous(self.span)?;
+        self.right.refuse_previous(self.span)
     }
 
     /// The comparison with each call of `function` replaced, where `replace` gives something for its arguments.
@@ -203,16 +206,28 @@ impl Expression {
         matches!(self, Expression::Call(..)) || self.parts().into_iter().any(Expression::has_call)
     }
 
-    /// The first argument of each call of `function`.
-    pub fn arguments_of(&self, function: Function) -> Vec<&Expression> {
+    fn previous_arguments(&self) -> Vec<&Expression> {
         match self {
-            Expression::Call(called, arguments) if *called == function => vec![&arguments[0]],
-            _ => self.parts().into_iter().flat_map(|part| part.arguments_of(function)).collect(),
+            Expression::Call(called, arguments) if *called == Function::PREVIOUS => vec![&arguments[0]],
+            _ => self.parts().into_iter().flat_map(Expression::previous_arguments).collect(),
         }
     }
 
-    /// Replaces inner calls before outer ones.
-    fn replace_calls(&self, function: Function, replace: &mut impl FnMut(&[Expression]) -> Option<Expression>) -> Self {
+    /// Refuses `@previous`, for an expression at `span` that is not in the condition of a step.
+    pub fn refuse_previous(&self, span: Span) -> Result<()> {
+        if self.previous_arguments().is_empty() {
+            return Ok(());
+        }
+        Err(Error::query("`@previous` has a value only in the condition of a step", span)
+            .hint("write it inside a label: pay(_T){_T > @previous(_T)}+"))
+    }
+
+    /// Like [`Comparison::replace_calls`]. Inner calls are replaced before outer ones.
+    pub fn replace_calls(
+        &self,
+        function: Function,
+        replace: &mut impl FnMut(&[Expression]) -> Option<Expression>,
+    ) -> Self {
         match self {
             Expression::Term(_) => self.clone(),
             Expression::Arithmetic(left, operator, right) => Expression::arithmetic(

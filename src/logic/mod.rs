@@ -2,6 +2,7 @@
 
 mod comparison;
 pub mod function;
+mod head;
 mod literal;
 mod order;
 mod recursion;
@@ -10,8 +11,9 @@ mod term;
 
 pub use comparison::{Comparator, Comparison, Expression, Operator, bind_by_equations};
 pub use function::Function;
-pub use literal::{Aggregate, Atom, Builtin, Head, HeadTerm, Literal, Predicate, Signature};
-pub use order::{Order, Rank, SortKey};
+pub use head::{Aggregate, Head, HeadTerm};
+pub use literal::{Atom, Builtin, Literal, Predicate, Signature};
+pub use order::{Order, Rank, SortKey, key_columns};
 pub use recursion::{Dependencies, Use, check_aggregates};
 pub use strata::{Stratum, stratify};
-pub use term::{Term, Variable, Variables, name_anonymous};
+pub use term::{ReplaceLeaf, Term, Variable, Variables, name_anonymous};

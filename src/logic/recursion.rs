@@ -23,7 +23,7 @@ pub struct Dependencies {
     graph: DiGraph<Signature, Use>,
     nodes: HashMap<Signature, NodeIndex>,
     /// For each node, the number of its stratum.
-    components: Vec<usize>,
+    strata: Vec<usize>,
 }
 
 impl Dependencies {
@@ -31,33 +31,44 @@ impl Dependencies {
     pub fn new<'h>(rules: impl IntoIterator<Item = (&'h Head, Vec<Use>)>) -> Self {
         let mut this = Dependencies::default();
         for (head, uses) in rules {
-            let user = this.node(&head.signature());
-            let may_recurse = |aggregate: &Aggregate| aggregate.is_extremum() || *aggregate == Aggregate::Sum;
-            let tally = head.aggregates().into_iter().flatten().find(|aggregate| !may_recurse(aggregate));
-            for used in uses {
-                let node = this.node(&used.relation);
-                this.graph.add_edge(user, node, Use { barrier: used.barrier.or(tally.map(Aggregate::name)), ..used });
+            this.add_rule(head, uses);
+        }
+        this.number_strata();
+        this
+    }
+
+    fn add_rule(&mut self, head: &Head, uses: Vec<Use>) {
+        let user = self.node(&head.signature());
+        let may_recurse = |aggregate: &Aggregate| aggregate.is_extremum() || *aggregate == Aggregate::Sum;
+        let blocking = head.aggregates().into_iter().flatten().find(|aggregate| !may_recurse(aggregate));
+        for used in uses {
+            let node = self.node(&used.relation);
+            self.graph.add_edge(user, node, Use { barrier: used.barrier.or(blocking.map(Aggregate::name)), ..used });
+        }
+    }
+
+    fn number_strata(&mut self) {
+        self.strata = vec![0; self.graph.node_count()];
+        for (number, stratum) in stratify(&self.graph).iter().enumerate() {
+            for relation in &stratum.relations {
+                self.strata[self.nodes[relation].index()] = number;
             }
         }
-        this.components = vec![0; this.graph.node_count()];
-        for (number, stratum) in stratify(&this.graph).iter().enumerate() {
-            stratum.relations.iter().for_each(|relation| this.components[this.nodes[relation].index()] = number);
-        }
-        this
     }
 
     fn node(&mut self, relation: &Signature) -> NodeIndex {
         *self.nodes.entry(relation.clone()).or_insert_with(|| self.graph.add_node(relation.clone()))
     }
 
-    /// A number that is shared within a cycle, and otherwise larger than those of the relations used.
+    /// The number of the relation's stratum. It is the same within a cycle, and otherwise larger than those of the
+    /// relations that it uses.
     pub fn level(&self, relation: &Signature) -> Option<usize> {
-        self.nodes.get(relation).map(|node| self.components[node.index()])
+        self.nodes.get(relation).map(|node| self.strata[node.index()])
     }
 
     pub fn is_recursive(&self, relation: &Signature) -> bool {
         self.nodes.get(relation).is_some_and(|&node| {
-            self.graph.neighbors(node).any(|used| self.components[used.index()] == self.components[node.index()])
+            self.graph.neighbors(node).any(|used| self.strata[used.index()] == self.strata[node.index()])
         })
     }
 
@@ -67,10 +78,10 @@ impl Dependencies {
         let mut waiting: Vec<Signature> = roots.into_iter().collect();
         while let Some(relation) = waiting.pop() {
             let node = self.nodes.get(&relation);
-            if reached.insert(relation) {
-                waiting.extend(
-                    node.into_iter().flat_map(|&node| self.graph.neighbors(node)).map(|n| self.graph[n].clone()),
-                );
+            if reached.insert(relation)
+                && let Some(&node) = node
+            {
+                waiting.extend(self.graph.neighbors(node).map(|used| self.graph[used].clone()));
             }
         }
         reached
@@ -81,13 +92,15 @@ impl Dependencies {
         for edge in self.graph.raw_edges() {
             let (user, used) = (edge.source(), edge.target());
             let Some(barrier) = edge.weight.barrier else { continue };
-            if self.components[user.index()] != self.components[used.index()] {
+            if self.strata[user.index()] != self.strata[used.index()] {
                 continue;
             }
             let (_, back) = astar(&self.graph, used, |node| node == user, |_| 1, |_| 0).unwrap_or_default();
             let relations = back.iter().map(|&node| &self.graph[node]).filter(|relation| shown(relation));
             let mut cycle: Vec<String> = relations.map(|relation| relation.name.to_string()).collect();
-            cycle.splice(0..0, cycle.last().cloned());
+            if let Some(last) = cycle.last().cloned() {
+                cycle.insert(0, last);
+            }
             let message = format!("recursion through `{barrier}`: {}", quoted(&cycle.join(" -> ")));
             return Err(Error::query(message, edge.weight.span)
                 .hint(format!("what `{barrier}` reads must be complete first; define that part under another name")));
@@ -96,8 +109,10 @@ impl Dependencies {
     }
 }
 
-/// Checks that the heads of one relation aggregate alike. Each comes with whether it is a plain
-/// fact, which may join the pool of `min` and `max`. `is_loaded` tells which relations have more.
+/// Checks that all the heads of a relation aggregate the same columns in the same way.
+///
+/// Each head comes with whether it is a plain fact. Only `min` and `max` may have such facts, or loaded ones, which
+/// `is_loaded` tells of.
 pub fn check_aggregates<'h>(
     heads: impl Iterator<Item = (&'h Head, bool)> + Clone,
     is_loaded: impl Fn(&Signature) -> bool,
@@ -115,9 +130,9 @@ pub fn check_aggregates<'h>(
     for (head, is_fact) in heads {
         let Some(model) = models.get(&head.signature()) else { continue };
         let name = quoted(&head.name.to_string());
-        let tally = model.aggregates().into_iter().flatten().find(|aggregate| !aggregate.is_extremum());
-        if let Some(tally) = tally.filter(|_| is_fact || is_loaded(&head.signature())) {
-            let message = format!("`{name}` has plain facts, which cannot join a `{}`", tally.name());
+        let total = model.aggregates().into_iter().flatten().find(|aggregate| !aggregate.is_extremum());
+        if let Some(total) = total.filter(|_| is_fact || is_loaded(&head.signature())) {
+            let message = format!("`{name}` has plain facts, which cannot join a `{}`", total.name());
             return Err(Error::query(message, head.span).hint("give the aggregate another name"));
         }
         if !is_fact && (head.aggregates() != model.aggregates() || !has_usual_widths(head)) {

@@ -1,5 +1,6 @@
 //! Terms: values with holes.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
@@ -25,6 +26,9 @@ pub enum Term {
     /// Holds a variable or `_` somewhere; otherwise it would be a constant.
     Compound(Name, Vec<Term>),
 }
+
+/// Gives the replacement for a leaf of a term, or `None` to keep the leaf.
+pub type ReplaceLeaf<'r> = dyn FnMut(&Term) -> Option<Term> + 'r;
 
 impl Variable {
     pub fn new(name: impl Into<Arc<str>>) -> Self {
@@ -56,7 +60,7 @@ impl Variable {
 
     /// Whether it is a `$name` that has not been given its value yet.
     pub fn is_parameter(&self) -> bool {
-        // The stand-in for an expression in a head is named like it, and so may start with `$` too.
+        // The variable that stands in for `$n + 1` in a head has that text as its name.
         self.name.starts_with('$') && !self.name.contains(' ')
     }
 
@@ -96,6 +100,17 @@ impl Term {
     pub fn as_constant(&self) -> Option<&Value> {
         match self {
             Term::Constant(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The name and the arguments of a compound, whether or not it is a constant.
+    pub fn as_compound(&self) -> Option<(&Name, Cow<'_, [Term]>)> {
+        match self {
+            Term::Compound(name, arguments) => Some((name, Cow::Borrowed(arguments))),
+            Term::Constant(Value::Compound(compound)) => {
+                Some((&compound.name, compound.arguments.iter().cloned().map(Term::Constant).collect()))
+            }
             _ => None,
         }
     }

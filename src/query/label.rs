@@ -6,7 +6,7 @@ use super::path::common;
 use super::{Body, Column, Definition, Direction, Edge, Path, Reads, Role, Step, previous};
 use crate::error::{Error, Result};
 use crate::limits::{AUTOMATON_STATES, LABEL_VARIABLES};
-use crate::logic::{Function, Head, Signature, Term, Variable, Variables, bind_by_equations};
+use crate::logic::{Comparison, Function, Head, Signature, Term, Variable, Variables, bind_by_equations};
 use crate::source::{Span, quoted};
 use crate::syntax::ast::{self, Arguments, Label, LabelKind};
 
@@ -26,7 +26,7 @@ pub struct Reading {
 
 impl Reading {
     fn walk(&mut self, mut step: Step) -> Path {
-        let reads_previous = step.conditions.iter().any(|condition| !condition.previous_arguments().is_empty());
+        let reads_previous = step.conditions.iter().any(Comparison::reads_previous);
         if reads_previous || self.remembered.iter().any(|variable| step.names(variable)) {
             step.is_turned = Some(false);
         }
@@ -169,10 +169,9 @@ fn check_conditions(step: &Step, earlier: &Variables) -> Result<()> {
         return Err(unbound(variable));
     }
     // Where there is no earlier value, a condition that reads one holds without binding anything.
-    let (current, earlier): (Vec<_>, Vec<_>) =
-        step.conditions.iter().partition(|it| it.previous_arguments().is_empty());
+    let (looking_back, current): (Vec<_>, Vec<_>) = step.conditions.iter().partition(|it| it.reads_previous());
     let undecided = bind_by_equations(current, &mut bound);
-    for condition in earlier {
+    for condition in looking_back {
         let condition = condition.replace_calls(Function::PREVIOUS, &mut |_| Some(Term::Constant(0.into()).into()));
         if let Some(variable) = condition.variables().find(|variable| !bound.contains(variable)) {
             return Err(unbound(variable).hint("a condition that reads `@previous` binds nothing"));

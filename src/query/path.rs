@@ -221,7 +221,7 @@ impl Step {
 
     /// Whether it gives the step variable a value, as opposed to only reading its earlier one.
     pub fn names(&self, variable: &Variable) -> bool {
-        let mut current = self.conditions.iter().filter(|condition| condition.previous_arguments().is_empty());
+        let mut current = self.conditions.iter().filter(|condition| !condition.reads_previous());
         self.arguments.iter().flat_map(Term::variables).any(|own| own == variable)
             || current.any(|condition| condition.variables().any(|own| own == variable))
     }

@@ -58,7 +58,7 @@ pub fn finish(path: Path, remembered: &Variables) -> Result<Path> {
     }
     if !remembered.is_empty() && most_concerned(&path) <= 1 {
         return Ok(path.replace_steps(&mut |step| {
-            let conditions = step.conditions.iter().filter(|it| it.previous_arguments().is_empty());
+            let conditions = step.conditions.iter().filter(|condition| !condition.reads_previous());
             Path::Step(Step { conditions: conditions.cloned().collect(), is_turned: None, ..step.clone() })
         }));
     }

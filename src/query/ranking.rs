@@ -9,6 +9,7 @@ use super::{Body, Lookup};
 use crate::error::{Error, Result};
 use crate::logic::{
     Atom, Comparator, Comparison, Expression, Function, Head, HeadTerm, Order, SortKey, Term, Variable, Variables,
+    key_columns,
 };
 use crate::source::{Span, quoted};
 use crate::syntax::ast::{Column, Formula, Shape};
@@ -31,7 +32,7 @@ impl Ranking {
     pub fn resolve(shape: &Shape, columns: &[SortedColumn<'_>]) -> Result<Ranking> {
         let key = |sort: &SortKey<Column>| {
             let key = value_of(&sort.key.formula, sort.key.span, columns)?;
-            Comparison::new(key.clone(), Comparator::Equal, Term::Anonymous, sort.key.span).refuse_previous()?;
+            key.refuse_previous(sort.key.span)?;
             Ok(SortKey { key, descending: sort.descending })
         };
         let group = |key: &Column| match position(&key.formula, columns) {
@@ -114,17 +115,8 @@ impl Builder<'_> {
             return Ok(body);
         }
 
-        let (mut keys, mut taken) = (Vec::new(), variables.iter().cloned().collect());
-        for SortKey { key, descending } in &ranking.keys {
-            let position = terms.iter().position(|term| Some(term) == key.as_term());
-            keys.push(SortKey { key: position.unwrap_or(terms.len()), descending: *descending });
-            if position.is_none() {
-                let (column, value) =
-                    (Variable::fresh("Key", &mut taken).term(), Expression::Call(Function::TRY, vec![key.clone()]));
-                body.comparisons.push(Comparison::new(column.clone(), Comparator::Equal, value, span));
-                terms.push(column);
-            }
-        }
+        let (keys, equations) = key_columns(&ranking.keys, &mut terms, span);
+        body.comparisons.extend(equations);
         let head = Head::limited(&Atom::named(self.names.fresh("first"), terms.clone(), span), &keys, *limit, per);
         self.keep_whole(&head);
         self.define_with_marks(head.clone(), body, 0)?;

@@ -136,13 +136,7 @@ impl Compounds {
 
     fn terms<'t>(&mut self, terms: impl IntoIterator<Item = &'t Term>, place: Place, span: Span) {
         for term in terms {
-            let (name, arguments) = match term {
-                Term::Compound(name, arguments) => (name, arguments.clone()),
-                Term::Constant(Value::Compound(it)) => {
-                    (&it.name, it.arguments.iter().cloned().map(Term::Constant).collect())
-                }
-                _ => continue,
-            };
+            let Some((name, arguments)) = term.as_compound() else { continue };
             self.names.entry(name.clone()).or_insert((BTreeSet::new(), span)).0.insert(place);
             if let ("lang", [_, Term::Constant(Value::Text(tag))]) = (name.as_str(), &arguments[..]) {
                 self.language_tags.push((tag.to_string(), span));

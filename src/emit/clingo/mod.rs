@@ -158,14 +158,10 @@ impl Clingo {
 /// The rule for a head with a `limit`: a row of `values` is kept if few enough rows of its group come before it.
 fn first_rows(name: &str, values: &str, head: &Head) -> String {
     let own: Vec<String> = numbered(head.terms.len()).iter().map(ToString::to_string).collect();
-    let (mut other, mut ranks) = (own.clone(), Vec::new());
-    for (column, aggregate) in head.aggregates().into_iter().enumerate() {
-        if let Some(Aggregate::Top(rank)) = aggregate {
-            other[column] = format!("Y{}", column + 1);
-            ranks.push((rank, column));
-        }
+    let (mut other, ranks) = (own.clone(), head.ranks());
+    for &(_, column) in &ranks {
+        other[column] = format!("Y{}", column + 1);
     }
-    ranks.sort_by_key(|(rank, _)| rank.priority);
 
     // In a descending column, the two rows change sides.
     let side = |ascending: &[String], descending: &[String]| {

@@ -10,7 +10,7 @@ use super::set::{FILLED, INTEGER, Kinds, NUMBER, TEXT, UNBOUND};
 use crate::datalog::Rule;
 use crate::emit::normal::Normal;
 use crate::logic::{Aggregate, Comparator, Expression, Function, Literal, Signature, Term, Variable};
-use crate::value::{Name, Value};
+use crate::value::Name;
 
 /// A pattern may be matched against its own argument, which would nest for ever.
 const DEEPEST: usize = 4;
@@ -105,16 +105,16 @@ impl Clues {
     }
 
     fn term(&mut self, term: &Term) -> usize {
+        if let Some((name, arguments)) = term.as_compound() {
+            return self.compound(name, &arguments);
+        }
         match term {
             Term::Variable(variable) => {
                 let new = self.simple(0);
                 *self.variables.entry(variable.clone()).or_insert(new)
             }
-            Term::Anonymous => self.simple(0),
-            Term::Compound(name, terms) => self.compound(name, terms),
-            Term::Constant(Value::Compound(compound)) => self
-                .compound(&compound.name, &compound.arguments.iter().cloned().map(Term::Constant).collect::<Vec<_>>()),
             Term::Constant(value) => self.simple(Kinds::of(value).simple & !UNBOUND),
+            _ => self.simple(0),
         }
     }
 

@@ -3,9 +3,7 @@
 use super::fresh::Fresh;
 use crate::datalog::{Output, Program, Rule};
 use crate::emit::names;
-use crate::logic::{
-    Atom, Comparator, Comparison, Expression, Function, Head, Literal, Order, Signature, SortKey, Variable,
-};
+use crate::logic::{Atom, Head, Literal, Order, Signature, SortKey, key_columns};
 use crate::source::Span;
 
 pub struct AnswerRelation {
@@ -16,7 +14,7 @@ pub struct AnswerRelation {
 }
 
 pub struct RowOrder {
-    /// Columns of the holder. They leave no ties.
+    /// Columns of the holder. They include all those of the output, so no two rows tie.
     pub keys: Vec<SortKey<usize>>,
     pub span: Span,
 }
@@ -42,18 +40,8 @@ pub fn hold(program: &Program, rules: &mut Vec<Rule>, fresh: &mut Fresh) -> Vec<
 fn by_columns(order: &Order, holder: &mut Signature, rules: &mut Vec<Rule>, fresh: &mut Fresh) -> RowOrder {
     let (mut columns, span) = (order.columns.terms.clone(), order.columns.span);
     let mut body = vec![Literal::Positive(Atom::named(holder.name.clone(), columns.clone(), span))];
-    let mut taken = order.columns.variables().cloned().collect();
-    let mut keys = Vec::new();
-    for SortKey { key, descending } in &order.keys {
-        let position = columns.iter().position(|column| key.as_term() == Some(column)).unwrap_or(columns.len());
-        if position == columns.len() {
-            let column = Variable::fresh("Key", &mut taken).term();
-            let value = Expression::Call(Function::TRY, vec![key.clone()]);
-            body.push(Literal::Comparison(Comparison::new(column.clone(), Comparator::Equal, value, span)));
-            columns.push(column);
-        }
-        keys.push(SortKey { key: position, descending: *descending });
-    }
+    let (mut keys, equations) = key_columns(&order.keys, &mut columns, span);
+    body.extend(equations.into_iter().map(Literal::Comparison));
     for column in 0..holder.arity {
         if keys.iter().all(|sort| sort.key != column) {
             keys.push(SortKey { key: column, descending: false });

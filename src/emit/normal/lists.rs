@@ -3,7 +3,7 @@
 use super::fresh::Fresh;
 use crate::datalog::Rule;
 use crate::logic::{Atom, Comparator, Comparison, Expression, Function, Head, Literal, Term};
-use crate::value::{Name, Value};
+use crate::value::Name;
 
 /// The rules that replace this one. A list of constants becomes a relation, and another list gives a rule for each item.
 pub fn expand(mut rule: Rule, fresh: &mut Fresh) -> Vec<Rule> {
@@ -62,9 +62,9 @@ fn over_written_list(literal: &Literal) -> Option<(&Comparison, Vec<Term>)> {
 
 fn written_items(list: &Expression) -> Option<Vec<Term>> {
     match list {
-        Expression::Term(Term::Compound(name, items)) if *name == Name::text("list") => Some(items.clone()),
-        Expression::Term(Term::Constant(Value::Compound(own))) if own.name == Name::text("list") => {
-            Some(own.arguments.iter().cloned().map(Term::Constant).collect())
+        Expression::Term(term) => {
+            let (name, items) = term.as_compound()?;
+            (*name == Name::text("list")).then(|| items.into_owned())
         }
         Expression::Call(function, arguments) if *function == Function::NUMBERED => {
             let item = |(position, item): (i64, Term)| {

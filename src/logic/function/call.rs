@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use crate::value::{Id, Name, Number, Value, View};
 
-/// The arguments of one call, borrowed from whoever numbers the values.
+/// The arguments of one call. They borrow from the dictionary that gives the values their ids.
 pub struct Call<'a> {
     pub arguments: &'a [View<'a>],
     /// Looks up a part of a compound argument.

@@ -1,6 +1,6 @@
 //! Functions on `list(X, ...)`, and on `path(Node, Label, Node, ...)`.
 
-use super::{Call, Fault, Ids, Outcome, Output};
+use super::call::{Call, Fault, Ids, Outcome, Output};
 use crate::value::{Id, View};
 
 fn list<'a>(call: &Call<'a>) -> Result<&'a [Id], Fault> {

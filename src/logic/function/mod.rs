@@ -13,29 +13,12 @@ use std::hash::{Hash, Hasher};
 use std::ops::RangeInclusive;
 
 pub use call::{Call, Fault, Ids, Outcome, Output};
+use table::{Kind, Row};
 pub use text::compile_regex;
 
 /// A row of the table. Two are equal if their names are.
 #[derive(Clone, Copy)]
 pub struct Function(&'static Row);
-
-struct Row {
-    name: &'static str,
-    /// As the manual shows them: `T, From[, Count]`, or `X, ...` for one or more.
-    parameters: &'static str,
-    kind: Kind,
-    summary: &'static str,
-    meaning: fn(&Call<'_>) -> Outcome,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
-    /// It gives `true` or `false`, and may stand alone as an item or a condition.
-    Test,
-    Value,
-    /// Its value never falls when an argument rises.
-    Monotone,
-}
 
 impl Function {
     pub const CONCAT: Function = Function(&table::CONCAT);

@@ -1,6 +1,6 @@
 //! Functions on numbers. Integers stay exact, and nothing wraps.
 
-use super::{Call, Fault, Outcome, Output};
+use super::call::{Call, Fault, Outcome, Output};
 use crate::value::{Number, View};
 
 pub fn real(call: &Call<'_>, function: fn(f64) -> f64) -> Outcome {

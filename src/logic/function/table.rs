@@ -1,8 +1,27 @@
 //! The table of functions. A new function is one row here, and one in `docs/functions.md`.
 
-use super::Kind::{self, Monotone, Test, Value};
-use super::{Call, Fault, Outcome, Output, Row, lists, numbers, text, time};
+use self::Kind::{Monotone, Test, Value};
+use super::call::{Call, Fault, Outcome, Output};
+use super::{lists, numbers, text, time};
 use crate::value::View;
+
+pub struct Row {
+    pub name: &'static str,
+    /// As the manual shows them: `T, From[, Count]`, or `X, ...` for one or more.
+    pub parameters: &'static str,
+    pub kind: Kind,
+    pub summary: &'static str,
+    pub meaning: fn(&Call<'_>) -> Outcome,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    /// It gives `true` or `false`, and may stand alone as an item or a condition.
+    Test,
+    Value,
+    /// Its value never falls when an argument rises.
+    Monotone,
+}
 
 const fn row(
     name: &'static str,
@@ -27,14 +46,15 @@ pub const ARGUMENTS: Row =
     row("@arguments", "V", Value, "the list of a compound's arguments; `list()` for any other value", lists::arguments);
 pub const ERROR: Row = row("@error", "V", Test, "stops the run, with `@text(V)` as the message", text::error);
 
-// The engine decides which arguments of these two are computed at all.
+// The engine treats these two specially: it computes `Else` only where that is needed, and catches a failure of `V`.
 pub const DEFAULT: Row = row("@default", "V, Else", Value, "Else where V is unbound or the empty text", |call| {
-    Ok(Output::Argument(usize::from(matches!(call.arguments[0], View::Unbound | View::Text("")))))
+    let is_missing = matches!(call.arguments[0], View::Unbound | View::Text(""));
+    Ok(Output::Argument(if is_missing { 1 } else { 0 }))
 });
 pub const TRY: Row =
     row("@try", "V", Value, "V, or `_` without a warning where V has no value", |_| Ok(Output::Argument(0)));
 
-// The translation puts a column of the search in its place.
+// This is never called: the translation replaces it by a column that carries the earlier value.
 pub const PREVIOUS: Row =
     row("@previous", "_T", Value, "in a condition, the value of `_T` at an earlier step", |_| Err(Fault::NoValue));
 

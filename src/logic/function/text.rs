@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use regex::Regex;
 
-use super::{Call, Fault, Outcome, Output};
+use super::call::{Call, Fault, Outcome, Output};
 use crate::value::View;
 
 /// The regular expression, or the reason why it does not parse.
@@ -27,7 +27,7 @@ pub fn matches(call: &Call<'_>) -> Outcome {
 pub fn extract(call: &Call<'_>) -> Outcome {
     let regex = call.regex.ok_or(Fault::Unfit)?;
     let captures = regex.captures(call.text(0)?).ok_or(Fault::NoValue)?;
-    let group = usize::from(regex.captures_len() > 1);
+    let group = if regex.captures_len() > 1 { 1 } else { 0 };
     Ok(Output::Text(captures.get(group).ok_or(Fault::NoValue)?.as_str().to_owned()))
 }
 

@@ -202,12 +202,10 @@ fn formula(own: &Formula) -> String {
 }
 
 fn term(own: &Term) -> String {
+    if let Some((compound, arguments)) = own.as_compound() {
+        return format!("{}({})", functor(compound), list(&arguments[..], term));
+    }
     match own {
-        Term::Compound(name, arguments) => format!("{}({})", functor(name), list(arguments, term)),
-        Term::Constant(Value::Compound(compound)) => {
-            let argument = |value: &Value| term(&Term::Constant(value.clone()));
-            format!("{}({})", functor(&compound.name), list(&compound.arguments, argument))
-        }
         Term::Constant(Value::Text(text)) => name(&Name::text(text.clone())),
         other => other.to_string(),
     }
