@@ -25,7 +25,7 @@ pub fn reduce(states: &[State]) -> Vec<State> {
     let mut visited = 0;
     while let Some(&state) = order.get(visited) {
         let mut moves = states[state].moves.clone();
-        moves.sort();
+        moves.sort_unstable();
         for next in moves.iter().filter(|next| classes[next.target].is_some()) {
             numbers.entry(classes[next.target]).or_insert_with(|| {
                 order.push(next.target);
@@ -42,7 +42,7 @@ pub fn reduce(states: &[State]) -> Vec<State> {
 fn renumbered(state: &State, numbers: &[Option<usize>]) -> State {
     let moves = state.moves.iter().filter_map(|next| Some(Move { target: numbers[next.target]?, ..*next }));
     let mut moves: Vec<Move> = moves.collect();
-    moves.sort();
+    moves.sort_unstable();
     moves.dedup();
     State { accepts: state.accepts, moves }
 }

@@ -134,7 +134,7 @@ fn places(panel: &Panel) -> Vec<usize> {
     panel.nodes.iter().for_each(|_| _ = graph.add_node(()));
     graph.extend_with_edges(panel.arrows.iter().map(|arrow| (arrow.from, arrow.to)));
     let mut components = petgraph::algo::kosaraju_scc(&graph);
-    components.iter_mut().for_each(|component| component.sort());
+    components.iter_mut().for_each(|component| component.sort_unstable());
     let mut places = vec![0; panel.nodes.len()];
     components.iter().rev().flatten().enumerate().for_each(|(place, node)| places[node.index()] = place);
     places

@@ -1,7 +1,7 @@
 //! The text of a generated program, and helpers that all targets write it with.
 
 use std::collections::BTreeMap;
-use std::fmt;
+use std::fmt::{self, Write};
 
 use crate::source::printable;
 
@@ -27,7 +27,12 @@ pub fn comment<'a>(mark: &str, lines: impl IntoIterator<Item = &'a String>) -> S
 pub const SIGNATURE: &str = "Translated by graphlog.";
 
 pub fn joined(items: impl IntoIterator<Item = impl fmt::Display>, separator: &str) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+    let mut text = String::new();
+    for (position, item) in items.into_iter().enumerate() {
+        let before = if position == 0 { "" } else { separator };
+        write!(text, "{before}{item}").expect("writing to memory cannot fail");
+    }
+    text
 }
 
 pub fn indented(text: &str) -> String {

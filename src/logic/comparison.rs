@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Function, Term, Variable, Variables};
+use super::{Function, ReplaceLeaf, Term, Variable, Variables};
 use crate::error::{Error, Result};
 use crate::source::Span;
 use crate::value::{Name, Separated, Value};
@@ -117,7 +117,7 @@ impl Comparison {
     pub fn replace_calls(
         &self,
         function: Function,
-        replace: &mut impl FnMut(&[Expression]) -> Option<Expression>,
+        replace: &mut dyn FnMut(&[Expression]) -> Option<Expression>,
     ) -> Self {
         let [left, right] = [&self.left, &self.right].map(|side| side.replace_calls(function, replace));
         Comparison { left, right, ..*self }
@@ -133,7 +133,7 @@ impl Comparison {
         }
     }
 
-    pub fn replace_leaves(&self, replace: &mut impl FnMut(&Term) -> Option<Term>) -> Comparison {
+    pub fn replace_leaves(&self, replace: &mut ReplaceLeaf<'_>) -> Comparison {
         Comparison { left: self.left.replace_leaves(replace), right: self.right.replace_leaves(replace), ..*self }
     }
 }
@@ -226,7 +226,7 @@ impl Expression {
     pub fn replace_calls(
         &self,
         function: Function,
-        replace: &mut impl FnMut(&[Expression]) -> Option<Expression>,
+        replace: &mut dyn FnMut(&[Expression]) -> Option<Expression>,
     ) -> Self {
         match self {
             Expression::Term(_) => self.clone(),
@@ -248,7 +248,7 @@ impl Expression {
         self.terms().iter().all(|term| term.is_bound_by(bound))
     }
 
-    pub fn replace_leaves(&self, replace: &mut impl FnMut(&Term) -> Option<Term>) -> Expression {
+    pub fn replace_leaves(&self, replace: &mut ReplaceLeaf<'_>) -> Expression {
         match self {
             Expression::Term(term) => term.replace_leaves(replace).into(),
             Expression::Arithmetic(left, operator, right) => {

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::literal::write_call;
-use super::{Atom, Predicate, Rank, Signature, SortKey, Term, Variable};
+use super::{Atom, Predicate, Rank, ReplaceLeaf, Signature, SortKey, Term, Variable};
 use crate::source::Span;
 use crate::value::{Name, Separated, Value, write_quoted};
 
@@ -112,7 +112,7 @@ impl Head {
         self.terms.iter().flat_map(HeadTerm::terms).flat_map(Term::variables)
     }
 
-    pub fn replace_leaves(&self, replace: &mut impl FnMut(&Term) -> Option<Term>) -> Head {
+    pub fn replace_leaves(&self, replace: &mut ReplaceLeaf<'_>) -> Head {
         let terms = self.terms.iter().map(|term| match term {
             HeadTerm::Plain(term) => HeadTerm::Plain(term.replace_leaves(replace)),
             HeadTerm::Aggregate(aggregate, terms) => {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Comparison, Term, Variable, Variables};
+use super::{Comparison, ReplaceLeaf, Term, Variable, Variables};
 use crate::source::Span;
 use crate::value::{Name, Separated};
 
@@ -82,7 +82,7 @@ impl Atom {
         self.terms.iter().flat_map(Term::variables)
     }
 
-    pub fn replace_leaves(&self, replace: &mut impl FnMut(&Term) -> Option<Term>) -> Atom {
+    pub fn replace_leaves(&self, replace: &mut ReplaceLeaf<'_>) -> Atom {
         let terms = self.terms.iter().map(|term| term.replace_leaves(replace)).collect();
         Atom { predicate: self.predicate.clone(), terms, span: self.span }
     }
@@ -135,6 +135,16 @@ impl Literal {
         }
     }
 
+    /// Whether it is a comparison with arithmetic or a call on one of its sides.
+    pub fn computes(&self) -> bool {
+        match self {
+            Literal::Comparison(Comparison { left, right, .. }) => {
+                left.as_term().is_none() || right.as_term().is_none()
+            }
+            _ => false,
+        }
+    }
+
     pub fn span(&self) -> Span {
         match self {
             Literal::Positive(atom) | Literal::Negative(atom) => atom.span,
@@ -142,7 +152,7 @@ impl Literal {
         }
     }
 
-    pub fn replace_leaves(&self, replace: &mut impl FnMut(&Term) -> Option<Term>) -> Literal {
+    pub fn replace_leaves(&self, replace: &mut ReplaceLeaf<'_>) -> Literal {
         match self {
             Literal::Positive(atom) => Literal::Positive(atom.replace_leaves(replace)),
             Literal::Negative(atom) => Literal::Negative(atom.replace_leaves(replace)),

@@ -144,7 +144,7 @@ impl Term {
     }
 
     /// The term with each leaf replaced, where `replace` gives a replacement.
-    pub fn replace_leaves(&self, replace: &mut impl FnMut(&Term) -> Option<Term>) -> Term {
+    pub fn replace_leaves(&self, replace: &mut ReplaceLeaf<'_>) -> Term {
         match self {
             Term::Compound(name, arguments) => {
                 Term::compound(name.clone(), arguments.iter().map(|term| term.replace_leaves(replace)).collect())

@@ -7,8 +7,8 @@ use super::path::{Direction, Path, Reads, Step, common, named};
 use crate::database::Database;
 use crate::error::Warning;
 use crate::logic::{
-    Aggregate, Atom, Comparison, Dependencies, Expression, Function, Head, HeadTerm, Order, Signature, Term, Use,
-    Variable, Variables, bind_by_equations,
+    Aggregate, Atom, Comparison, Dependencies, Expression, Function, Head, HeadTerm, Order, ReplaceLeaf, Signature,
+    Term, Use, Variable, Variables, bind_by_equations,
 };
 use crate::source::Span;
 use crate::syntax::ast::{PathKind, Shortest};
@@ -200,12 +200,12 @@ impl Body {
     }
 
     /// Changes the edges, those of negations included.
-    pub fn for_each_edge(&mut self, change: &mut impl FnMut(&mut Edge)) {
+    pub fn for_each_edge(&mut self, change: &mut dyn FnMut(&mut Edge)) {
         self.edges.iter_mut().for_each(&mut *change);
         self.negations.iter_mut().for_each(|negation| negation.for_each_edge(change));
     }
 
-    pub fn replace_leaves(&mut self, replace: &mut impl FnMut(&Term) -> Option<Term>) {
+    pub fn replace_leaves(&mut self, replace: &mut ReplaceLeaf<'_>) {
         for edge in &mut self.edges {
             edge.from = edge.from.replace_leaves(replace);
             edge.to = edge.to.replace_leaves(replace);

@@ -45,7 +45,7 @@ impl Builder<'_> {
         let path = previous::finish(path, &reading.remembered)?;
         check_size(&path).map_err(|error| error.at(label.span))?;
         domain.retain(|column| self.catalog.may_leave_nodes(column));
-        domain.sort();
+        domain.sort_unstable();
         domain.dedup();
         for &definition in &reading.intersections {
             self.definitions[definition].body.for_each_edge(&mut |side| side.domain.clone_from(&domain));

@@ -1,32 +1,29 @@
 //! Puts values in the places of `$name`s. It works on the tree, so a value is never read as query text.
 
-use crate::logic::{Comparison, Expression, Head, Literal, SortKey, Term};
+use crate::logic::{Comparison, Expression, Head, Literal, ReplaceLeaf, SortKey, Term};
 use crate::syntax::ast::{
     Arguments, Clause, Column, Formula, Item, Label, LabelKind, Pattern, Statement, StatementKind, Step,
 };
 
-/// Gives the replacement for a leaf of a term, if it has one.
-type Replace<'r> = &'r mut dyn FnMut(&Term) -> Option<Term>;
-
 /// A part of a tree that holds terms.
 pub trait Substitute {
-    fn substitute(&mut self, replace: Replace<'_>);
+    fn substitute(&mut self, replace: &mut ReplaceLeaf<'_>);
 }
 
 impl<T: Substitute> Substitute for Vec<T> {
-    fn substitute(&mut self, replace: Replace<'_>) {
+    fn substitute(&mut self, replace: &mut ReplaceLeaf<'_>) {
         self.iter_mut().for_each(|item| item.substitute(replace));
     }
 }
 
 impl<N, T: Substitute> Substitute for (N, T) {
-    fn substitute(&mut self, replace: Replace<'_>) {
+    fn substitute(&mut self, replace: &mut ReplaceLeaf<'_>) {
         self.1.substitute(replace);
     }
 }
 
 impl<T: Substitute> Substitute for SortKey<T> {
-    fn substitute(&mut self, replace: Replace<'_>) {
+    fn substitute(&mut self, replace: &mut ReplaceLeaf<'_>) {
         self.key.substitute(replace);
     }
 }
@@ -34,8 +31,8 @@ impl<T: Substitute> Substitute for SortKey<T> {
 macro_rules! by_replacing_leaves {
     ($($type:ty),*) => {$(
         impl Substitute for $type {
-            fn substitute(&mut self, mut replace: Replace<'_>) {
-                *self = self.replace_leaves(&mut replace);
+            fn substitute(&mut self, replace: &mut ReplaceLeaf<'_>) {
+                *self = self.replace_leaves(replace);
             }
         }
     )*};
@@ -44,7 +41,7 @@ macro_rules! by_replacing_leaves {
 by_replacing_leaves!(Term, Expression, Comparison, Literal, Head);
 
 impl Substitute for Statement {
-    fn substitute(&mut self, replace: Replace<'_>) {
+    fn substitute(&mut self, replace: &mut ReplaceLeaf<'_>) {
         if let StatementKind::Define(heads) = &mut self.kind {
             heads.substitute(replace);
         }
@@ -60,7 +57,7 @@ impl Substitute for Statement {
 }
 
 impl Substitute for Item {
-    fn substitute(&mut self, replace: Replace<'_>) {
+    fn substitute(&mut self, replace: &mut ReplaceLeaf<'_>) {
         match self {
             Item::Positive(pattern) | Item::Negated(pattern) => match pattern {
                 Pattern::Atom(atom) => atom.terms.substitute(replace),
@@ -77,7 +74,7 @@ impl Substitute for Item {
 }
 
 impl Substitute for Label {
-    fn substitute(&mut self, replace: Replace<'_>) {
+    fn substitute(&mut self, replace: &mut ReplaceLeaf<'_>) {
         match &mut self.kind {
             LabelKind::Step(step) | LabelKind::Test(step) => step.substitute(replace),
             LabelKind::Variable(step) => {
@@ -96,7 +93,7 @@ impl Substitute for Label {
 }
 
 impl<N> Substitute for Step<N> {
-    fn substitute(&mut self, replace: Replace<'_>) {
+    fn substitute(&mut self, replace: &mut ReplaceLeaf<'_>) {
         match &mut self.arguments {
             Arguments::Any => {}
             Arguments::Positional(terms) => terms.substitute(replace),
@@ -107,24 +104,27 @@ impl<N> Substitute for Step<N> {
 }
 
 impl Substitute for Column {
-    fn substitute(&mut self, replace: Replace<'_>) {
+    fn substitute(&mut self, replace: &mut ReplaceLeaf<'_>) {
         self.formula.substitute(replace);
     }
 }
 
 impl Substitute for Formula {
-    fn substitute(&mut self, replace: Replace<'_>) {
+    fn substitute(&mut self, replace: &mut ReplaceLeaf<'_>) {
         match self {
             Formula::Plain(expression) => expression.substitute(replace),
             Formula::Aggregate(_, arguments) => arguments.substitute(replace),
-            Formula::Arithmetic(left, _, right) => [left, right].into_iter().for_each(|side| side.substitute(replace)),
+            Formula::Arithmetic(left, _, right) => {
+                left.substitute(replace);
+                right.substitute(replace);
+            }
             Formula::Call(_, arguments) => arguments.substitute(replace),
         }
     }
 }
 
 impl Substitute for Clause {
-    fn substitute(&mut self, replace: Replace<'_>) {
+    fn substitute(&mut self, replace: &mut ReplaceLeaf<'_>) {
         match self {
             Clause::Rule { head, body, .. } | Clause::Goal { head, body, .. } => {
                 head.substitute(replace);

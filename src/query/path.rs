@@ -4,7 +4,7 @@
 
 use std::collections::HashSet;
 
-use crate::logic::{Comparison, Signature, Term, Variable, Variables};
+use crate::logic::{Comparison, ReplaceLeaf, Signature, Term, Variable, Variables};
 use crate::source::Span;
 use crate::value::Name;
 
@@ -66,17 +66,41 @@ pub enum Direction {
 impl Path {
     pub const EMPTY: Path = Path::Sequence(Vec::new());
 
+    /// The parts one after the other. Nested sequences are flattened, and one part alone stays as it is.
     pub fn sequence(parts: impl IntoIterator<Item = Path>) -> Path {
-        let flat = parts.into_iter().flat_map(|part| if let Path::Sequence(inner) = part { inner } else { vec![part] });
-        <[Path; 1]>::try_from(flat.collect::<Vec<_>>()).map_or_else(Path::Sequence, |[only]| only)
+        Path::sequence_of(&mut parts.into_iter())
     }
 
-    /// `parts` must not be empty.
+    /// Any one of the parts, of which there must be at least one. Nested choices are flattened, repeats are dropped,
+    /// and one part alone stays as it is.
     pub fn choice(parts: impl IntoIterator<Item = Path>) -> Path {
-        let flat = parts.into_iter().flat_map(|part| if let Path::Choice(inner) = part { inner } else { vec![part] });
+        Path::choice_of(&mut parts.into_iter())
+    }
+
+    // These two are not generic, so that they are compiled once and not for each caller's iterator.
+
+    fn sequence_of(parts: &mut dyn Iterator<Item = Path>) -> Path {
+        let mut flat = Vec::new();
+        for part in parts {
+            match part {
+                Path::Sequence(inner) => flat.extend(inner),
+                other => flat.push(other),
+            }
+        }
+        if flat.len() == 1 { flat.remove(0) } else { Path::Sequence(flat) }
+    }
+
+    fn choice_of(parts: &mut dyn Iterator<Item = Path>) -> Path {
+        let mut flat = Vec::new();
+        for part in parts {
+            match part {
+                Path::Choice(inner) => flat.extend(inner),
+                other => flat.push(other),
+            }
+        }
         let mut seen = HashSet::new();
-        let distinct: Vec<Path> = flat.filter(|part| seen.insert(part.clone())).collect();
-        <[Path; 1]>::try_from(distinct).map_or_else(Path::Choice, |[only]| only)
+        flat.retain(|part| seen.insert(part.clone()));
+        if flat.len() == 1 { flat.remove(0) } else { Path::Choice(flat) }
     }
 
     pub fn repeat(self, min: u32, max: Option<u32>) -> Path {
@@ -101,7 +125,7 @@ impl Path {
         }
     }
 
-    pub fn replace_steps(&self, replace: &mut impl FnMut(&Step) -> Path) -> Path {
+    pub fn replace_steps(&self, replace: &mut dyn FnMut(&Step) -> Path) -> Path {
         match self {
             Path::Step(step) => replace(step),
             _ => self.map_parts(|part| part.replace_steps(replace)),
@@ -245,7 +269,7 @@ impl Step {
         named(self.arguments.iter().flat_map(Term::variables))
     }
 
-    pub fn replace_leaves(&self, replace: &mut impl FnMut(&Term) -> Option<Term>) -> Step {
+    pub fn replace_leaves(&self, replace: &mut ReplaceLeaf<'_>) -> Step {
         Step {
             arguments: self.arguments.iter().map(|term| term.replace_leaves(replace)).collect(),
             conditions: self.conditions.iter().map(|condition| condition.replace_leaves(replace)).collect(),

@@ -31,11 +31,8 @@ struct Clingo {
 }
 
 pub fn write(normal: &Normal<'_>) -> Result<Emitted, Refusal> {
-    let integer = |value: &Value| if let Value::Number(number) = value { Some(number.as_i64()) } else { None };
-    normal.refuse_values("fractions", |value| integer(value) == Some(None))?;
-    normal.refuse_values("integers of over 32 bits", |value| {
-        integer(value).flatten().is_some_and(|integer| integer.unsigned_abs() > i32::MAX as u64)
-    })?;
+    normal.refuse_values("fractions", |value| matches!(value, Value::Number(number) if number.as_i64().is_none()))?;
+    normal.refuse_values("integers of over 32 bits", is_wide_integer)?;
     let is_known = normal.tables.values().all(|table| table.is_known());
     let inferred = infer(normal, Inputs::Facts).ok().filter(|_| is_known);
     let mut clingo =
@@ -74,6 +71,11 @@ pub fn write(normal: &Normal<'_>) -> Result<Emitted, Refusal> {
         emitted.files.insert("data.lp".to_owned(), facts);
     }
     Ok(emitted)
+}
+
+fn is_wide_integer(value: &Value) -> bool {
+    let Value::Number(number) = value else { return false };
+    number.as_i64().is_some_and(|integer| integer.unsigned_abs() > i32::MAX as u64)
 }
 
 fn claim_in(taken: &mut HashMap<usize, Names>, wanted: &str, arity: usize) -> String {
@@ -173,10 +175,10 @@ fn first_rows(name: &str, values: &str, head: &Head) -> String {
     format!("{} :- {}, #count {{ {earlier} }} < {limit}.\n", terms::call(name, &own), terms::call(values, &own))
 }
 
+/// Whether the rule can make values that it did not read.
 fn computes(rule: &Rule) -> bool {
     let builds = |term: &Term| matches!(term, Term::Compound(..));
-    let is_arithmetic = |literal: &Literal| matches!(literal, Literal::Comparison(own) if own.left.as_term().is_none() || own.right.as_term().is_none());
-    rule.body.iter().any(is_arithmetic)
+    rule.body.iter().any(Literal::computes)
         || rule.head.terms.iter().any(|term| term.aggregate().is_some() && builds(&term.terms()[0]))
 }
 

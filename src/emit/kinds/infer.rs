@@ -1,6 +1,6 @@
 //! Carries the kinds of the tables through the rules.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use super::set::{ANY_NUMBER, EMPTY, FLOAT, INTEGER, Kinds, NUMBER, TEXT, UNBOUND};
 use super::{functions, guess};
@@ -15,7 +15,7 @@ use crate::value::Value;
 pub struct Inferred(HashMap<Signature, Vec<Kinds>>);
 
 #[derive(Default)]
-pub struct VariableKinds(BTreeMap<Variable, Kinds>);
+pub struct VariableKinds(HashMap<Variable, Kinds>);
 
 /// The form in which the other engine takes its input.
 #[derive(Clone, Copy, PartialEq)]

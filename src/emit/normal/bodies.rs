@@ -2,7 +2,7 @@
 
 use super::fresh::Fresh;
 use crate::datalog::Rule;
-use crate::logic::{Atom, Comparator, Comparison, Expression, Head, Literal, Term, Variable, Variables};
+use crate::logic::{Atom, Comparator, Comparison, Head, Literal, Term, Variable, Variables};
 
 /// The rule in order, after the rules of any relations that it needs for its negations.
 ///
@@ -27,15 +27,11 @@ pub fn arrange(mut rule: Rule, fresh: &mut Fresh) -> Vec<Rule> {
     }
 
     let mut bound: Variables = body.iter().flat_map(Literal::variables).cloned().collect();
-    waiting.sort_by_key(|literal| match literal {
-        Literal::Comparison(comparison) => {
-            [&comparison.left, &comparison.right].map(Expression::as_term).contains(&None)
-        }
-        _ => false,
-    });
+    let (computing, mut waiting): (Vec<Literal>, Vec<Literal>) = waiting.into_iter().partition(Literal::computes);
+    waiting.extend(computing);
     while !waiting.is_empty() {
-        let next =
-            waiting.remove(waiting.iter().position(|literal| literal.is_ready(&bound)).expect("the rule is safe"));
+        let ready = waiting.iter().position(|literal| literal.is_ready(&bound)).expect("the rule is safe");
+        let next = waiting.remove(ready);
         bound.extend(next.variables().into_iter().cloned());
         body.push(next);
     }

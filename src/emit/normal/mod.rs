@@ -60,12 +60,15 @@ impl<'d> Normal<'d> {
         Normal { program: Program { notes, ..program_of(rules) }, tables, answers, comments, data }
     }
 
-    pub fn refuse_values(&self, what: &'static str, is_bad: impl Fn(&Value) -> bool) -> Result<(), Refusal> {
-        self.find_value(is_bad).map_or(Ok(()), |span| refuse(what, span))
+    pub fn refuse_values(&self, what: &'static str, is_bad: fn(&Value) -> bool) -> Result<(), Refusal> {
+        match self.find_value(is_bad) {
+            Some(span) => refuse(what, span),
+            None => Ok(()),
+        }
     }
 
     /// Where the rules or the data hold such a value, at any depth.
-    pub fn find_value(&self, is_bad: impl Fn(&Value) -> bool) -> Option<Span> {
+    pub fn find_value(&self, is_bad: fn(&Value) -> bool) -> Option<Span> {
         let in_rule = self.program.rules().find(|rule| terms(rule).any(|term| term_holds(term, &is_bad)));
         let in_table = || self.tables.values().find(|table| table.values.iter().flatten().any(|v| holds(v, &is_bad)));
         in_rule.map(|rule| rule.span).or_else(|| in_table().map(|table| table.span))
@@ -82,11 +85,11 @@ pub fn text_of(value: &Value) -> Option<&str> {
 }
 
 /// Whether the value, or one inside it, passes the test.
-pub fn holds(value: &Value, test: &impl Fn(&Value) -> bool) -> bool {
+pub fn holds(value: &Value, test: &dyn Fn(&Value) -> bool) -> bool {
     test(value) || matches!(value, Value::Compound(compound) if compound.arguments.iter().any(|v| holds(v, test)))
 }
 
-fn term_holds(term: &Term, test: &impl Fn(&Value) -> bool) -> bool {
+fn term_holds(term: &Term, test: &dyn Fn(&Value) -> bool) -> bool {
     match term {
         Term::Constant(value) => holds(value, test),
         Term::Compound(name, terms) => test(&name.clone().into()) || terms.iter().any(|term| term_holds(term, test)),

@@ -219,7 +219,7 @@ impl<'d> Collector<'d> {
             Some(database) => Self::graph(database).map(|(signature, _)| signature).collect(),
             None => named.iter().map(|(signature, _)| signature).collect(),
         };
-        graph.sort();
+        graph.sort_unstable();
         graph.dedup();
         for signature in graph {
             let Some(table) = self.load(signature, span) else { continue };

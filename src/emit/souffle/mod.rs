@@ -50,7 +50,7 @@ pub fn write(normal: &Normal<'_>) -> Result<Emitted, Refusal> {
     if needs_wide_words(normal, &souffle.program) {
         souffle.fail("graphlog: this program needs a Souffle with 64-bit words", &format!("{LARGEST} = {}", i32::MAX));
     }
-    let has_separator = |value: &_| text_of(value).is_some_and(|text| text.contains(SEPARATORS));
+    let has_separator = |value: &Value| text_of(value).is_some_and(|text| text.contains(SEPARATORS));
     let is_quoted = normal.find_value(has_separator).is_some();
     for (position, name) in outputs.iter().enumerate() {
         souffle.output(position, name)?;

@@ -22,14 +22,14 @@ impl Sql<'_> {
     pub(super) fn seed(&self, id: RelationId) -> String {
         let relation = &self.program.relations[id];
         let rules: Vec<&Rule> = relation.rules.iter().filter(|rule| recursive_atoms(id, rule).is_empty()).collect();
-        let matches = |union| joined(rules.iter().map(|rule| self.select(id, rule, false, |_| None)), union);
+        let matches = |union| joined(rules.iter().map(|rule| self.select(id, rule, false, &|_| None)), union);
         match (rules.as_slice(), relation.fold()) {
             ([], _) => {
                 let head = relation.columns.iter().map(|column| column.sort.filler()).collect();
                 let nothing = Rule { head, conditions: vec![Condition::any(Vec::new())], ..Rule::default() };
-                self.select(id, &nothing, false, |_| None)
+                self.select(id, &nothing, false, &|_| None)
             }
-            ([only], None) => self.select(id, only, !only.is_distinct, |_| None),
+            ([only], None) => self.select(id, only, !only.is_distinct, &|_| None),
             (_, None) => matches("\nUNION\n"),
             (_, Some(_)) => self.folded(id, &parenthesized(&matches("\nUNION ALL\n"))),
         }
@@ -42,8 +42,8 @@ impl Sql<'_> {
             let recursive = recursive_atoms(id, rule);
             for &new in &recursive {
                 let stand_in =
-                    |atom| recursive.contains(&atom).then(|| if atom == new { delta } else { known }.to_owned());
-                selects.push(self.select(id, rule, false, stand_in));
+                    |atom: usize| recursive.contains(&atom).then(|| if atom == new { delta } else { known }.to_owned());
+                selects.push(self.select(id, rule, false, &stand_in));
             }
         }
         selects

@@ -26,7 +26,7 @@ impl Sql<'_> {
         id: RelationId,
         rule: &Rule,
         is_distinct: bool,
-        stand_in: impl Fn(usize) -> Option<String>,
+        stand_in: &dyn Fn(usize) -> Option<String>,
     ) -> String {
         let mut scope = Scope::new(self);
         let mut sources = Vec::new();

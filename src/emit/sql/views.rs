@@ -56,7 +56,7 @@ impl Sql<'_> {
         if let Some(Filter::Labelled(label, _)) = &selection.filter {
             names.push(label);
         }
-        names.sort();
+        names.sort_unstable();
         names.dedup();
 
         let (mut absent, mut columns) = (Vec::new(), Vec::new());
