@@ -12,19 +12,19 @@ pub fn check_bindings(definition: &Definition, ends: usize, crossed_ends: &[Vari
     check_not_step(head.variables())?;
     let possible = body.positive_variables();
     let (bound, undecided) = body.bindings();
-    let require = |variable: &Variable, place: &str| match bound.contains(variable) {
-        true => Ok(()),
-        false => Err(unbound_error(variable, possible.contains(variable), place)),
+    let require = |variable: &Variable, place: &str| {
+        if bound.contains(variable) { Ok(()) } else { Err(unbound_error(variable, possible.contains(variable), place)) }
     };
     if let Some(&first) = undecided.first() {
         let comparison = with_defaults(&body.comparisons[first], &(&possible - &bound));
-        // In `X = Y + 1` the fault lies with Y, which an edge may well mention.
-        let mut variables: Vec<&Variable> = comparison.variables().collect();
-        variables.sort_by_key(|variable| {
-            (!possible.contains(variable), comparison.left.as_term() == Some(&variable.term()))
+        // In `X = Y + 1` the fault lies with Y. So blame a variable that some edge mentions first, and the left side last.
+        let unbound = comparison.variables().filter(|variable| !bound.contains(variable));
+        let blamed = unbound
+            .min_by_key(|variable| (!possible.contains(variable), comparison.left.as_term() == Some(&variable.term())));
+        return Err(match blamed {
+            Some(variable) => unbound_error(variable, possible.contains(variable), "a comparison"),
+            None => Error::query("`_` has no value to compare", comparison.span),
         });
-        variables.into_iter().try_for_each(|variable| require(variable, "a comparison"))?;
-        return Err(Error::query("`_` has no value to compare", comparison.span));
     }
     let elsewhere: Variables = head.variables().chain(&bound).cloned().collect();
     check_negations(body, &elsewhere, &bound, crossed_ends)?;
@@ -83,7 +83,7 @@ fn holds_unbound_mark(leaf: &Term) -> bool {
     leaf.as_constant().is_some_and(holds)
 }
 
-/// `sometimes` tells a variable that some paths bind from one that nothing does.
+/// The error for a variable without a value in `place`. With `sometimes`, some paths bind it; otherwise nothing does.
 pub fn unbound_error(variable: &Variable, sometimes: bool, place: &str) -> Error {
     let name = quoted(&variable.name);
     let (message, hint) = if sometimes {
@@ -101,8 +101,7 @@ pub fn unbound_error(variable: &Variable, sometimes: bool, place: &str) -> Error
 }
 
 pub fn check_not_step<'v>(variables: impl IntoIterator<Item = &'v Variable>) -> Result<()> {
-    variables.into_iter().find(|variable| variable.is_step()).map_or(Ok(()), |variable| {
-        let message = format!("the step variable `{}` has a value only inside a label", quoted(&variable.name));
-        Err(Error::query(message, variable.span).hint("drop the underscore, or write `_` alone"))
-    })
+    let Some(variable) = variables.into_iter().find(|variable| variable.is_step()) else { return Ok(()) };
+    let message = format!("the step variable `{}` has a value only inside a label", quoted(&variable.name));
+    Err(Error::query(message, variable.span).hint("drop the underscore, or write `_` alone"))
 }

@@ -93,10 +93,12 @@ impl Builder<'_> {
             }
             edge.shown = link.thick || (scope.shows_all && is_positive);
             edge.listed = chain.listed.as_ref().map(|listed| listed.kind);
-            edge.shortest = chain.shortest.clone().or_else(|| {
-                let (listed, cost) = (chain.listed.as_ref()?, Variable::fresh("Fewest", &mut scope.taken));
-                Some(Shortest { cost, weight: None, path: Some(listed.path.clone()), span: listed.span })
-            });
+            edge.shortest = chain.shortest.clone();
+            if let (None, Some(listed)) = (&chain.shortest, &chain.listed) {
+                let cost = Variable::fresh("Fewest", &mut scope.taken);
+                edge.shortest =
+                    Some(Shortest { cost, weight: None, path: Some(listed.path.clone()), span: listed.span });
+            }
             if let Some(shortest) = &edge.shortest {
                 check_shortest(shortest, &edge, chain.links.len() == 1 && !is_crossed, scope.role)?;
             }

@@ -14,7 +14,7 @@ use crate::value::{Name, Separated};
 /// The columns of each defined relation that some define may leave unbound.
 pub type UnboundColumns = BTreeMap<Signature, BTreeSet<usize>>;
 
-/// One reading of the statements, under an assumption about their unbound columns and their cycles.
+/// One pass over the statements. It takes the unbound columns and the recursive relations from the pass before.
 pub struct Builder<'c> {
     pub catalog: &'c Catalog<'c>,
     pub recursive: &'c BTreeSet<Signature>,
@@ -40,18 +40,17 @@ impl<'c> Builder<'c> {
                 variants.entry(relation.clone()).or_default().insert(unbound, store);
             }
         }
-        let (definitions, warnings, unbound_columns, orders, optional_parts, crossed_ends) = Default::default();
         Builder {
             catalog,
             recursive,
             variants,
             names,
-            definitions,
-            warnings,
-            unbound_columns,
-            orders,
-            optional_parts,
-            crossed_ends,
+            definitions: Vec::new(),
+            warnings: Vec::new(),
+            unbound_columns: UnboundColumns::new(),
+            orders: Vec::new(),
+            optional_parts: BTreeSet::new(),
+            crossed_ends: Vec::new(),
         }
     }
 
@@ -101,7 +100,7 @@ pub fn check_unbound_columns(columns: &BTreeSet<usize>, span: Span) -> Result<()
     Ok(())
 }
 
-/// The empty one comes first.
+/// Every subset of the columns, starting with the empty one.
 pub fn subsets(columns: &BTreeSet<usize>) -> impl Iterator<Item = Vec<usize>> {
     (0..1_usize << columns.len()).map(move |chosen| {
         columns.iter().enumerate().filter(|(bit, _)| chosen >> bit & 1 == 1).map(|(_, column)| *column).collect()

@@ -67,6 +67,12 @@ impl<'d> Catalog<'d> {
         label.parts().iter().for_each(|part| self.note_label(part));
     }
 
+    /// The names of the only relations that can matter to the statements. `None` if all of them can: through a step
+    /// over any edge, or through the nodes, where the empty path exists.
+    pub fn relations_read(&self) -> Option<BTreeSet<Name>> {
+        if self.reads_all { None } else { Some(self.used.keys().chain(self.defined.keys()).cloned().collect()) }
+    }
+
     /// A source of names that are none of the query's or the data's.
     pub fn names(&self) -> Names {
         Names::avoiding(self.known_names().into_iter().chain(self.used.keys().cloned()))
@@ -93,17 +99,16 @@ impl<'d> Catalog<'d> {
         arities
     }
 
-    /// The argument lists, one for each relation meant, of a use of `name` whose first `ends`
-    /// columns are not among the arguments.
+    /// Finds the relations called `name` that fit `arguments`, and gives the arguments by position for each of them.
+    /// The first `ends` columns are not among the arguments: 2 for a step, 1 for a test and 0 for an atom.
     pub fn resolve(&self, name: &Name, ends: usize, arguments: &Arguments, span: Span) -> Result<Vec<Vec<Term>>> {
         let arities = self.arities(name);
-        let (found, assumed): (Vec<Vec<Term>>, _) = match arguments {
+        let (found, assumed): (Vec<Vec<Term>>, Vec<Term>) = match arguments {
             Arguments::Named(columns) => return self.by_column_names(name, ends, columns, span),
-            Arguments::Positional(terms) => {
-                (arities.contains(&(ends + terms.len())).then(|| terms.clone()).into_iter().collect(), terms.clone())
-            }
+            Arguments::Positional(terms) if arities.contains(&(ends + terms.len())) => return Ok(vec![terms.clone()]),
+            Arguments::Positional(terms) => (Vec::new(), terms.clone()),
             Arguments::Any => {
-                (arities.range(ends..).map(|arity| vec![Term::Anonymous; arity - ends]).collect(), vec![])
+                (arities.range(ends..).map(|arity| vec![Term::Anonymous; arity - ends]).collect(), Vec::new())
             }
         };
         if !found.is_empty() {
@@ -186,11 +191,9 @@ pub fn unknown_relation(relation: &dyn Display, name: &Name, known: &[Name], spa
     Warning::new(message).at(span).hint(hint)
 }
 
-/// The names of the only relations that can matter to the statements, unless all of them can: through
-/// a step over any edge, or through the nodes, where the empty path exists.
+/// See [`Catalog::relations_read`].
 pub fn relations_read(statements: &[Statement]) -> Option<BTreeSet<Name>> {
-    let catalog = Catalog::new(statements, None);
-    (!catalog.reads_all).then(|| catalog.used.into_keys().chain(catalog.defined.into_keys()).collect())
+    Catalog::new(statements, None).relations_read()
 }
 
 fn is_nullable(label: &Label) -> bool {

@@ -9,7 +9,7 @@ use crate::value::Name;
 
 /// One place at which a query reads a relation.
 struct Read<'q> {
-    /// A label such as `_` reads any.
+    /// `None` for a label such as `_`, which reads any relation.
     name: Option<&'q Name>,
     is_walk: bool,
     positions: Vec<usize>,

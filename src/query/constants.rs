@@ -1,10 +1,10 @@
 //! Warns of constants that can match nothing, because the data lacks them.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use crate::database::Database;
 use crate::error::Warning;
-use crate::logic::{Comparator, HeadTerm, Term};
+use crate::logic::{Comparator, Term};
 use crate::source::{Span, nearest, quoted};
 use crate::syntax::ast::{Item, Label, LabelKind, Pattern, Statement};
 use crate::value::{Id, Name, Value, View};
@@ -15,10 +15,11 @@ const CANDIDATES: usize = 200_000;
 /// How many missing constants are worth that search.
 const WARNINGS: usize = 5;
 
-pub fn missing_constants(statements: &[Statement], data: &Database) -> Vec<Warning> {
-    // The rows with the constants may be there under other names, and a caution says so.
+/// `read` names the relations that the statements read, unless they can read all.
+pub fn missing_constants(statements: &[Statement], read: Option<BTreeSet<Name>>, data: &Database) -> Vec<Warning> {
+    // If the loader gave a relation another name than the query expects, a warning says so already.
     let is_renamed = |name: &Name| data.provenance.explains_absence(name) && data.named(name).next().is_none();
-    if super::relations_read(statements).is_some_and(|names| names.iter().any(is_renamed)) {
+    if read.is_some_and(|names| names.iter().any(is_renamed)) {
         return Vec::new();
     }
     let mut search = Search::default();
@@ -32,7 +33,7 @@ pub fn missing_constants(statements: &[Statement], data: &Database) -> Vec<Warni
     let mut seen = search.made.clone();
     let unmade = search.wanted.iter().filter(|(value, _)| !can_be_made(value) && seen.insert(value));
     let missing = unmade.filter(|(value, _)| !holds(data, value)).take(WARNINGS);
-    // A load for one query keeps only the names of the other relations.
+    // An empty relation is a sign that the data was loaded for this query alone, without the rows that it does not read.
     let scope = if data.relations.values().any(|relation| relation.len() == 0) { " that the query reads" } else { "" };
     let warning = |(value, span): &(&Value, Span)| {
         let warning = Warning::new(format!("`{}` is not in the data{scope}", quoted(&value.to_string()))).at(*span);
@@ -61,7 +62,7 @@ impl<'s> Search<'s> {
         let heads = statement.heads();
         for term in heads.iter().flat_map(|head| &head.terms) {
             self.makes_numbers |= term.aggregate().is_some();
-            HeadTerm::terms(term).iter().for_each(|term| self.make(term));
+            term.terms().iter().for_each(|term| self.make(term));
         }
         self.makes_numbers |= !statement.shape.computed.is_empty();
         self.makes_anything |= statement.shape.computed.iter().any(|(_, expression)| expression.has_call());
@@ -103,7 +104,9 @@ impl<'s> Search<'s> {
 
     fn make(&mut self, term: &'s Term) {
         match term {
-            Term::Compound(name, _) => drop(self.made_compounds.insert(name.clone())),
+            Term::Compound(name, _) => {
+                self.made_compounds.insert(name.clone());
+            }
             _ => self.made.extend(term.as_constant()),
         }
     }

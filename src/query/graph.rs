@@ -16,7 +16,7 @@ use crate::value::{Name, Value};
 
 #[derive(Clone, Debug)]
 pub struct Query {
-    /// Those that are no defines are the result: one bare body, or the parts of one `show`.
+    /// The defines, and the result if that is a bare body or a `show`. One `show` can take several definitions.
     pub definitions: Vec<Definition>,
     /// The heads of the defined relations that are the result.
     pub listed: Vec<Head>,
@@ -31,12 +31,15 @@ pub struct Query {
     pub warnings: Vec<Warning>,
 }
 
-/// A fact with unbound columns matches differently from one without, so it is stored apart. These
-/// are the names of those stores, by relation and by unbound columns. A helper relation with no
-/// stores here holds the unbound mark as a value like any other.
+/// An unbound column matches any value, so the facts of a relation are stored apart by which of their columns are
+/// unbound. This gives the name of each such store, by relation and by unbound columns.
+///
+/// A helper relation may have an entry without stores. The optimiser then leaves it as it is, and it holds the
+/// unbound mark as a value like any other.
 pub type Variants = BTreeMap<Signature, BTreeMap<Vec<usize>, Name>>;
 
-/// As a column of a helper's head: whatever tells one match from another, besides the other columns.
+/// A placeholder for the last column of a helper's head. The translation fills it with a value that tells apart
+/// two matches that agree on the other columns, as `sum` and `avg` need.
 pub const MATCH: HeadTerm = HeadTerm::Plain(Term::Anonymous);
 
 /// A statement with one head.
@@ -74,8 +77,8 @@ pub struct Edge {
     /// starts and ends at a node or in one of these.
     pub domain: Vec<Column>,
     pub shortest: Option<Shortest>,
-    /// The paths to give the path variable of `shortest`, if not just one. `trail` and its kin are
-    /// shortest edges too: the fewest edges to each place tell where a path can lead, and no one reads their cost.
+    /// Which paths the path variable of `shortest` takes, if it takes more than one. A `trail`, `acyclic` or `simple`
+    /// edge has a `shortest` too, with a generated cost variable: that search finds where a path can still lead.
     pub listed: Option<PathKind>,
     /// The direction in which it must be searched, where the other could round a cost differently.
     pub pinned: Option<Direction>,
@@ -103,13 +106,11 @@ impl Query {
     }
 
     pub fn dependencies(&self) -> Dependencies {
-        let named = |used: Use| match self.optional_parts.contains(&used.relation) {
-            true => Use { barrier: Some("optional"), ..used },
-            false => used,
+        let with_barrier = |used: Use| {
+            if self.optional_parts.contains(&used.relation) { Use { barrier: Some("optional"), ..used } } else { used }
         };
-        Dependencies::new(
-            self.defines().map(|define| (&define.head, define.body.uses().into_iter().map(named).collect())),
-        )
+        let uses = |define: &Definition| define.body.uses().into_iter().map(with_barrier).collect();
+        Dependencies::new(self.defines().map(|define| (&define.head, uses(define))))
     }
 
     /// Whether the relation holds anything besides what its definitions derive.
@@ -219,9 +220,18 @@ impl Body {
     }
 }
 
-/// The comparison with the unbound mark for each of `unbound` that `@default` reads.
+/// The comparison with [`mark_defaulted`] applied to both sides.
 pub fn with_defaults(comparison: &Comparison, unbound: &Variables) -> Comparison {
-    comparison.replace_calls(Function::DEFAULT, &mut |arguments| {
+    Comparison {
+        left: mark_defaulted(&comparison.left, unbound),
+        right: mark_defaulted(&comparison.right, unbound),
+        ..*comparison
+    }
+}
+
+/// Turns `@default(V, Else)` into `@default(@unbound, Else)` for each `V` in `unbound`.
+pub fn mark_defaulted(expression: &Expression, unbound: &Variables) -> Expression {
+    expression.replace_calls(Function::DEFAULT, &mut |arguments| {
         let is_unbound = unbound.contains(arguments[0].as_term()?.as_variable()?);
         let marked = vec![Term::Constant(Value::Unbound).into(), arguments[1].clone()];
         is_unbound.then_some(Expression::Call(Function::DEFAULT, marked))

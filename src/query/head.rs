@@ -2,10 +2,12 @@
 
 use super::Body;
 use super::binding::check_not_step;
+use super::builder::Builder;
 use super::optional::Joined;
 use crate::error::Result;
 use crate::logic::{Comparator, Comparison, Expression, Head, HeadTerm, Term, Variable, Variables};
 use crate::source::Span;
+use crate::syntax::ast::Statement;
 use crate::value::Value;
 
 /// A head with a variable in place of each expression.
@@ -21,8 +23,18 @@ impl ComputedHead {
         ComputedHead { head, equations: Vec::new() }
     }
 
+    /// The heads of a statement, if it is a define.
+    pub fn all_of(statement: &Statement) -> Vec<ComputedHead> {
+        let mut taken = statement.mentions().into_iter().cloned().collect();
+        statement
+            .heads()
+            .iter()
+            .map(|head| ComputedHead::written(head, &statement.shape.computed, &mut taken))
+            .collect()
+    }
+
     /// From the head of a define and the expressions that its stand-ins mean.
-    pub fn written(head: &Head, computed: &[(Variable, Expression)], taken: &mut Variables) -> Self {
+    fn written(head: &Head, computed: &[(Variable, Expression)], taken: &mut Variables) -> Self {
         let mut this = ComputedHead::new(head.clone());
         this.head = head.replace_leaves(&mut |leaf| {
             let variable = leaf.as_variable()?;
@@ -106,10 +118,19 @@ impl ComputedHead {
         (head, body)
     }
 
+    /// The variables of optional parts that the column reads other than through `@default`.
     fn optional_reads(&self, column: &HeadTerm, joined: &Joined) -> Variables {
-        let reading =
-            |term: &Term| Comparison::new(Term::Anonymous, Comparator::Equal, self.expression_of(term), self.head.span);
-        column.terms().iter().flat_map(|term| joined.unguarded(&reading(term))).collect()
+        column.terms().iter().flat_map(|term| joined.unguarded(&self.expression_of(term))).collect()
+    }
+}
+
+impl Builder<'_> {
+    /// Adds the defines that derive a head that the user wrote.
+    pub(super) fn define_rules(&mut self, head: &ComputedHead, joined: &Joined) -> Result<()> {
+        for (head, body) in head.rules(joined)? {
+            self.define(head, body, 2)?;
+        }
+        Ok(())
     }
 }
 

@@ -2,49 +2,26 @@
 
 use super::builder::Builder;
 use super::catalog::by_store;
-use super::label::{Reading, check_size};
 use super::{Body, Direction, Edge, Lookup, Path, Reads, Step};
 use crate::error::Result;
 use crate::logic::{Head, Term, Variable, Variables};
 use crate::source::Span;
-use crate::syntax::ast::Label;
 
 impl Builder<'_> {
-    pub(super) fn intersection(
-        &mut self,
-        sides: &[Label],
-        span: Span,
-        bound: &mut Variables,
-        reading: &mut Reading,
-    ) -> Result<Path> {
-        let mut paths = Vec::new();
-        for side in sides {
-            let path = self.path(side, &mut bound.clone(), reading)?;
-            // Its steps are on no path of the whole label, so `@previous` does not see them.
-            let path = path.replace_steps(&mut |step| match step.reads {
-                Reads::Turn { .. } => Path::EMPTY,
-                _ => Path::Step(Step { is_turned: None, ..step.clone() }),
-            });
-            check_size(&path).map_err(|error| error.at(side.span))?;
-            paths.push(self.self_contained(&path, bound, &reading.steps)?);
-        }
-
-        let variables: Variables = paths.iter().flat_map(Path::variables).collect();
+    /// Defines the helper for these resolved sides, each with its place, and gives the step over it. The helper is
+    /// then the last of the definitions.
+    pub(super) fn intersection(&mut self, sides: Vec<(Path, Span)>, span: Span) -> Result<Path> {
+        let variables: Variables = sides.iter().flat_map(|(path, _)| path.variables()).collect();
         let [from, to] = ends(&variables);
         let head = self.edge_head("both", [&from, &to], &variables, span);
-        let edges =
-            paths.into_iter().zip(sides).map(|(path, side)| Edge::new(from.clone(), path, to.clone(), side.span));
+        let edges = sides.into_iter().map(|(path, span)| Edge::new(from.clone(), path, to.clone(), span));
         self.define(head.clone(), Body { edges: edges.collect(), ..Body::default() }, 2)?;
-        reading.intersections.push(self.definitions.len() - 1);
-
-        let path = self.step_over(&head);
-        bound.extend(path.always_bound());
-        Ok(path)
+        Ok(self.step_over(&head))
     }
 
-    /// A side is computed apart from the steps before it. So a step whose condition reads one of their
-    /// variables becomes a helper that tries each value which they could give it.
-    fn self_contained(&mut self, path: &Path, earlier: &Variables, steps: &[Step]) -> Result<Path> {
+    /// Makes one side independent of the `steps` before it, since its helper is computed apart from them. A step whose
+    /// condition reads one of their `earlier` variables becomes a helper that tries each value they could give it.
+    pub(super) fn self_contained(&mut self, path: &Path, earlier: &Variables, steps: &[Step]) -> Result<Path> {
         let mut outcome = Ok(());
         let path = path.replace_steps(&mut |step| {
             let unbound = &Path::Step(step.clone()).variables() - &step.binds();

@@ -2,10 +2,10 @@
 
 mod binding;
 mod body;
-mod build;
 mod builder;
 mod catalog;
 mod cautions;
+mod check;
 mod constants;
 mod format;
 mod graph;
@@ -19,13 +19,16 @@ mod path;
 mod previous;
 mod ranking;
 mod result;
+mod select;
+mod show;
 mod slips;
 
-pub use build::{check, select_heads};
 pub use catalog::{relations_read, unknown_relation};
 pub use cautions::{cautions_for_datalog, cautions_for_query};
+pub use check::check;
 pub use graph::{Body, Column, Definition, Edge, Lookup, MATCH, Query, Role, Variants, with_defaults};
 pub use names::Names;
 pub use parameters::Substitute;
 pub use path::{Direction, Path, Reads, Step};
+pub use select::select_heads;
 pub use slips::{slips_in_datalog, slips_in_query};

@@ -13,14 +13,16 @@
 
 use super::binding::unbound_error;
 use super::builder::Builder;
-use super::{Body, Lookup, MATCH, with_defaults};
+use super::graph::mark_defaulted;
+use super::{Body, Lookup, MATCH};
 use crate::error::{Error, Result};
-use crate::logic::{Comparison, Head, Term, Variable, Variables};
+use crate::logic::{Expression, Head, Term, Variable, Variables};
 use crate::source::{Span, quoted};
 use crate::value::Value;
 
 /// What a statement does with the matches of its body.
 pub struct Purpose {
+    /// The variables that its heads or its columns read.
     pub needed: Variables,
     pub counts_matches: bool,
     pub is_recursive: bool,
@@ -65,7 +67,7 @@ impl Builder<'_> {
         let head = self.helper_head("required", columns.iter().map(Variable::term), purpose, span);
         self.define(head.clone(), body, 0)?;
         let required = Required { head, bound, purpose };
-        late.lookups.push(self.read_only(&required.head, &columns));
+        late.lookups.push(self.read_columns(&required.head, &columns));
 
         let mut optional = Variables::new();
         for (at, (part, span)) in parts.iter().enumerate() {
@@ -81,7 +83,9 @@ impl Builder<'_> {
         }
         let joined = Joined { body: late, optional };
         for comparison in &joined.body.comparisons {
-            joined.refuse_optional(&joined.unguarded(comparison), "a comparison")?;
+            let mut read = joined.unguarded(&comparison.left);
+            read.extend(joined.unguarded(&comparison.right));
+            joined.refuse_optional(&read, "a comparison")?;
         }
         for negation in &joined.body.negations {
             joined.refuse_optional(&negation.variables(), "a negation")?;
@@ -93,13 +97,14 @@ impl Builder<'_> {
     fn extend(&mut self, required: &Required<'_>, part: &Body, own: &Variables, span: Span) -> Result<Lookup> {
         let shared = &part.variables() & &required.bound;
         let mut body = part.clone();
-        // In a cycle `required` is never complete, so a part that can do without it must.
+        // `found` is negated below, so it must not depend on a recursive `required`. It can do without `required`
+        // if the part binds the shared variables by itself.
         let (bound_alone, undecided) = part.bindings();
         if !(required.purpose.is_recursive && undecided.is_empty() && shared.is_subset(&bound_alone)) {
             let keys = Head::plain(self.names.fresh("shared"), shared.iter().map(Variable::term).collect(), span);
-            let lookups = vec![self.read_only(&required.head, &shared)];
+            let lookups = vec![self.read_columns(&required.head, &shared)];
             self.define(keys.clone(), Body { lookups, ..Body::default() }, 0)?;
-            body.lookups.insert(0, self.read_only(&keys, &shared));
+            body.lookups.insert(0, self.read_columns(&keys, &shared));
         }
         if let Some(variable) = own.difference(&body.bindings().0).next() {
             let is_positive = body.positive_variables().contains(variable);
@@ -121,14 +126,14 @@ impl Builder<'_> {
 
         terms[shared.len()..].fill(Term::Constant(Value::Unbound));
         let unmatched = Body {
-            lookups: vec![self.read_only(&required.head, &shared)],
-            negations: vec![Body { lookups: vec![self.read_only(&found, &shared)], ..Body::default() }],
+            lookups: vec![self.read_columns(&required.head, &shared)],
+            negations: vec![Body { lookups: vec![self.read_columns(&found, &shared)], ..Body::default() }],
             ..Body::default()
         };
         let head = Head::plain(name, terms, span);
         self.keep_whole(&head);
         self.define_with_marks(head.clone(), unmatched, 0)?;
-        Ok(self.read_only(&Head { name: head.name, ..found }, &(&shared | own)))
+        Ok(self.read_columns(&Head { name: head.name, ..found }, &(&shared | own)))
     }
 
     fn helper_head(&mut self, stem: &str, columns: impl Iterator<Item = Term>, purpose: &Purpose, span: Span) -> Head {
@@ -141,7 +146,7 @@ impl Builder<'_> {
     }
 
     /// The atom of a helper's head, with `_` for each variable that is not `wanted`.
-    fn read_only(&self, helper: &Head, wanted: &Variables) -> Lookup {
+    fn read_columns(&self, helper: &Head, wanted: &Variables) -> Lookup {
         let kept = |term: &Term| term.as_variable().filter(|variable| wanted.contains(variable)).map(Variable::term);
         let terms = helper.terms.iter().map(|column| kept(&column.terms()[0]).unwrap_or(Term::Anonymous));
         self.read(&helper.name, terms.collect(), helper.span)
@@ -160,9 +165,9 @@ fn take_late_items(body: &mut Body, undecided: &[usize], bound: &Variables) -> B
 }
 
 impl Joined {
-    /// The optional variables that the comparison reads other than through `@default`.
-    pub fn unguarded(&self, comparison: &Comparison) -> Variables {
-        let guarded = with_defaults(comparison, &self.optional);
+    /// The optional variables that the expression reads other than through `@default`.
+    pub fn unguarded(&self, expression: &Expression) -> Variables {
+        let guarded = mark_defaulted(expression, &self.optional);
         guarded.variables().filter(|variable| self.optional.contains(variable)).cloned().collect()
     }
 

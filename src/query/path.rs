@@ -29,8 +29,8 @@ pub struct Step {
     /// One for each column after the ends.
     pub arguments: Vec<Term>,
     pub conditions: Vec<Comparison>,
-    /// For a step that `@previous` concerns: whether the part of the label that holds it is walked
-    /// against the order in which it was written.
+    /// `None` unless the step reads `@previous`, or gives a value to a variable that `@previous` reads. Then, whether
+    /// the part of the label that holds it is walked against the order in which it was written.
     pub is_turned: Option<bool>,
     pub span: Span,
 }
@@ -50,8 +50,8 @@ pub enum Reads {
     Node,
     /// A test of a node against a pattern. It stands only where the path is known to be at a node.
     Shape(Term),
-    /// A test that always holds. A pair of them encloses a part of the label that `-` has turned round
-    /// within the rest, where that matters to `@previous`.
+    /// A test that always holds. A pair of them brackets an inverted part of a label that reads `@previous`, since the
+    /// steps of that part are walked in the opposite order to the rest.
     Turn { opens: bool },
 }
 

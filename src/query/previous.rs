@@ -45,7 +45,8 @@ pub fn inverse(path: &Path, span: Span) -> Path {
     }
 }
 
-/// Checks that each variable is named, and drops the marks and the conditions that cannot matter.
+/// Checks that some step gives each `remembered` variable a value. If no path has two steps that matter to
+/// `@previous`, its conditions always hold, and are dropped.
 pub fn finish(path: Path, remembered: &Variables) -> Result<Path> {
     let is_named = |variable: &&Variable| path.steps().iter().any(|step| step.names(variable));
     if let Some(variable) = remembered.iter().find(|variable| !is_named(variable)) {
@@ -65,7 +66,7 @@ pub fn finish(path: Path, remembered: &Variables) -> Result<Path> {
     Ok(without_outer_turn(path))
 }
 
-/// The most steps that `@previous` concerns on one path, or 2 if that is more.
+/// How many steps of one path can read `@previous` or give it a value: 0, 1, or 2 for any more than one.
 fn most_concerned(path: &Path) -> usize {
     let parts = path.parts().iter().map(most_concerned);
     let most = match path {
@@ -81,7 +82,7 @@ fn without_turns(path: &Path) -> Path {
     path.replace_steps(&mut |step| Path::Step(Step { is_turned: step.is_turned.map(|_| false), ..step.clone() }))
 }
 
-/// A turn around all that `@previous` concerns needs no marks: the steps themselves say that they are turned.
+/// Drops a pair of `Turn` steps that brackets every step that matters to `@previous`. Their `is_turned` says enough.
 fn without_outer_turn(path: Path) -> Path {
     let Path::Sequence(parts) = &path else { return path };
     let is_turn = |part: &Path| matches!(part, Path::Step(Step { reads: Reads::Turn { .. }, .. }));

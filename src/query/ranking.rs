@@ -145,7 +145,7 @@ impl Builder<'_> {
             self.orders.extend(ranking.order(head, &variables));
         }
         if ranking.limit.is_none() {
-            return computed.rules(joined)?.into_iter().try_for_each(|(head, body)| self.define(head, body, 2));
+            return self.define_rules(computed, joined);
         }
 
         let rows = Head { name: self.names.derived("all_", &head.name, ""), ..head.clone() };
@@ -160,13 +160,13 @@ impl Builder<'_> {
         for marked in subsets(&unbound) {
             let (mut body, mut terms) = (first.clone(), variables.iter().map(Variable::term).collect::<Vec<_>>());
             for column in &unbound {
-                let (comparator, mark) = (
-                    if marked.contains(column) { Comparator::Equal } else { Comparator::NotEqual },
-                    Term::Constant(Value::Unbound),
-                );
-                body.comparisons.push(Comparison::new(terms[*column].clone(), comparator, mark.clone(), span));
+                let mark = Term::Constant(Value::Unbound);
+                let variable = terms[*column].clone();
                 if marked.contains(column) {
+                    body.comparisons.push(Comparison::new(variable, Comparator::Equal, mark.clone(), span));
                     terms[*column] = mark;
+                } else {
+                    body.comparisons.push(Comparison::new(variable, Comparator::NotEqual, mark, span));
                 }
             }
             self.define(Head::plain(head.name.clone(), terms, span), body, 2)?;

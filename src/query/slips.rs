@@ -60,8 +60,8 @@ pub fn slips_in_datalog(clauses: &[Clause], data: Option<&Database>) -> Vec<Warn
     let mut compounds = Compounds::default();
     for clause in clauses {
         let body = match clause {
-            // Facts are data.
             Clause::Rule { head, body, .. } | Clause::Goal { head, body, .. } => {
+                // A compound in a fact is data, and so no slip.
                 compounds.head(head, if body.is_empty() { Place::Pattern } else { Place::Stored });
                 body
             }

@@ -1,4 +1,8 @@
 //! From statements to a checked [`Query`].
+//!
+//! For each statement, `body` and `label` resolve the items, `optional` joins in the optional parts, and `head`,
+//! `result` or `show` adds the definitions, whose variables `binding` checks. What concerns several statements,
+//! such as recursion, is checked here at the end.
 
 use std::collections::BTreeSet;
 
@@ -8,22 +12,24 @@ use super::builder::{Builder, UnboundColumns};
 use super::catalog::Catalog;
 use super::constants::missing_constants;
 use super::head::ComputedHead;
-use super::optional::{Joined, Purpose};
-use super::{Body, Definition, Query, Role};
+use super::optional::Purpose;
+use super::select::listed_heads;
+use super::{Body, Query, Role};
 use crate::database::Database;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::limits::BODY_ITEMS;
 use crate::logic::{Aggregate, Dependencies, Head, Signature, check_aggregates};
-use crate::source::{Span, nearest, quoted};
+use crate::source::{Span, quoted};
 use crate::syntax::ast::{Item, Pattern, Statement, StatementKind};
-use crate::value::Name;
 
 /// Checks the statements against the data's schema. `select` names the result, if it is not the
 /// last statement's.
 pub fn check(statements: &[Statement], data: Option<&Database>, select: Option<&str>) -> Result<Query> {
     let catalog = Catalog::new(statements, data);
     let listed = listed_heads(statements, select)?;
-    // A define that reads an unbound column may leave one of its own unbound, so repeat until no more do.
+
+    // How a statement is read depends on which columns can be unbound and on which relations are recursive, and
+    // only reading the statements shows that. So they are read again until both stay the same.
     let (mut unbound, mut recursive) = (UnboundColumns::new(), BTreeSet::new());
     let builder = loop {
         let mut builder = Builder::new(&catalog, &unbound, &recursive);
@@ -37,9 +43,9 @@ pub fn check(statements: &[Statement], data: Option<&Database>, select: Option<&
         (unbound, recursive) = (builder.unbound_columns, in_cycles);
     };
     let Builder { definitions, variants, names, mut warnings, orders, optional_parts, .. } = builder;
-    warnings.extend(
-        data.into_iter().filter(|data| !data.relations.is_empty()).flat_map(|data| missing_constants(statements, data)),
-    );
+    if let Some(data) = data.filter(|data| !data.relations.is_empty()) {
+        warnings.extend(missing_constants(statements, catalog.relations_read(), data));
+    }
     let mut said = BTreeSet::new();
     warnings.retain(|warning| said.insert(warning.message().to_owned()));
 
@@ -89,7 +95,7 @@ impl Builder<'_> {
         optionals: Vec<(Body, Span)>,
         listed: &[Head],
     ) -> Result<()> {
-        let heads = computed_heads(statement);
+        let heads = ComputedHead::all_of(statement);
         let purpose = Purpose {
             needed: heads.iter().flat_map(ComputedHead::reads).collect(),
             counts_matches: heads.iter().any(|it| it.head.has_aggregate(Aggregate::counts_matches)),
@@ -102,44 +108,13 @@ impl Builder<'_> {
                 let is_listed = listed.iter().any(|listed| listed.signature() == head.head.signature());
                 self.ranked_define(head, &joined, &statement.shape, is_listed)?;
             } else {
-                head.rules(&joined)?.into_iter().try_for_each(|(head, body)| self.define(head, body, 2))?;
+                self.define_rules(head, &joined)?;
             }
         }
         Ok(())
     }
 
-    /// One definition for the thick edges of the required items, and one for those of each optional part.
-    fn show(&mut self, statement: &Statement, body: Body, optionals: Vec<(Body, Span)>) -> Result<Vec<Definition>> {
-        let head = Head::plain(Name::text("show"), Vec::new(), statement.span);
-        let show = |body| Definition { role: Role::Show, head: head.clone(), body };
-        if optionals.is_empty() {
-            return Ok(vec![show(body)]);
-        }
-
-        let parts: Vec<Body> = std::iter::once(&body).chain(optionals.iter().map(|(part, _)| part)).cloned().collect();
-        let hidden = |mut body: Body| {
-            body.for_each_edge(&mut |edge| edge.shown = false);
-            body
-        };
-        let optionals = optionals.into_iter().map(|(part, span)| (hidden(part), span)).collect();
-        let purpose = Purpose { needed: body.variables(), counts_matches: false, is_recursive: false };
-        let Joined { body: all, .. } = self.join_optionals(hidden(body), optionals, &purpose, statement.span)?;
-        let with_part = |(at, part): (usize, &Body)| {
-            let mut body = all.clone();
-            body.edges.extend(part.edges.iter().cloned());
-            if at > 0 {
-                body.lookups.extend(part.lookups.iter().cloned());
-                body.comparisons.extend(part.comparisons.iter().cloned());
-                body.negations.extend(part.negations.iter().cloned());
-            }
-            show(body)
-        };
-        let is_shown = |(_, part): &(usize, &Body)| part.edges.iter().any(|edge| edge.shown);
-        let shown: Vec<Definition> = parts.iter().enumerate().filter(is_shown).map(with_part).collect();
-        Ok(if shown.is_empty() { vec![show(all)] } else { shown })
-    }
-
-    /// Only optional parts are built differently in a cycle.
+    /// The user's recursive relations. Only optional parts depend on these, so without any the set is left empty.
     fn recursive_relations(&self) -> BTreeSet<Signature> {
         if self.optional_parts.is_empty() {
             return BTreeSet::new();
@@ -151,12 +126,7 @@ impl Builder<'_> {
     }
 }
 
-fn computed_heads(statement: &Statement) -> Vec<ComputedHead> {
-    let mut taken = statement.mentions().into_iter().cloned().collect();
-    statement.heads().iter().map(|head| ComputedHead::written(head, &statement.shape.computed, &mut taken)).collect()
-}
-
-/// A define with `order by` or `limit` must be all there is to its relation.
+/// A define with `order by` or `limit` must be its relation's only source of facts, and must not be recursive.
 fn check_ranked(
     statements: &[Statement],
     dependencies: &Dependencies,
@@ -191,34 +161,4 @@ fn check_size(statement: &Statement) -> Result<()> {
             .hint("move a part of it to a define"));
     }
     Ok(())
-}
-
-/// One head for each defined relation of the result. There is none if a body or a `show` is the result.
-fn listed_heads(statements: &[Statement], select: Option<&str>) -> Result<Vec<Head>> {
-    let heads = |statement: &Statement| computed_heads(statement).into_iter().map(|computed| computed.head);
-    let last = statements.last().ok_or_else(|| {
-        Error::query("the query is empty", Span::default()).hint("write an edge, such as a -[knows+]-> X")
-    })?;
-    match select {
-        Some(name) => select_heads(statements.iter().flat_map(heads).collect::<Vec<_>>().iter(), name),
-        None => Ok(distinct(&heads(last).collect::<Vec<_>>())),
-    }
-}
-
-/// One of `heads` for each relation called `name`, which may be spelled with or without its quotes.
-pub fn select_heads<'h>(heads: impl Iterator<Item = &'h Head> + Clone, name: &str) -> Result<Vec<Head>> {
-    let chosen = distinct(heads.clone().filter(|head| head.name.as_str() == name || head.name.to_string() == name));
-    if chosen.is_empty() {
-        let hint = match nearest(name, heads.map(|head| head.name.as_str())) {
-            Some(closest) => format!("the nearest name is `{}`", quoted(closest)),
-            None => "it defines nothing".to_owned(),
-        };
-        return Err(Error::new(ErrorKind::Usage, format!("the query does not define `{}`", quoted(name))).hint(hint));
-    }
-    Ok(chosen)
-}
-
-fn distinct<'h>(heads: impl IntoIterator<Item = &'h Head>) -> Vec<Head> {
-    let mut seen = BTreeSet::new();
-    heads.into_iter().filter(|head| seen.insert(head.signature())).cloned().collect()
 }
