@@ -1,7 +1,6 @@
 //! Compiles a label with regex-automata, by spelling each of its distinct steps as a symbol.
 
-use std::collections::{BTreeSet, HashMap};
-use std::hash::Hash;
+use std::collections::{HashMap, HashSet};
 
 use regex_automata::dfa::{Automaton as _, StartKind, dense};
 use regex_automata::nfa::thompson::{self, NFA, WhichCaptures};
@@ -9,7 +8,7 @@ use regex_automata::util::{primitives::StateID, start};
 use regex_automata::{Anchored, MatchKind};
 use regex_syntax::hir::{Hir, Repetition};
 
-use super::state::{Move, State};
+use super::state::{State, Transition};
 use crate::error::{Error, Result};
 use crate::limits::{AUTOMATON_STATES, AUTOMATON_TRANSITIONS};
 use crate::options::AutomatonKind;
@@ -18,13 +17,16 @@ use crate::query::{Path, Step};
 /// The memory that regex-automata may use for one label.
 const BYTES: usize = 16 << 20;
 
+/// Whether a state accepts, and the symbol and the target of each of its transitions.
+type Description = (bool, Vec<(usize, StateID)>);
+
 pub fn compile(path: &Path, kind: AutomatonKind) -> Result<(Vec<Step>, Vec<State>)> {
     let alphabet = Alphabet::of(path);
     let config = thompson::Config::new().utf8(false).which_captures(WhichCaptures::None).nfa_size_limit(Some(BYTES));
     let nfa =
         thompson::Compiler::new().configure(config).build_from_hir(&alphabet.hir(path)).map_err(|_| too_large())?;
     let states = match kind {
-        AutomatonKind::Nfa => without_empty_moves(&nfa, &alphabet),
+        AutomatonKind::Nfa => without_epsilon(&nfa, &alphabet),
         AutomatonKind::Dfa => determinized(&nfa, &alphabet),
     }?;
     Ok((alphabet.steps.into_iter().cloned().collect(), states))
@@ -69,26 +71,31 @@ impl<'p> Alphabet<'p> {
     }
 }
 
-fn without_empty_moves(nfa: &NFA, alphabet: &Alphabet<'_>) -> Result<Vec<State>> {
-    explore(nfa.start_anchored(), |state| {
+fn without_epsilon(nfa: &NFA, alphabet: &Alphabet<'_>) -> Result<Vec<State>> {
+    explore(nfa.start_anchored(), &|state| {
         let mut moves = vec![(0, state)];
         for _ in 0..alphabet.width() {
             let read = |(prefix, state): (usize, StateID)| {
-                byte_moves(nfa, state).1.into_iter().map(move |(byte, next)| (prefix << 8 | usize::from(byte), next))
+                epsilon_closure(nfa, state)
+                    .1
+                    .into_iter()
+                    .map(move |(byte, next)| (prefix << 8 | usize::from(byte), next))
             };
             moves = moves.into_iter().flat_map(read).collect();
         }
-        (byte_moves(nfa, state).0, moves)
+        (epsilon_closure(nfa, state).0, moves)
     })
 }
 
-/// Whether empty moves lead from `start` to a match, and the moves on a byte that they lead to.
-fn byte_moves(nfa: &NFA, start: StateID) -> (bool, Vec<(u8, StateID)>) {
+/// Whether ε-transitions lead from `start` to a match, and the transitions on a byte that they lead to.
+fn epsilon_closure(nfa: &NFA, start: StateID) -> (bool, Vec<(u8, StateID)>) {
     let (mut accepts, mut ranges) = (false, Vec::new());
-    let (mut waiting, mut seen) = (vec![start], BTreeSet::new());
+    let (mut waiting, mut seen) = (vec![start], HashSet::new());
     while let Some(state) = waiting.pop() {
+        if !seen.insert(state) {
+            continue;
+        }
         match nfa.state(state) {
-            _ if !seen.insert(state) => {}
             thompson::State::ByteRange { trans } => ranges.push(*trans),
             thompson::State::Sparse(sparse) => ranges.extend_from_slice(&sparse.transitions),
             thompson::State::Union { alternates } => waiting.extend(alternates.iter().rev()),
@@ -108,16 +115,16 @@ fn determinized(nfa: &NFA, alphabet: &Alphabet<'_>) -> Result<Vec<State>> {
     let dfa = dense::Builder::new().configure(config).build_from_nfa(nfa).map_err(|_| too_large())?;
     let start = dfa.start_state(&start::Config::new().anchored(Anchored::Yes)).map_err(|_| too_large())?;
     let symbols: Vec<Vec<u8>> = (0..alphabet.steps.len()).map(|symbol| alphabet.bytes(symbol)).collect();
-    explore(start, |state| {
+    explore(start, &|state| {
         let after = |bytes: &Vec<u8>| bytes.iter().fold(state, |state, &byte| dfa.next_state(state, byte));
         let moves = symbols.iter().map(after).enumerate().filter(|&(_, next)| !dfa.is_dead_state(next));
-        // A match shows one byte late.
+        // regex-automata reports a match one byte late, so feed it the end of the input first.
         (dfa.is_match_state(dfa.next_eoi_state(state)), moves.collect())
     })
 }
 
-/// Numbers the states that `start` leads to. `describe` says whether one accepts, and gives its moves.
-fn explore<S: Copy + Eq + Hash>(start: S, describe: impl Fn(S) -> (bool, Vec<(usize, S)>)) -> Result<Vec<State>> {
+/// Numbers the states that `start` leads to.
+fn explore(start: StateID, describe: &dyn Fn(StateID) -> Description) -> Result<Vec<State>> {
     let (mut found, mut numbers) = (vec![start], HashMap::from([(start, 0)]));
     let (mut states, mut transitions) = (Vec::new(), 0);
     while let Some(&state) = found.get(states.len()) {
@@ -127,9 +134,9 @@ fn explore<S: Copy + Eq + Hash>(start: S, describe: impl Fn(S) -> (bool, Vec<(us
                 found.push(next);
                 found.len() - 1
             });
-            Move { step, target }
+            Transition { step, target }
         };
-        let moves: Vec<Move> = moves.into_iter().map(number).collect();
+        let moves: Vec<Transition> = moves.into_iter().map(number).collect();
         transitions += moves.len();
         // The start, and a DFA's state after its last match, come on top of one for each step.
         if found.len() > AUTOMATON_STATES + 2 || transitions > AUTOMATON_TRANSITIONS {

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::options::AutomatonKind;
 use crate::query::{Path, Step};
 
-/// An automaton without empty moves. State 0 is the start, and every state lies on an accepting path.
+/// An automaton without ε-transitions. State 0 is the start, and every state lies on an accepting path.
 #[derive(Clone, Debug)]
 pub struct Automaton {
     /// The distinct steps of the label.
