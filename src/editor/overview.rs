@@ -11,6 +11,8 @@ use crate::cancel::Cancel;
 use crate::database::{Database, IndexKey, NodeNames, RelationSchema, last_part};
 use crate::error::Result;
 use crate::logic::Signature;
+use crate::query::Names;
+use crate::syntax::print;
 use crate::value::{Id, Name, Value};
 
 const DRAWN_RELATIONS: usize = 8;
@@ -138,8 +140,8 @@ fn edge_examples(
 ) -> Vec<Example> {
     let sample = data.table(relation).sample(SAMPLED_ROWS);
     let Some(&start) = sample.get(sample.len() / relation.arity / 2 * relation.arity) else { return Vec::new() };
-    let (name, short, node, shown) =
-        (&relation.name, last_part_if_iri(&relation.name), data.dictionary.value(start), shown(start));
+    let (name, short) = (&relation.name, last_part_if_iri(&relation.name));
+    let (node, shown) = (print::constant(data.dictionary.value(start)), shown(start));
     let example = |title: String, text: String| Example { title, text };
     let mut examples = vec![example(format!("The {short} edges of {shown}"), format!("{node} -[{name}]-> To"))];
     if can_repeat {
@@ -148,8 +150,9 @@ fn edge_examples(
             format!("{node} -[{name}+]-> To shortest Steps\norder by Steps"),
         ));
     }
+    let incoming = Names::avoiding(data.labels()).fresh("incoming");
     let busiest = format!(
-        "define incoming(Node, count(From)) {{ From -[{name}]-> Node }}\nincoming(Node, Edges)\norder by Edges desc\nlimit 10"
+        "define {incoming}(Node, count(From)) {{ From -[{name}]-> Node }}\n{incoming}(Node, Edges)\norder by Edges desc\nlimit 10"
     );
     examples.push(example(format!("The ten with the most {short} edges into them"), busiest));
     examples
@@ -172,4 +175,22 @@ fn library_examples(data: &Database) -> Vec<Example> {
             "define needed(Package, count(Other)) { Other -[depends+]-> Package }\nneeded(Package, By)\norder by By desc\nlimit 10",
         ),
     ]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::api::Query;
+
+    #[test]
+    fn the_examples_translate_whatever_the_data_calls_its_nodes_and_relations() {
+        for facts in ["road(via, show).", "incoming(a, b)."] {
+            let data = Database::from_facts(facts).unwrap();
+            let examples = overview(&data, &Cancel::new()).unwrap().examples;
+            assert!(!examples.is_empty());
+            for Example { text, .. } in examples {
+                Query::parse(&text).and_then(|query| query.translate(Some(&data), &Default::default())).expect(&text);
+            }
+        }
+    }
 }

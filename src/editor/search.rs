@@ -9,6 +9,7 @@ use crate::database::Database;
 use crate::error::Result;
 use crate::value::{Id, Value, View};
 
+/// The most nodes that one search gives.
 const FOUND: usize = 12;
 
 /// The neighbours that one click adds.
@@ -33,19 +34,28 @@ pub struct Description {
 /// The nodes whose text, or that of one of their properties, contains `wanted` in any letter case. The closest come first.
 pub fn search(data: &Database, wanted: &str, cancel: &Cancel) -> Result<Vec<Found>> {
     let (dictionary, lower) = (&data.dictionary, wanted.to_lowercase());
-    let mut matches: Vec<(usize, Id)> =
-        dictionary.find(&Value::from_cell(wanted)).map(|id| (0, id)).into_iter().collect();
+    let text_of = |id: Id| match dictionary.view(id) {
+        View::Text(text) | View::Iri(text) => Some(text),
+        _ => None,
+    };
+
+    // Each with a rank, which is lower for a shorter text and for an earlier match in it.
+    let mut matches: Vec<(usize, Id)> = Vec::new();
+    if let Some(exact) = dictionary.find(&Value::from_cell(wanted)) {
+        matches.push((0, exact));
+    }
     for id in dictionary.integers()..dictionary.len() as Id {
         cancel.check()?;
-        let text =
-            |id: Id| if let View::Text(text) | View::Iri(text) = dictionary.view(id) { Some(text) } else { None };
-        // A node such as `package(serde, "1.0")` goes by its first argument.
-        let own = if let View::Compound { arguments: &[first, ..], .. } = dictionary.view(id) {
-            text(first)
-        } else {
-            text(id)
+        let text = match dictionary.view(id) {
+            // A node such as `package(serde, "1.0")` goes by its first argument.
+            View::Compound { arguments: &[first, ..], .. } => text_of(first),
+            _ => text_of(id),
         };
-        matches.extend(own.and_then(|own| Some((own.to_lowercase().find(&lower)? + own.len(), id))));
+        if let Some(text) = text
+            && let Some(position) = text.to_lowercase().find(&lower)
+        {
+            matches.push((position + text.len(), id));
+        }
     }
     matches.sort_unstable();
 
@@ -76,12 +86,19 @@ pub fn describe_node(data: &Database, node: &Value, cancel: &Cancel) -> Result<D
     let Some(id) = data.dictionary.find(node) else { return Ok(description) };
     for (signature, relation) in data.relations.iter().filter(|(signature, _)| signature.arity > 1) {
         let name = Value::from(signature.name.clone()).to_plain_text();
-        for end in 0..if relation.edges.is_empty() { 1 } else { 2 } {
+        let is_property = relation.edges.is_empty();
+        let ends = if is_property { 1 } else { 2 };
+        for end in 0..ends {
             let rows = data.table(signature).select(&[(end, id)], cancel)?.filtered(|row| row[end] == id);
             rows.for_each_row(|row| {
                 let value = |column: usize| data.dictionary.value(row[column]);
-                if relation.edges.is_empty() {
-                    return description.properties.push((name.clone(), value(1).to_plain_text()));
+                if is_property {
+                    description.properties.push((name.clone(), value(1).to_plain_text()));
+                    return;
+                }
+                // A loop was counted among the outgoing edges already.
+                if end == 1 && row[0] == id {
+                    return;
                 }
                 description.all_edges += 1;
                 if description.edges.len() < NEIGHBOURS {
@@ -91,4 +108,16 @@ pub fn describe_node(data: &Database, node: &Value, cancel: &Cancel) -> Result<D
         }
     }
     data.check_damage().map(|()| description)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_loop_is_one_edge_of_its_node() {
+        let data = Database::from_facts("p(a, a). p(a, b). p(c, a).").unwrap();
+        let description = describe_node(&data, &Value::from("a"), &Cancel::new()).unwrap();
+        assert_eq!((description.all_edges, description.edges.len()), (3, 3));
+    }
 }

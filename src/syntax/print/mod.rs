@@ -17,7 +17,8 @@ mod unparse;
 use super::ast::Statement;
 use super::lexer::Dialect;
 use crate::error::Result;
-use crate::value::Separated;
+use crate::logic::Term;
+use crate::value::{Separated, Value};
 
 /// The text in the standard layout, with all its comments. It must be a text that parses.
 pub fn format(text: &str, dialect: Dialect) -> Result<String> {
@@ -28,4 +29,9 @@ pub fn format(text: &str, dialect: Dialect) -> Result<String> {
 /// A text that parses to these statements.
 pub fn print(statements: &[Statement]) -> Result<String> {
     format(&Separated(statements.iter().map(unparse::statement), "\n").to_string(), Dialect::GraphLog)
+}
+
+/// The value as a query writes it. Unlike in a fact, a keyword is quoted.
+pub fn constant(value: Value) -> String {
+    unparse::term(&Term::Constant(value))
 }

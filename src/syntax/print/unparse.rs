@@ -201,7 +201,7 @@ fn formula(own: &Formula) -> String {
     }
 }
 
-fn term(own: &Term) -> String {
+pub fn term(own: &Term) -> String {
     if let Some((compound, arguments)) = own.as_compound() {
         return format!("{}({})", functor(compound), list(&arguments[..], term));
     }
