@@ -14,7 +14,7 @@ use crate::logic::{Builtin, Literal, Predicate, Term, Variable};
 use crate::syntax::ast::{Chain, Item, LabelKind, Pattern, StatementKind};
 use crate::value::{Name, Value};
 
-/// A run, and what it was a run of.
+/// The result of a run, with the query and the data that gave it.
 pub struct Subject<'a> {
     pub written: &'a Written,
     pub program: &'a Program,
@@ -32,7 +32,7 @@ pub fn draw_answers(subject: &Subject<'_>, property: Option<&str>, limit: usize)
 /// What [`draw_answers`] would draw.
 pub fn answer_graph(subject: &Subject<'_>, property: Option<&str>, limit: usize) -> Result<AnswerGraph> {
     let (mut canvas, _, warning) = fill(subject, property, limit)?;
-    Ok(AnswerGraph { nodes: canvas.nodes(), edges: canvas.edges, warnings: warning.into_iter().collect() })
+    Ok(AnswerGraph { nodes: canvas.take_nodes(), edges: canvas.edges, warnings: warning.into_iter().collect() })
 }
 
 /// The canvas, the lines of its caption, and the warning.
@@ -80,15 +80,16 @@ fn fill<'d>(
 
 impl Subject<'_> {
     /// The last statement, if it is a body alone and no defined relation was selected in its place.
-    fn bare_body(&self) -> Option<Body<'_>> {
+    fn bare_body(&self) -> Option<BareBody<'_>> {
         let last = self.written.statements.last().filter(|last| last.kind == StatementKind::Answer)?;
         let is_result = self.program.goals.iter().all(|goal| goal.head.span.start == last.span.start);
         let returned = last.shape.columns.iter().map(|column| column.formula.as_plain()?.as_term()?.as_variable());
-        let columns = match last.shape.columns.is_empty() {
-            true => last.answer_columns().into_iter().map(Some).collect(),
-            false => returned.collect(),
+        let columns = if last.shape.columns.is_empty() {
+            last.answer_columns().into_iter().map(Some).collect()
+        } else {
+            returned.collect()
         };
-        is_result.then(|| Body { source: &self.written.text, items: last.items().collect(), columns })
+        is_result.then(|| BareBody { source: &self.written.text, items: last.items().collect(), columns })
     }
 
     /// Whether the program builds paths. If not, a value called `path` is only data.
@@ -119,7 +120,7 @@ fn as_path(value: &Value) -> Option<&[Value]> {
 }
 
 fn add_path(canvas: &mut Canvas<'_>, path: &[Value]) -> Result<(), Full> {
-    canvas.set_apart(&path[0]);
+    canvas.mark(&path[0]);
     if let [only] = path {
         return canvas.add_node(only);
     }
@@ -141,17 +142,22 @@ fn add_path(canvas: &mut Canvas<'_>, path: &[Value]) -> Result<(), Full> {
 }
 
 /// A body alone defines no edge, so each answer is drawn as the body with its variables filled in.
-struct Body<'a> {
+struct BareBody<'a> {
     source: &'a str,
     items: Vec<&'a Item>,
     /// The variable in each column, unless that holds something computed.
     columns: Vec<Option<&'a Variable>>,
 }
 
-impl Body<'_> {
+impl BareBody<'_> {
     fn add_match(&self, canvas: &mut Canvas<'_>, row: &[Value], has_paths: bool) -> Result<(), Full> {
         let mut filled = Match { body: self, row, canvas, is_drawn: false };
-        let has_via = |item: &&Item| matches!(item, Item::Positive(Pattern::Chain(chain)) if chain.path().is_some_and(|it| self.columns.contains(&Some(it))));
+        let has_via = |item: &&Item| match item {
+            Item::Positive(Pattern::Chain(chain)) => {
+                chain.path().is_some_and(|path| self.columns.contains(&Some(path)))
+            }
+            _ => false,
+        };
         // Where paths are asked for, the other items only choose their ends.
         let wants_paths = self.items.iter().any(has_via);
         for item in self.items.iter().copied().filter(|item| !wants_paths || has_via(item)) {
@@ -170,8 +176,9 @@ impl Body<'_> {
     }
 }
 
+/// One answer of a bare body while it is drawn.
 struct Match<'m, 'd> {
-    body: &'m Body<'m>,
+    body: &'m BareBody<'m>,
     row: &'m [Value],
     canvas: &'m mut Canvas<'d>,
     is_drawn: bool,
@@ -241,16 +248,19 @@ impl Match<'_, '_> {
         self.is_drawn |= from.or(to).is_some();
         match (from, to) {
             (Some(from), Some(to)) => self.canvas.add_edge(from, to, label),
-            _ => from.or(to).map_or(Ok(()), |end| self.canvas.add_node(end)),
+            (Some(end), None) | (None, Some(end)) => self.canvas.add_node(end),
+            (None, None) => Ok(()),
         }
     }
 
     fn node(&mut self, term: &Term) -> Option<Value> {
-        term.as_constant().into_iter().for_each(|constant| self.canvas.set_apart(constant));
+        if let Some(constant) = term.as_constant() {
+            self.canvas.mark(constant);
+        }
         Some(self.value(term)).filter(|value| *value != Value::Unbound)
     }
 
-    /// The unbound mark stands for a term that holds a `_`.
+    /// The term with the values of this answer, or the unbound mark if the answer does not give all of it.
     fn value(&self, term: &Term) -> Value {
         let filled = term.replace_leaves(&mut |leaf| {
             let column =

@@ -27,7 +27,9 @@ pub fn draw_automata(report: &Report, run: Option<&Evaluation>) -> Result<Figure
                 let automaton = Automaton::of(path, report.automaton).map_err(|error| error.at(edge.span))?;
                 add_automaton(&mut panel, &automaton, edge, run);
             }
-            (None, None) => drop(panel.add(Shape::Note, Text::label("an atom has no automaton"))),
+            (None, None) => {
+                panel.add(Shape::Note, Text::label("an atom has no automaton"));
+            }
         }
         Ok(panel)
     };

@@ -43,7 +43,7 @@ pub struct Canvas<'d> {
     arrows: Vec<Arrow>,
     /// The arrow that stands for each edge.
     drawn_as: HashMap<(usize, usize, Vec<String>), usize>,
-    set_apart: HashSet<Value>,
+    marked: HashSet<Value>,
     remarks: HashMap<Value, BTreeSet<String>>,
     /// The IRI that each short name stands for.
     short_names: HashMap<String, Arc<str>>,
@@ -52,19 +52,18 @@ pub struct Canvas<'d> {
 impl<'d> Canvas<'d> {
     pub fn new(data: &'d Database, property: Option<&str>, limit: usize) -> Result<Self> {
         let names = property.map(|name| NodeNames::new(data, name)).transpose()?;
-        let (values, numbers, arrows, edges, drawn_as, set_apart, remarks, short_names) = Default::default();
         Ok(Canvas {
             data,
             names,
+            edges: Vec::new(),
             room: limit,
-            values,
-            numbers,
-            arrows,
-            edges,
-            drawn_as,
-            set_apart,
-            remarks,
-            short_names,
+            values: Vec::new(),
+            numbers: HashMap::new(),
+            arrows: Vec::new(),
+            drawn_as: HashMap::new(),
+            marked: HashSet::new(),
+            remarks: HashMap::new(),
+            short_names: HashMap::new(),
         })
     }
 
@@ -110,20 +109,20 @@ impl<'d> Canvas<'d> {
         }
     }
 
-    /// Takes them out.
-    pub fn nodes(&mut self) -> Vec<AnswerNode> {
+    /// Removes the nodes from the canvas, and gives each with its name.
+    pub fn take_nodes(&mut self) -> Vec<AnswerNode> {
         let values = std::mem::take(&mut self.values);
         let node = |value: Value| {
             let name = self.names.as_ref().and_then(|names| names.of(&value));
-            let (name, is_marked) = (self.format(name.as_ref().unwrap_or(&value)), self.set_apart.contains(&value));
+            let (name, is_marked) = (self.format(name.as_ref().unwrap_or(&value)), self.marked.contains(&value));
             AnswerNode { value, name, is_marked }
         };
         values.into_iter().map(node).collect()
     }
 
     /// Gives the value the look of a constant, should it be drawn.
-    pub fn set_apart(&mut self, value: &Value) {
-        self.set_apart.insert(value.clone());
+    pub fn mark(&mut self, value: &Value) {
+        self.marked.insert(value.clone());
     }
 
     /// Adds a line under the name of a node. Different remarks on one node would be ambiguous, so
@@ -144,14 +143,14 @@ impl<'d> Canvas<'d> {
         }
     }
 
-    pub fn format_applied(&mut self, name: &Name, arguments: &[Value]) -> String {
+    fn format_applied(&mut self, name: &Name, arguments: &[Value]) -> String {
         let name = self.format(&name.clone().into());
         applied(name, &arguments.iter().map(|argument| self.format(argument)).collect::<Vec<_>>())
     }
 
     pub fn finish(mut self, notices: &[String]) -> Figure {
         let mut panel = Panel::default();
-        for AnswerNode { value, name, is_marked } in self.nodes() {
+        for AnswerNode { value, name, is_marked } in self.take_nodes() {
             let remarks = self.remarks.get(&value).filter(|remarks| remarks.len() == 1).into_iter().flatten();
             let shape = if is_marked { Shape::Constant } else { Shape::Value };
             panel.add(shape, Text::label(&name).over(remarks.map(|remark| Text::label(remark)).collect()));
@@ -170,10 +169,11 @@ impl<'d> Canvas<'d> {
         let is_unlabelled = panel.arrows.iter().all(|arrow| arrow.text.is_empty());
         let is_spread = (panel.highest_degree() > BUSY_NODE && is_unlabelled)
             || (is_tangle && (is_unlabelled || panel.arrows.len() <= LABELLED_ARROWS));
-        Figure { is_spread, ..Figure::new(Vec::from_iter((!panel.nodes.is_empty()).then_some(panel)), 1, caption) }
+        let panels = if panel.nodes.is_empty() { Vec::new() } else { vec![panel] };
+        Figure { is_spread, ..Figure::new(panels, 1, caption) }
     }
 
-    /// Takes from many arrows what all their labels share, and gives that.
+    /// If there are many arrows, removes what all their labels have in common, and returns that for the caption.
     fn shorten_labels(&mut self, arrows: &mut [Arrow], is_tangle: bool) -> Option<String> {
         let first = self.edges.first().filter(|_| arrows.len() > REPEATED_LABELS)?.clone();
         if arrows.iter().all(|arrow| arrow.text == arrows[0].text) {

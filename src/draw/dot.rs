@@ -95,18 +95,27 @@ fn node_attributes(Node { shape, text }: &Node) -> String {
 }
 
 fn arrow_attributes(arrow: &Arrow) -> String {
-    let color = arrow.color();
-    let attributes = [
-        (!arrow.text.is_empty()).then(|| format!("label={}", centred(&arrow.text))),
-        (arrow.line == Line::Dashed).then(|| "style=dashed".to_owned()),
-        (arrow.line == Line::Dotted).then(|| "style=dotted".to_owned()),
-        arrow.is_thick.then(|| "penwidth=3".to_owned()),
-        (arrow.heads == Heads::None).then(|| "dir=none".to_owned()),
-        (arrow.heads == Heads::Both).then(|| "dir=both".to_owned()),
-        (color != INK).then(|| format!("color=\"{color}\"")),
-    ];
-    let list = attributes.into_iter().flatten().collect::<Vec<_>>().join(", ");
-    if list.is_empty() { list } else { format!(" [{list}]") }
+    let mut attributes = Vec::new();
+    if !arrow.text.is_empty() {
+        attributes.push(format!("label={}", centred(&arrow.text)));
+    }
+    match arrow.line {
+        Line::Solid => {}
+        Line::Dashed => attributes.push("style=dashed".to_owned()),
+        Line::Dotted => attributes.push("style=dotted".to_owned()),
+    }
+    if arrow.is_thick {
+        attributes.push("penwidth=3".to_owned());
+    }
+    match arrow.heads {
+        Heads::None => attributes.push("dir=none".to_owned()),
+        Heads::One => {}
+        Heads::Both => attributes.push("dir=both".to_owned()),
+    }
+    if arrow.color() != INK {
+        attributes.push(format!("color=\"{}\"", arrow.color()));
+    }
+    if attributes.is_empty() { String::new() } else { format!(" [{}]", attributes.join(", ")) }
 }
 
 fn centred(text: &Text) -> String {

@@ -168,7 +168,7 @@ impl Text {
     /// Breaks after a space where it can, and inside a word only where that fills a line alone.
     fn wrapped(text: &str, columns: usize) -> Text {
         let (mut lines, mut line) = (Vec::new(), String::new());
-        for word in visible(text).split_inclusive(' ') {
+        for word in visible(&shortened(text)).split_inclusive(' ') {
             if !line.is_empty() && line.width() + word.trim_end().width() > columns {
                 lines.push(std::mem::take(&mut line));
             }
@@ -192,17 +192,24 @@ impl FromIterator<Text> for Text {
     }
 }
 
-/// Cuts a long text, and spells out the characters that cannot be seen or that XML forbids.
-fn visible(text: &str) -> String {
-    let (mut shown, mut characters) = (String::new(), text.chars());
-    for character in characters.by_ref().take(DRAWN_CHARACTERS) {
+/// The start of a long text, with an ellipsis.
+fn shortened(text: &str) -> String {
+    match text.char_indices().nth(DRAWN_CHARACTERS) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+/// Spells out the characters that XML forbids, and those that a terminal would obey.
+pub fn visible(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for character in text.chars() {
         if is_invisible_command(character) || matches!(character, '\u{fffe}' | '\u{ffff}') {
             shown.extend(character.escape_default());
         } else {
             shown.push(character);
         }
     }
-    shown.extend(characters.next().map(|_| '…'));
     shown
 }
 

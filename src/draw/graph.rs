@@ -1,12 +1,12 @@
 //! The answers as a plain graph, and its files for other viewers.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 
 use quick_xml::escape::escape;
 
+use super::figure::visible;
 use crate::error::Warning;
-use crate::source::is_invisible_command;
 use crate::value::Value;
 
 /// The nodes and edges that a picture of some answers shows.
@@ -61,6 +61,13 @@ pub enum GraphFormat {
     Dot,
 }
 
+/// The arguments of one name, as GraphML and GEXF declare them.
+struct Attribute<'g> {
+    name: &'g str,
+    /// The narrowest of `long`, `double` and `string` that holds all their values.
+    kind: &'static str,
+}
+
 impl AnswerGraph {
     /// Writes it, with the name of each node and the relation of each edge as their `label`.
     pub fn write(&self, out: &mut dyn Write, format: GraphFormat) -> io::Result<()> {
@@ -86,28 +93,32 @@ impl AnswerGraph {
         self.nodes.iter().map(id).collect()
     }
 
-    /// The name of each argument, with its position and its type in GraphML and GEXF.
-    fn attributes(&self) -> BTreeMap<&str, (usize, &'static str)> {
-        let mut types = BTreeMap::new();
+    /// The attributes of the edges in the order in which they first occur, and the position of each by its name.
+    fn attributes(&self) -> (Vec<Attribute<'_>>, HashMap<&str, usize>) {
+        let (mut attributes, mut positions) = (Vec::new(), HashMap::new());
         for (name, value) in self.edges.iter().flat_map(|edge| &edge.arguments) {
-            let position = types.len();
-            let (_, kind) = types.entry(name.as_str()).or_insert((position, "long"));
-            *kind = match value {
-                Value::Number(number) if number.as_i64().is_some() || *kind == "string" => kind,
-                Value::Number(_) => "double",
-                _ => "string",
-            };
+            let position = *positions.entry(name.as_str()).or_insert(attributes.len());
+            if position == attributes.len() {
+                attributes.push(Attribute { name, kind: "long" });
+            }
+            let kind = &mut attributes[position].kind;
+            match value {
+                Value::Number(number) if number.as_i64().is_some() || *kind == "string" => {}
+                Value::Number(_) => *kind = "double",
+                _ => *kind = "string",
+            }
         }
-        types
+        (attributes, positions)
     }
 
     fn write_graphml(&self, out: &mut impl Write) -> io::Result<()> {
-        let (ids, attributes) = (self.ids(), self.attributes());
+        let ids = self.ids();
+        let (attributes, positions) = self.attributes();
         writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
         writeln!(out, r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns">"#)?;
         writeln!(out, r#"  <key id="name" for="node" attr.name="label" attr.type="string"/>"#)?;
         writeln!(out, r#"  <key id="label" for="edge" attr.name="label" attr.type="string"/>"#)?;
-        for (name, (position, kind)) in in_order(&attributes) {
+        for (position, Attribute { name, kind }) in attributes.iter().enumerate() {
             writeln!(out, r#"  <key id="a{position}" for="edge" attr.name="{}" attr.type="{kind}"/>"#, xml(name))?;
         }
         writeln!(out, r#"  <graph edgedefault="directed">"#)?;
@@ -123,7 +134,7 @@ impl AnswerGraph {
                 xml(relation)
             )?;
             for (name, value) in arguments {
-                write!(out, r#"<data key="a{}">{}</data>"#, attributes[name.as_str()].0, xml(&plain(value)))?;
+                write!(out, r#"<data key="a{}">{}</data>"#, positions[name.as_str()], xml(&plain(value)))?;
             }
             writeln!(out, "</edge>")?;
         }
@@ -131,11 +142,12 @@ impl AnswerGraph {
     }
 
     fn write_gexf(&self, out: &mut impl Write) -> io::Result<()> {
-        let (ids, attributes) = (self.ids(), self.attributes());
+        let ids = self.ids();
+        let (attributes, positions) = self.attributes();
         writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
         writeln!(out, r#"<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">"#)?;
         writeln!(out, "  <graph defaultedgetype=\"directed\" mode=\"static\">\n    <attributes class=\"edge\">")?;
-        for (name, (position, kind)) in in_order(&attributes) {
+        for (position, Attribute { name, kind }) in attributes.iter().enumerate() {
             writeln!(out, r#"      <attribute id="a{position}" title="{}" type="{kind}"/>"#, xml(name))?;
         }
         writeln!(out, "    </attributes>\n    <nodes>")?;
@@ -152,7 +164,7 @@ impl AnswerGraph {
                 xml(relation)
             )?;
             let value = |(name, value): &(String, Value)| {
-                format!(r#"<attvalue for="a{}" value="{}"/>"#, attributes[name.as_str()].0, xml(&plain(value)))
+                format!(r#"<attvalue for="a{}" value="{}"/>"#, positions[name.as_str()], xml(&plain(value)))
             };
             if !arguments.is_empty() {
                 write!(out, "<attvalues>{}</attvalues>", arguments.iter().map(value).collect::<String>())?;
@@ -184,20 +196,8 @@ impl AnswerGraph {
     }
 }
 
-fn in_order<'a>(attributes: &BTreeMap<&'a str, (usize, &'static str)>) -> Vec<(&'a str, (usize, &'static str))> {
-    let mut listed: Vec<_> = attributes.iter().map(|(&name, &attribute)| (name, attribute)).collect();
-    listed.sort_by_key(|&(_, (position, _))| position);
-    listed
-}
-
 fn plain(value: &Value) -> String {
     if let Value::Text(text) | Value::Iri(text) = value { text.to_string() } else { value.to_string() }
-}
-
-/// Spells out the characters that XML forbids, and those that a terminal would obey.
-fn visible(text: &str) -> String {
-    let is_hidden = |it: char| is_invisible_command(it) || matches!(it, '\u{fffe}' | '\u{ffff}');
-    text.chars().map(|it| if is_hidden(it) { it.escape_default().to_string() } else { it.to_string() }).collect()
 }
 
 fn xml(text: &str) -> String {

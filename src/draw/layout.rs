@@ -68,12 +68,12 @@ pub fn node_size(Node { shape, text }: &Node) -> Point {
 
 pub fn lay_out(panel: &Panel) -> Result<Placement> {
     let places = places(panel);
-    // Taken from the left, no arrow ends at a box that has successors yet. The library's test for
-    // cycles would otherwise take exponential time.
-    let mut spans: Vec<Span> =
-        panel.arrows.iter().enumerate().filter_map(|(at, arrow)| Span::of(at, arrow, &places)).collect();
-    spans.sort_by_key(|span| places[span.left]);
-    let points = count_points(panel, &spans);
+    // The arrows are added from left to right, so that none ends at a box that has successors already.
+    // The library's test for cycles would otherwise take exponential time.
+    let mut stretches: Vec<Stretch> =
+        panel.arrows.iter().enumerate().filter_map(|(at, arrow)| Stretch::of(at, arrow, &places)).collect();
+    stretches.sort_by_key(|stretch| places[stretch.left]);
+    let points = count_points(panel, &stretches);
     if points > LAID_OUT_POINTS {
         return Err(Error::limit("the picture is too large to lay out without Graphviz")
             .hint(format!("draw less, or {INSTALL_GRAPHVIZ}")));
@@ -84,11 +84,11 @@ pub fn lay_out(panel: &Panel) -> Result<Placement> {
     let gap = panel.column_gap() * 1.5;
     let nodes: Vec<_> = (0..panel.nodes.len()).map(|node| graph.add_node(room_for_node(panel, node, gap))).collect();
     let mut labels = Vec::new();
-    for span in &spans {
-        let size = text_size(&panel.arrows[span.arrow].text).add(Point::splat(2.0));
+    for stretch in &stretches {
+        let size = text_size(&panel.arrows[stretch.arrow].text).add(Point::splat(2.0));
         let label = graph.add_node(room(size, size.y / 2.0, Point::new(16.0, 10.0)));
-        graph.add_edge(shapes::Arrow::default(), nodes[span.left], label);
-        graph.add_edge(shapes::Arrow::default(), label, nodes[span.right]);
+        graph.add_edge(shapes::Arrow::default(), nodes[stretch.left], label);
+        graph.add_edge(shapes::Arrow::default(), label, nodes[stretch.right]);
         labels.push(label);
     }
     place(&mut graph, points <= UNTANGLED_POINTS);
@@ -100,51 +100,58 @@ pub fn lay_out(panel: &Panel) -> Result<Placement> {
     };
     let origin = extreme(f64::min);
     let mut routes = vec![Route::default(); panel.arrows.len()];
-    for (span, label) in spans.iter().zip(labels) {
+    for (stretch, label) in stretches.iter().zip(labels) {
         let (middle, reach) = (graph.pos(label).center(), Point::new(graph.pos(label).size(false).x / 2.0, 0.0));
         let (before, after) = (bends(&graph, label, DAG::single_pred), bends(&graph, label, DAG::single_succ));
         let points = before.into_iter().rev().chain([middle.sub(reach), middle.add(reach)]).chain(after);
         let mut points: Vec<Point> = points.map(|point| point.sub(origin)).collect();
-        if panel.arrows[span.arrow].from != span.left {
+        if panel.arrows[stretch.arrow].from != stretch.left {
             points.reverse();
         }
-        routes[span.arrow] = Route { points, label: Some(middle.sub(origin)) };
+        routes[stretch.arrow] = Route { points, label: Some(middle.sub(origin)) };
     }
     let nodes = nodes.iter().map(|&node| graph.pos(node).center().sub(origin)).collect();
     Ok(Placement { size: extreme(f64::max).sub(origin), nodes, routes })
 }
 
 /// An arrow between two different nodes, seen from the left.
-struct Span {
+struct Stretch {
     arrow: usize,
     left: usize,
     right: usize,
 }
 
-impl Span {
-    fn of(index: usize, &Arrow { from, to, .. }: &Arrow, places: &[usize]) -> Option<Span> {
+impl Stretch {
+    fn of(index: usize, &Arrow { from, to, .. }: &Arrow, places: &[usize]) -> Option<Stretch> {
         let (left, right) = if places[from] < places[to] { (from, to) } else { (to, from) };
-        (from != to).then_some(Span { arrow: index, left, right })
+        (from != to).then_some(Stretch { arrow: index, left, right })
     }
 }
 
 /// Each node's place in an order in which only arrows on cycles point backwards.
 fn places(panel: &Panel) -> Vec<usize> {
     let mut graph: DiGraph<(), (), usize> = DiGraph::default();
-    panel.nodes.iter().for_each(|_| _ = graph.add_node(()));
+    for _ in &panel.nodes {
+        graph.add_node(());
+    }
     graph.extend_with_edges(panel.arrows.iter().map(|arrow| (arrow.from, arrow.to)));
     let mut components = petgraph::algo::kosaraju_scc(&graph);
     components.iter_mut().for_each(|component| component.sort_unstable());
     let mut places = vec![0; panel.nodes.len()];
-    components.iter().rev().flatten().enumerate().for_each(|(place, node)| places[node.index()] = place);
+    for (place, node) in components.iter().rev().flatten().enumerate() {
+        places[node.index()] = place;
+    }
     places
 }
 
 /// The boxes that the library will place: an arrow needs one in each column that it passes.
-fn count_points(panel: &Panel, spans: &[Span]) -> usize {
+fn count_points(panel: &Panel, stretches: &[Stretch]) -> usize {
     let mut columns = vec![0; panel.nodes.len()];
-    spans.iter().for_each(|span| columns[span.right] = columns[span.right].max(columns[span.left] + 2));
-    panel.nodes.len() + spans.iter().map(|span| columns[span.right] - columns[span.left] - 1).sum::<usize>()
+    for &Stretch { left, right, .. } in stretches {
+        columns[right] = columns[right].max(columns[left] + 2);
+    }
+    panel.nodes.len()
+        + stretches.iter().map(|stretch| columns[stretch.right] - columns[stretch.left] - 1).sum::<usize>()
 }
 
 /// A node with its loops and their labels, which are stacked above it.
@@ -172,7 +179,8 @@ fn place(graph: &mut VisualGraph, is_small: bool) {
     Placer::new(graph).layout(false);
 }
 
-/// Sweeps back and forth over the columns, sorting each by where its boxes' neighbours are in the last.
+/// Sweeps back and forth over the columns, sorting each by the mean height of its boxes' neighbours in the
+/// column before. This is the barycentre heuristic for fewer crossings.
 fn untangle(dag: &mut DAG) {
     let (columns, mut heights) = (dag.num_levels(), vec![0.0; dag.len()]);
     for is_forward in [true, false].repeat(SWEEPS).into_iter().chain([true]) {

@@ -16,8 +16,8 @@ use crate::value::Separated;
 pub fn draw_statements(Written { statements, text: source }: &Written, edges: &[EdgeReport]) -> Figure {
     let panel = |(index, statement): (usize, &Statement)| {
         let end = statements.get(index + 1).map_or(source.len(), |next| next.span.start);
-        let order = Order { edges, statement: Span::new(statement.span.start, end) };
-        Sketch { source, order, ..Sketch::default() }.statement(statement)
+        let numbers = EdgeNumbers { edges, statement: Span::new(statement.span.start, end) };
+        Sketch { source, numbers, ..Sketch::default() }.statement(statement)
     };
     Figure::new(statements.iter().enumerate().map(panel).collect(), 1, Text::default())
 }
@@ -29,16 +29,11 @@ pub fn draw_rules(program: &Program) -> Figure {
         Literal::Negative(atom) => Item::Negated(Pattern::Atom(atom)),
         Literal::Comparison(comparison) => Item::Comparison(comparison),
     };
-    let panel = |(rule, kind): (&Rule, &str)| {
-        let (body, kind_of_statement) =
-            (rule.body.iter().map(item).collect(), StatementKind::Define(vec![rule.head.clone()]));
-        let panel = Sketch::default().statement(&Statement {
-            kind: kind_of_statement,
-            body,
-            shape: Default::default(),
-            span: rule.span,
-        });
-        Panel { title: Text::title(&format!("{kind} {}", rule.head.name)), ..panel }
+    let panel = |(rule, role): (&Rule, &str)| {
+        let kind = StatementKind::Define(vec![rule.head.clone()]);
+        let body = rule.body.iter().map(item).collect();
+        let panel = Sketch::default().statement(&Statement { kind, body, shape: Default::default(), span: rule.span });
+        Panel { title: Text::title(&format!("{role} {}", rule.head.name)), ..panel }
     };
     let rules = program.rules().map(|rule| (rule, "rule for")).chain(program.goals.iter().map(|goal| (goal, "goal")));
     let (facts, rules): (Vec<_>, Vec<_>) = rules.partition(|(rule, _)| rule.body.is_empty());
@@ -49,12 +44,12 @@ pub fn draw_rules(program: &Program) -> Figure {
 
 /// Finds the evaluated edges behind the written ones of a statement.
 #[derive(Default)]
-struct Order<'a> {
+struct EdgeNumbers<'a> {
     edges: &'a [EdgeReport],
     statement: Span,
 }
 
-impl Order<'_> {
+impl EdgeNumbers<'_> {
     /// Puts before `text` the numbers of the item at `whole`, whose steps are within `label`.
     ///
     /// Steps keep their places through merging and inlining. An item whose steps were all replaced by
@@ -84,7 +79,7 @@ impl Order<'_> {
 #[derive(Default)]
 struct Sketch<'a> {
     source: &'a str,
-    order: Order<'a>,
+    numbers: EdgeNumbers<'a>,
     panel: Panel,
     nodes: HashMap<Term, usize>,
     /// For each variable, the node that is that variable, or else the first that holds it.
@@ -137,7 +132,7 @@ impl Sketch<'_> {
                 Some(Pattern::Atom(atom)) => self.atom(atom, matches!(item, Item::Negated(_))),
                 Some(Pattern::Headed(atom)) => {
                     let text = as_written(self.source, atom.span, &HashMap::new());
-                    let text = self.remarked(self.order.numbered(&text, atom.span, atom.span));
+                    let text = self.remarked(self.numbers.numbered(&text, atom.span, atom.span));
                     let variables = atom.columns.iter().flat_map(|(_, term)| term.variables());
                     self.note(Shape::Note, text, variables, matches!(item, Item::Negated(_)));
                 }
@@ -185,7 +180,7 @@ impl Sketch<'_> {
             };
             let whole = chain.nodes[at].span.cover(chain.nodes[at + 1].span);
             let text =
-                self.order.numbered(&as_written(self.source, label.span, &HashMap::new()), link.label.span, whole);
+                self.numbers.numbered(&as_written(self.source, label.span, &HashMap::new()), link.label.span, whole);
             let joint = is_joint.then(|| format!("(part of negation {})", self.joint_negations));
             let remarks = chain.suffix().into_iter().chain(joint).chain(self.remark.clone());
             let text = text.over(remarks.map(|remark| Text::label(&remark)).collect());
@@ -198,7 +193,7 @@ impl Sketch<'_> {
 
     /// As a fact is, an atom of two or more columns is an edge between the first two.
     fn atom(&mut self, atom: &Atom, is_negated: bool) {
-        let numbered = |text: &str| self.remarked(self.order.numbered(text, atom.span, atom.span));
+        let numbered = |text: &str| self.remarked(self.numbers.numbered(text, atom.span, atom.span));
         if let (Some(relation), [from, to, arguments @ ..]) = (atom.signature(), atom.terms.as_slice()) {
             let text = numbered(&applied(&relation.name, arguments));
             let [from, to] = [from, to].map(|end| self.node(end, end.to_string()));
@@ -245,7 +240,9 @@ impl Sketch<'_> {
         }
         for variable in term.variables() {
             let home = self.homes.entry(variable.clone()).or_insert(node);
-            *home = if term.as_variable().is_some() { node } else { *home };
+            if term.as_variable().is_some() {
+                *home = node;
+            }
         }
         node
     }

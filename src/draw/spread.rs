@@ -9,7 +9,9 @@ use std::collections::VecDeque;
 const EDGE: f32 = 130.0;
 const ROOM: [f32; 2] = [105.0, 44.0];
 
+/// The rounds of descent, and those that push overlapping nodes apart afterwards.
 const ROUNDS: usize = 12;
+const SEPARATING_ROUNDS: usize = 30;
 
 /// In a larger part, each node is only compared with about this many others in a round, and with its neighbours.
 const PARTNERS: usize = 400;
@@ -56,7 +58,8 @@ fn distances(start: usize, neighbours: &[Vec<usize>]) -> Vec<(usize, f32)> {
     while let Some((node, distance)) = queue.pop_front() {
         found.push((node, distance));
         for &next in &neighbours[node] {
-            if !std::mem::replace(&mut is_seen[next], true) {
+            if !is_seen[next] {
+                is_seen[next] = true;
                 queue.push_back((next, distance + 1.0));
             }
         }
@@ -95,7 +98,9 @@ fn lay_out(members: &[usize], neighbours: &[Vec<usize>]) -> Vec<Point> {
     let scale = EDGE.max((members.len() as f32 * ROOM[0] * ROOM[1]).sqrt() * 1.3 / diameter);
     points.iter_mut().for_each(|point| *point = point.map(|coordinate| coordinate * scale));
     if points.len() <= PARTNERS {
-        (0..30).for_each(|_| part_overlaps(&mut points));
+        for _ in 0..SEPARATING_ROUNDS {
+            separate_overlaps(&mut points);
+        }
     }
     let least = [0, 1].map(|axis| points.iter().map(|point| point[axis]).fold(f32::MAX, f32::min));
     points.iter().map(|point| [point[0] - least[0], point[1] - least[1]]).collect()
@@ -125,7 +130,7 @@ fn lay_flat(points: &mut [Point]) {
 }
 
 /// Pushes apart any two nodes that lie in each other's room, along the axis on which they overlap less.
-fn part_overlaps(points: &mut [Point]) {
+fn separate_overlaps(points: &mut [Point]) {
     for one in 0..points.len() {
         for other in 0..one {
             let gap = [0, 1].map(|axis| points[one][axis] - points[other][axis]);

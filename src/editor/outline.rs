@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use serde::Serialize;
 
+use crate::limits::NESTING;
 use crate::syntax::keywords::{END_OF_DEFINE, SoftKeywords};
 use crate::syntax::lexer::{Dialect, Token};
 
@@ -21,7 +22,7 @@ pub struct Piece {
 #[derive(Debug, Default, Serialize)]
 pub struct Outline {
     pub statements: Vec<Statement>,
-    /// Each a start, an end and a kind, for colours.
+    /// The start, the end and the kind of each token that gets a colour.
     pub tokens: Vec<(usize, usize, &'static str)>,
     /// False if a part of the text could not be cut into tokens.
     pub is_whole: bool,
@@ -69,7 +70,7 @@ struct Node<'t> {
 
 struct Reader<'t> {
     text: &'t str,
-    /// For each byte offset, that in UTF-16 units.
+    /// For each byte offset, the same offset in UTF-16 units.
     units: Vec<usize>,
 }
 
@@ -122,7 +123,7 @@ impl<'t> Reader<'t> {
         Piece { start: self.units[bytes.start], end: self.units[bytes.end], text: self.text[bytes].to_owned() }
     }
 
-    /// Without nodes, the empty piece at `otherwise`.
+    /// The text that the nodes cover. If there are none, the empty piece at the offset `otherwise`.
     fn span(&self, nodes: &[Node<'_>], otherwise: usize) -> Piece {
         let mut written = nodes.iter().filter(|node| node.token != END_OF_DEFINE);
         let start = written.clone().next().map_or(otherwise, |first| first.bytes.start);
@@ -138,14 +139,19 @@ impl<'t> Reader<'t> {
             nodes.push(bracket);
         };
         for read in SoftKeywords::new(self.text, Dialect::GraphLog) {
-            let Ok((start, token, end)) = read.inspect_err(|_| outline.is_whole = false) else { break };
+            let Ok((start, token, end)) = read else {
+                outline.is_whole = false;
+                break;
+            };
             self.note_comments(position..start, outline);
-            outline.tokens.extend(colour(token).map(|kind| (self.units[start], self.units[end], kind)));
+            if let Some(kind) = colour(token) {
+                outline.tokens.push((self.units[start], self.units[end], kind));
+            }
             position = end;
 
             let node = Node { token, bytes: start..end, inside: Vec::new(), inner_bytes: end..end };
             let symbol = if let Token::Symbol(symbol) = token { symbol } else { "" };
-            if symbol.ends_with(['(', '{', '[']) && open.len() < crate::limits::NESTING {
+            if symbol.ends_with(['(', '{', '[']) && open.len() < NESTING {
                 open.push((std::mem::take(&mut nodes), node));
             } else if let Some(bracket) = open.pop_if(|_| symbol.starts_with([')', '}', ']'])) {
                 close(bracket, &mut nodes, start..end);

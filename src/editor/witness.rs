@@ -6,24 +6,27 @@ use super::outline::{Item, outline};
 /// whose value in column `i` must be given as the parameter `witness_i`.
 pub fn witness_query(text: &str, columns: &[String]) -> Option<String> {
     let statement = outline(text).statements.pop()?;
-    let (mut items, mut fresh) = (Vec::new(), 0..);
-    let mut variable = || format!("Witness{}", fresh.next().unwrap_or_default());
+    if statement.kind == "show" {
+        return None;
+    }
+    let mut count = 0;
+    let mut variable = || {
+        count += 1;
+        format!("Witness{}", count - 1)
+    };
+
+    let mut items = Vec::new();
     for item in statement.items.iter().filter(|item| item.optional.is_none()) {
-        if item.is_negated
-            || item.links.is_empty()
-            || item.links.iter().any(|link| link.label.text.trim().starts_with('~'))
-        {
-            items.push(item.whole.text.clone());
-        } else if !item.suffix.is_empty() {
-            let has_path =
-                !item.suffix.starts_with("shortest") || item.suffix.split_whitespace().any(|word| word == "via");
-            items.push(if has_path {
-                item.whole.text.clone()
-            } else {
-                format!("{} via {}", item.whole.text, variable())
-            });
-        } else {
+        let is_crossed_out = item.links.iter().any(|link| link.label.text.trim().starts_with('~'));
+        let can_have_paths = !item.links.is_empty() && !item.is_negated && !is_crossed_out;
+        let lacks_via =
+            item.suffix.starts_with("shortest") && !item.suffix.split_whitespace().any(|word| word == "via");
+        if can_have_paths && item.suffix.is_empty() {
             items.extend(with_paths(item, &mut variable));
+        } else if can_have_paths && lacks_via {
+            items.push(format!("{} via {}", item.whole.text, variable()));
+        } else {
+            items.push(item.whole.text.clone());
         }
     }
 
@@ -35,9 +38,10 @@ pub fn witness_query(text: &str, columns: &[String]) -> Option<String> {
     // The statement stays if it is a define, since its body may read it.
     let kept = if statement.kind == "define" { statement.whole.end } else { statement.whole.start };
     let earlier = String::from_utf16_lossy(&text.encode_utf16().take(kept).collect::<Vec<_>>());
-    (statement.kind != "show").then(|| format!("{earlier}\n{} limit 1", [items, equalities].concat().join(", ")))
+    Some(format!("{earlier}\n{} limit 1", [items, equalities].concat().join(", ")))
 }
 
+/// Each edge of the chain as an item of its own, with `shortest ... via ...`.
 fn with_paths(chain: &Item, variable: &mut impl FnMut() -> String) -> Vec<String> {
     let nodes: Vec<String> =
         chain.nodes.iter().map(|node| if node.text == "_" { variable() } else { node.text.clone() }).collect();
