@@ -32,7 +32,7 @@ use refusal::Refusal;
 use sql::Dialect;
 
 pub fn emit(program: &Program, target: Target, data: Data<'_>) -> Result<Emitted> {
-    if let (Target::Datalog, false) = (target, data.is_bundled()) {
+    if target == Target::Datalog && !data.is_bundled() {
         return Ok(Emitted { program: program.to_string(), ..Emitted::default() });
     }
     let (program, tables) = normal::over_tables(program, data)?;

@@ -25,7 +25,7 @@ pub struct Body<'a> {
     constraints: String,
 }
 
-/// Whether the aggregate keeps some of the rows that its rules derive, rather than folding them.
+/// Whether the aggregate keeps some of the rows that its rules derive, rather than combining them.
 pub fn picks(aggregate: Aggregate) -> bool {
     matches!(aggregate, Aggregate::Min | Aggregate::Max | Aggregate::Top(_))
 }
@@ -67,9 +67,10 @@ impl<'a> Body<'a> {
         Ok(format!("{head}{body}.\n{}", self.constraints))
     }
 
-    /// The head is the keys and the total. The one atom has the keys, a value and its identity.
+    /// Writes a `count` or a `sum`. The head has the keys of the group and then the total. The body is one atom,
+    /// which has the keys, a value, and what tells that value from equal ones.
     fn total(&mut self, head: &mut [String]) {
-        let pool = self.rule.body[0].atom().expect("a total folds an atom");
+        let pool = self.rule.body[0].atom().expect("a total reads one atom");
         let (keys, own) = pool.terms.split_at(head.len() - 1);
         let (value, identity, element) = (self.term(&own[0]), self.term(&own[1]), self.atom(pool));
         let is_sum = self.rule.head.has_aggregate(|aggregate| aggregate == Aggregate::Sum);
@@ -136,7 +137,7 @@ impl<'a> Body<'a> {
         Ok(result)
     }
 
-    /// Every number is an integer here.
+    /// clingo has only integers, so rounding changes nothing.
     fn call(&mut self, function: Function, arguments: &[Expression]) -> Result<String, Refusal> {
         let mut numbers = || arguments.iter().map(|argument| self.operand(argument)).collect::<Result<Vec<_>, _>>();
         let (aggregate, elements) = match (function.name(), arguments) {
@@ -199,11 +200,11 @@ impl<'a> Body<'a> {
         let sides = [&comparison.left, &comparison.right];
         let may_both =
             |test: &dyn Fn(&Kinds) -> bool| sides.iter().all(|side| self.kinds(side).is_none_or(|k| test(&k)));
-        let mut ways = Vec::new();
+        let mut alternatives = Vec::new();
         for (simple, test) in [(NUMBER, is_number as fn(&str) -> String), (TEXT, is_text)] {
             if may_both(&|kinds| kinds.has(simple)) {
                 let unsure = sides.iter().zip(texts).filter(|(side, _)| !self.is_surely(side, simple));
-                ways.push(joined(unsure.map(|(_, text)| test(text)).chain([plain.to_owned()]), ", "));
+                alternatives.push(joined(unsure.map(|(_, text)| test(text)).chain([plain.to_owned()]), ", "));
             }
         }
         let may_be_literals = may_both(&|kinds| kinds.compounds.keys().any(|own| own.name.as_str() == "literal"));
@@ -212,12 +213,15 @@ impl<'a> Body<'a> {
             let [left, right] = texts;
             let (comparator, are_texts) = (comparison.comparator, [is_text(&a), is_text(&b)].join(", "));
             let literals = format!("{left} = literal({a}, {datatype}), {right} = literal({b}, {datatype})");
-            ways.push(format!("{literals}, {are_texts}, {a} {comparator} {b}"));
+            alternatives.push(format!("{literals}, {are_texts}, {a} {comparator} {b}"));
         }
-        match ways.as_slice() {
+        match alternatives.as_slice() {
             [] => "#false".to_owned(),
             [only] => only.clone(),
-            _ => format!("#count {{ {} }} > 0", joined(ways.iter().map(|way| format!("0: {way}")), "; ")),
+            _ => format!(
+                "#count {{ {} }} > 0",
+                joined(alternatives.iter().map(|alternative| format!("0: {alternative}")), "; ")
+            ),
         }
     }
 }

@@ -121,8 +121,9 @@ impl Clingo {
 
     fn pick(&mut self, rule: &Rule) -> Result<(), Refusal> {
         let signature = rule.head.signature();
-        let folds = rule.head.terms.iter().map(HeadTerm::aggregate).enumerate();
-        let folds: Vec<(usize, Aggregate)> = folds.filter_map(|(column, fold)| Some((column, fold?))).collect();
+        let aggregates = rule.head.terms.iter().map(HeadTerm::aggregate).enumerate();
+        let aggregates: Vec<(usize, Aggregate)> =
+            aggregates.filter_map(|(column, aggregate)| Some((column, aggregate?))).collect();
         let name = self.claim(names::short(&signature.name), signature.arity);
         let values = self.names.insert(signature.clone(), name.clone()).expect("the values are named");
         let with = |name: &str, column: usize, value: &str| {
@@ -130,16 +131,16 @@ impl Clingo {
             terms[column] = value.to_owned();
             terms::call(name, terms)
         };
-        self.text += &match folds[..] {
-            [(column, fold)] if fold.is_extremum() => {
+        self.text += &match aggregates[..] {
+            [(column, aggregate)] if aggregate.is_extremum() => {
                 let [head, group, pool] =
                     [(&name, "Best"), (&values, "_"), (&values, "V")].map(|(name, value)| with(name, column, value));
-                format!("{head} :- {group}, Best = #{} {{ V: {pool} }}.\n", fold.name())
+                format!("{head} :- {group}, Best = #{} {{ V: {pool} }}.\n", aggregate.name())
             }
             _ => first_rows(&name, &values, &rule.head),
         };
 
-        for (column, _) in folds {
+        for (column, _) in aggregates {
             match self.inferred.as_ref().map(|inferred| inferred.columns(&signature)) {
                 Some(Some(kinds)) if !is_ordered_alike(&kinds[column]) => {
                     return refuse("an order among compound terms of different names, or numbers and `_`", rule.span);

@@ -6,8 +6,8 @@
 //! is the same for all of a column's values is not stored, so that a column of texts, or of
 //! `town(Name)`, stays one column.
 //!
-//! Where a column may hold both fractions and 64-bit integers, the number is the nearest float, and
-//! a fourth slot holds the excess of the integer over it.
+//! Where a column may hold both fractions and 64-bit integers, the number is *split*: its slot holds the
+//! nearest float, and a fourth slot holds the *excess*, which is the integer minus that float.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -19,7 +19,7 @@ use crate::value::{Name, Value};
 
 /// What a kind slot holds, in the order of values.
 pub mod kind {
-    /// Also no value at all.
+    /// Also the kind of an argument that a value does not have.
     pub const UNBOUND: i64 = 0;
     pub const NUMBER: i64 = 1;
     pub const TEXT: i64 = 2;

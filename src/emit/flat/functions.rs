@@ -18,7 +18,7 @@ const YEAR_10000: i64 = 253_402_300_800;
 
 const NUMERAL: &str = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$";
 
-/// What a target cannot express, after the name of the function.
+/// The words that follow the name of a function in a refusal, such as " of fractions". Empty if no call of it will do.
 pub type Lacking = &'static str;
 
 /// One call, while it is lowered.
@@ -56,7 +56,7 @@ impl Call {
         Call { function, arguments, conditions: Vec::new(), checks: Vec::new() }
     }
 
-    /// When a test gives `true`.
+    /// The condition under which a test gives `true`.
     pub fn test(&mut self) -> Result<Condition, Lacking> {
         let test = match self.function.name() {
             "@is_number" => return Ok(self.arguments[0].0.is(kind::NUMBER)),
@@ -169,7 +169,9 @@ impl Call {
     fn number(&mut self, position: usize) -> Scalar {
         let (value, kinds) = &self.arguments[position];
         self.conditions.push(value.is(kind::NUMBER));
-        self.checks.extend(value.excess().map(|excess| compare(excess, Equal, 0)));
+        if let Some(excess) = value.excess() {
+            self.checks.push(compare(excess, Equal, 0));
+        }
         value.part(Part::Number).to(if kinds.has(FLOAT) { Sort::Float } else { Sort::Integer })
     }
 
@@ -178,7 +180,8 @@ impl Call {
     }
 
     fn integer(&mut self, position: usize) -> Result<Scalar, Lacking> {
-        Some(self.number(position)).filter(|number| number.sort() == Sort::Integer).ok_or(" of fractions")
+        let number = self.number(position);
+        if number.sort() == Sort::Integer { Ok(number) } else { Err(" of fractions") }
     }
 
     fn pattern(&mut self) -> Result<String, Lacking> {

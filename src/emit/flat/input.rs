@@ -41,7 +41,10 @@ impl<'n> InputTable<'n> {
             let encoding = Encoding::of(kinds);
             let values = &table.values[column];
             for (slot, _) in encoding.stored.iter().filter(|(_, sort)| *sort == Sort::Float) {
-                let is_rounded = |value| matches!(FlatValue::constant(value).get(slot), Scalar::Integer(n) if n.saturating_abs() >= EXACT);
+                let is_rounded = |value| match FlatValue::constant(value).get(slot) {
+                    Scalar::Integer(integer) => integer.saturating_abs() >= EXACT,
+                    _ => false,
+                };
                 if values.iter().any(is_rounded) {
                     return refuse("a column that mixes fractions with integers of over 53 bits", table.span);
                 }

@@ -81,20 +81,20 @@ struct Lowered<'n, 'd> {
 }
 
 impl Lowered<'_, '_> {
-    fn declare(&mut self, signature: &Signature, kinds: &[Kinds], folds: &[Option<Aggregate>]) -> RelationId {
+    fn declare(&mut self, signature: &Signature, kinds: &[Kinds], aggregates: &[Option<Aggregate>]) -> RelationId {
         let encodings: Vec<Encoding> = kinds.iter().map(Encoding::of).collect();
         let mut columns = Vec::new();
-        for (position, (encoding, &fold)) in encodings.iter().zip(folds).enumerate() {
+        for (position, (encoding, &aggregate)) in encodings.iter().zip(aggregates).enumerate() {
             let names = encoding.names(&format!("c{}", position + 1));
             columns.extend(names.into_iter().zip(&encoding.stored).map(|(name, &(_, sort))| Column {
                 name,
                 sort,
-                fold,
+                aggregate,
             }));
         }
-        let is_padded = columns.iter().all(|column| column.fold.is_some());
+        let is_padded = columns.iter().all(|column| column.aggregate.is_some());
         if is_padded {
-            columns.push(Column { name: "c0".to_owned(), sort: Sort::Integer, fold: None });
+            columns.push(Column { name: "c0".to_owned(), sort: Sort::Integer, aggregate: None });
         }
 
         let id = self.relations.len();

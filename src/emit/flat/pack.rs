@@ -23,7 +23,7 @@ pub fn pack(program: &mut Program<'_>) {
 
 fn merge(relations: &mut Vec<Relation<'_>>, members: &[RelationId]) -> RelationId {
     let id = relations.len();
-    let mut columns = vec![Column { name: "state".to_owned(), sort: Sort::Integer, fold: None }];
+    let mut columns = vec![Column { name: "state".to_owned(), sort: Sort::Integer, aggregate: None }];
     let mut places: HashMap<RelationId, (Scalar, Vec<usize>)> = HashMap::new();
     for (state, &member) in members.iter().enumerate() {
         places.insert(member, (Scalar::Integer(state as i64), place(&relations[member].columns, &mut columns)));
@@ -54,7 +54,7 @@ fn merge(relations: &mut Vec<Relation<'_>>, members: &[RelationId]) -> RelationI
             rule.atoms = rule.atoms.iter().map(widen).collect();
             merged.rules.push(rule);
         }
-        relation.columns.iter_mut().for_each(|column| column.fold = None);
+        relation.columns.iter_mut().for_each(|column| column.aggregate = None);
         merged.comment.append(&mut relation.comment);
     }
     let states = members.iter().enumerate().map(|(state, &member)| format!("{state} is {}", relations[member].name));
@@ -63,21 +63,22 @@ fn merge(relations: &mut Vec<Relation<'_>>, members: &[RelationId]) -> RelationI
     id
 }
 
-/// Finds or adds a shared column for each of `own`. Folded ones keep their order, which matters.
+/// Finds or adds a shared column for each of `own`. Aggregated ones keep their order, which matters.
 fn place(own: &[Column], shared: &mut Vec<Column>) -> Vec<usize> {
     let mut places: Vec<usize> = Vec::new();
-    let mut last_folded = 0;
+    let mut last_aggregated = 0;
     for column in own {
-        let first = if column.fold.is_some() { last_folded + 1 } else { 1 };
+        let first = if column.aggregate.is_some() { last_aggregated + 1 } else { 1 };
         let fits = |place: &usize| {
-            !places.contains(place) && (shared[*place].sort, shared[*place].fold) == (column.sort, column.fold)
+            !places.contains(place)
+                && (shared[*place].sort, shared[*place].aggregate) == (column.sort, column.aggregate)
         };
         let place = (first..shared.len()).find(fits).unwrap_or_else(|| {
             shared.push(Column { name: format!("c{}", shared.len()), ..*column });
             shared.len() - 1
         });
-        if column.fold.is_some() {
-            last_folded = place;
+        if column.aggregate.is_some() {
+            last_aggregated = place;
         }
         places.push(place);
     }

@@ -4,6 +4,7 @@ use super::answers::Answer;
 use super::input::InputTable;
 use super::scalar::{Atom, Condition, RelationId, Scalar, Sort};
 use crate::logic::Aggregate;
+use crate::logic::Comparator::{Equal, Greater, Less};
 use crate::source::Span;
 
 pub struct Program<'n> {
@@ -19,7 +20,7 @@ pub struct Relation<'n> {
     /// Any text. It need not be unique.
     pub name: String,
     pub comment: Vec<String>,
-    /// At least one has no fold.
+    /// At least one has no aggregate.
     pub columns: Vec<Column>,
     pub rules: Vec<Rule>,
     /// For a table, which has no rules.
@@ -31,7 +32,7 @@ pub struct Column {
     pub name: String,
     pub sort: Sort,
     /// Columns under `min` or `max` are compared together, from left to right. Those of a `limit` go by their ranks.
-    pub fold: Option<Aggregate>,
+    pub aggregate: Option<Aggregate>,
 }
 
 #[derive(Clone, Default)]
@@ -99,22 +100,21 @@ impl Relation<'_> {
         self.rules.iter().flat_map(|rule| &rule.atoms).chain(negated).map(|atom| atom.relation).collect()
     }
 
-    pub fn fold(&self) -> Option<Aggregate> {
-        self.columns.iter().find_map(|column| column.fold)
+    pub fn aggregate(&self) -> Option<Aggregate> {
+        self.columns.iter().find_map(|column| column.aggregate)
     }
 
     /// Holds if the row `better` beats the row `worse` of the same group.
     pub fn beats(&self, better: &[Scalar], worse: &[Scalar]) -> Condition {
-        use crate::logic::Comparator::{Equal, Greater, Less};
         let mut tied = Vec::new();
-        let mut ways = Vec::new();
+        let mut alternatives = Vec::new();
         for ((column, better), worse) in self.columns.iter().zip(better).zip(worse) {
-            let Some(fold) = column.fold else { continue };
-            let wins = Condition::compare(better, if fold == Aggregate::Min { Less } else { Greater }, worse);
-            ways.push(tied.iter().cloned().chain([wins]).collect());
+            let Some(aggregate) = column.aggregate else { continue };
+            let wins = Condition::compare(better, if aggregate == Aggregate::Min { Less } else { Greater }, worse);
+            alternatives.push(tied.iter().cloned().chain([wins]).collect());
             tied.push(Condition::compare(better, Equal, worse));
         }
-        Condition::any(ways)
+        Condition::any(alternatives)
     }
 
     /// A variable for each column, numbered from `first`.

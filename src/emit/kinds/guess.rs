@@ -12,7 +12,7 @@ use crate::emit::normal::Normal;
 use crate::logic::{Aggregate, Comparator, Expression, Function, Literal, Signature, Term, Variable};
 use crate::value::Name;
 
-/// A pattern may be matched against its own argument, which would nest for ever.
+/// The most levels of compounds in a guess. A pattern that is matched against its own argument would nest for ever.
 const DEEPEST: usize = 4;
 
 pub fn unknown_tables(normal: &Normal<'_>) -> HashMap<Signature, Vec<Kinds>> {
@@ -21,7 +21,8 @@ pub fn unknown_tables(normal: &Normal<'_>) -> HashMap<Signature, Vec<Kinds>> {
     for answer in normal.answers.iter().filter(|answer| answer.order.is_some()) {
         for position in 0..answer.holder.arity {
             let column = clues.column(&answer.holder, position);
-            clues.merge(column, column).is_ordered = true;
+            let root = clues.root(column);
+            clues.classes[root].is_ordered = true;
         }
     }
     let mut guessed = HashMap::new();

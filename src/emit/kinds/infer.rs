@@ -92,11 +92,12 @@ impl Inferred {
                         columns.try_for_each(|(term, kinds)| variables.narrow(term, kinds))?;
                     }
                     // A bad weight is an error, so its rule must not be dropped as one that cannot match.
-                    None => variables.0.extend(
-                        atom.variables()
-                            .map(|weight| (weight.clone(), variables.total(&weight.term())))
-                            .collect::<Vec<_>>(),
-                    ),
+                    None => {
+                        for weight in atom.variables() {
+                            let kinds = variables.total(&weight.term());
+                            variables.0.insert(weight.clone(), kinds);
+                        }
+                    }
                 },
                 Literal::Negative(_) => {}
                 Literal::Comparison(comparison) => variables.compare(comparison)?,

@@ -67,7 +67,9 @@ impl Kinds {
         for (signature, arguments) in &other.compounds {
             match self.compounds.get_mut(signature) {
                 Some(own) => own.iter_mut().zip(arguments).for_each(|(own, other)| own.add(other)),
-                None => drop(self.compounds.insert(signature.clone(), arguments.clone())),
+                None => {
+                    self.compounds.insert(signature.clone(), arguments.clone());
+                }
             }
         }
     }

@@ -1,4 +1,5 @@
-//! Gives each aggregate a relation of its own, and spells out what it skips and what it gives for nothing.
+//! Gives each aggregate a relation of its own. Rules then spell out what the built-in engine does by itself:
+//! skipping missing cells, and giving a value to a group without matches.
 
 use std::collections::BTreeMap;
 
@@ -6,6 +7,7 @@ use super::fresh::{Fresh, numbered};
 use crate::datalog::Rule;
 use crate::logic::{
     Aggregate, Atom, Comparator, Comparison, Head, HeadTerm, Literal, Signature, Term, Variable, Variables,
+    name_anonymous,
 };
 use crate::source::Span;
 use crate::value::{Name, Value};
@@ -13,12 +15,12 @@ use crate::value::{Name, Value};
 pub fn separate(mut rules: Vec<Rule>, fresh: &mut Fresh) -> Vec<Rule> {
     // A ranked column may hold a constant and so not be stored, but a limit of 0 must still hold.
     rules.retain(|rule| !rule.head.has_aggregate(|own| matches!(own, Aggregate::Top(rank) if rank.limit == 0)));
-    let folded = rules.iter().filter(|rule| rule.head.has_aggregate(|own| !matches!(own, Aggregate::Top(_))));
-    let heads: BTreeMap<Signature, Head> = folded.map(|rule| (rule.head.signature(), rule.head.clone())).collect();
-    let (folded, mut rules): (Vec<Rule>, Vec<Rule>) =
+    let aggregated = rules.iter().filter(|rule| rule.head.has_aggregate(|own| !matches!(own, Aggregate::Top(_))));
+    let heads: BTreeMap<Signature, Head> = aggregated.map(|rule| (rule.head.signature(), rule.head.clone())).collect();
+    let (aggregated, mut rules): (Vec<Rule>, Vec<Rule>) =
         rules.into_iter().partition(|rule| heads.contains_key(&rule.head.signature()));
     for (signature, head) in &heads {
-        let own = folded.iter().filter(|rule| rule.head.signature() == *signature).collect();
+        let own = aggregated.iter().filter(|rule| rule.head.signature() == *signature).collect();
         let (name, span) = (&head.name, head.span);
         Aggregated { name, aggregates: head.aggregates(), rules: own, span, fresh, written: &mut rules }.separate();
     }
@@ -38,7 +40,8 @@ struct Aggregated<'a> {
 impl<'a> Aggregated<'a> {
     fn separate(&mut self) {
         let columns = self.aggregates.iter().enumerate();
-        let columns: Vec<(usize, Aggregate)> = columns.filter_map(|(column, fold)| Some((column, (*fold)?))).collect();
+        let columns: Vec<(usize, Aggregate)> =
+            columns.filter_map(|(column, aggregate)| Some((column, (*aggregate)?))).collect();
         if let [(column, aggregate)] = columns[..]
             && aggregate.is_extremum()
             && self.rules_with_values(column).len() == self.rules.len()
@@ -95,7 +98,7 @@ impl<'a> Aggregated<'a> {
         name
     }
 
-    /// A row for each thing to fold: the keys, its value, and what tells it from others of that value.
+    /// A row for each thing to aggregate: the keys, its value, and what tells it from others of that value.
     fn pool(&mut self, column: usize, aggregate: Aggregate) -> Name {
         let name = self.fresh.helper(self.name, "pool", self.key_count() + 2);
         for (number, rule) in self.rules_with_values(column).into_iter().enumerate() {
@@ -125,8 +128,9 @@ impl<'a> Aggregated<'a> {
         name
     }
 
-    /// `total`, with a row for the groups that it lacks and `@none` adds. Where the aggregate has a zero, these are
-    /// also the groups of the other `parts`, and those that are constants.
+    /// The relation `total`, plus a default row for each group that it lacks and that must have a row. Those are the
+    /// groups that `@none` adds. For `count` and `sum`, they are also the groups of the other aggregates' `parts`,
+    /// and any group whose keys are all constants.
     fn or_default(&mut self, column: usize, aggregate: Aggregate, total: &Name, parts: &[Name]) -> Name {
         let (arity, span) = (self.key_count() + 1, self.span);
         let with = |keys: &[Term], last: Term| [keys, &[last]].concat();
@@ -178,8 +182,7 @@ fn name_every_column(body: &mut [Literal]) -> Vec<Term> {
     let mut columns = Variables::new();
     for literal in body {
         if let Literal::Positive(atom) = literal {
-            let mut name = |leaf: &Term| (*leaf == Term::Anonymous).then(|| Variable::fresh("Any", &mut taken).term());
-            *atom = atom.replace_leaves(&mut name);
+            *atom = atom.replace_leaves(&mut name_anonymous("Any", &mut taken));
             columns.extend(atom.variables().cloned());
         }
     }

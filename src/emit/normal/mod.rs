@@ -5,7 +5,7 @@
 //! - the result is held by relations, not by goals;
 //! - a head has at most one aggregate, in every rule of its relation, or else the ranks of a `limit`;
 //! - no aggregate is one of `@none`, and no `in` has a list that is written out;
-//! - a `count`, `sum` or `avg` has one rule, which folds each row of one atom;
+//! - a `count`, `sum` or `avg` has one rule, which aggregates each row of one atom;
 //! - a body can be read from left to right, and a negated atom has no variable of its own.
 
 mod aggregates;

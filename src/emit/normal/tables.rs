@@ -162,11 +162,12 @@ impl<'d> Collector<'d> {
                     if are_edges {
                         edges = Some(table.name.clone());
                     }
-                    self.add(table, name, relation.columns.clone(), Some(rows.clone()), span).selections =
-                        match are_edges {
-                            true => selection::edges(&relation.edge_origins, name, &relation.columns),
-                            false => selection::property(&relation.property_origins, name),
-                        };
+                    let selections = if are_edges {
+                        selection::edges(&relation.edge_origins, name, &relation.columns)
+                    } else {
+                        selection::property(&relation.property_origins, name)
+                    };
+                    self.add(table, name, relation.columns.clone(), Some(rows.clone()), span).selections = selections;
                 }
             }
             None | Some(None) => {}

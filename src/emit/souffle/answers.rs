@@ -69,7 +69,9 @@ impl Souffle<'_> {
         }
         body.insert(0, row.atom(&read));
         // This makes a failure come before any answer.
-        body.extend(self.failure.iter().map(|(_, stop)| format!("!{stop}(0)")));
+        if let Some((_, stop)) = &self.failure {
+            body.push(format!("!{stop}(0)"));
+        }
         self.text += &format!("{}\n{name}({}) :- {}.\n", declaration(name, sorts), head.join(", "), body.join(", "));
         Ok(())
     }
@@ -111,8 +113,8 @@ impl Souffle<'_> {
                 Piece::Text(text) | Piece::Argument(text) => {
                     let Quoting { wanted, cell, argument } = self.quoting();
                     self.text += &format!("{wanted}({}) :- {}.\n", scalar(text), row.atom(&[text]));
-                    let (relation, position) =
-                        (if matches!(piece, Piece::Text(_)) { cell } else { argument }, body.len());
+                    let relation = if matches!(piece, Piece::Text(_)) { cell } else { argument };
+                    let position = body.len();
                     body.push(format!("{relation}({}, Text{position})", scalar(text)));
                     format!("Text{position}")
                 }

@@ -67,7 +67,10 @@ pub fn write(normal: &Normal<'_>) -> Result<Emitted, Refusal> {
 
 /// With 32-bit words, Soufflé's floats are of single precision.
 fn needs_wide_words(normal: &Normal<'_>, program: &Program<'_>) -> bool {
-    let is_wide = |value: &Value| matches!(value, Value::Number(own) if own.as_i64().is_none_or(|own| i32::try_from(own).is_err()));
+    let is_wide = |value: &Value| match value {
+        Value::Number(number) => number.as_i64().is_none_or(|integer| i32::try_from(integer).is_err()),
+        _ => false,
+    };
     let mut rules = program.strata.iter().flatten().flat_map(|&id| &program.relations[id].rules);
     let makes_floats = |rule: &Rule| rule.checks.iter().any(|check| check.fault == Fault::Inexact);
     normal.find_value(is_wide).is_some() || rules.any(makes_floats)

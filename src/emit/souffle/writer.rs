@@ -17,7 +17,7 @@ pub struct Souffle<'n> {
     pub names: Vec<String>,
     pub taken: Names,
     pub text: String,
-    /// The relations that are declared when first needed.
+    /// The relation of the failure messages, and the one that stops the run. They are declared when first needed.
     pub failure: Option<(String, String)>,
     pub quoting: Option<Quoting>,
 }
@@ -53,13 +53,13 @@ impl Souffle<'_> {
 
     pub fn relation(&mut self, id: RelationId) -> Result<(), Refusal> {
         let relation = &self.program.relations[id];
-        let (fold, rules) = (relation.fold(), relation.rules.clone());
+        let (aggregate, rules) = (relation.aggregate(), relation.rules.clone());
         let declaration =
             declaration(&self.names[id], relation.columns.iter().map(|column| (column.name.as_str(), column.sort)));
-        let storage = if fold.is_some_and(Aggregate::is_extremum) { " btree_delete" } else { "" };
+        let storage = if aggregate.is_some_and(Aggregate::is_extremum) { " btree_delete" } else { "" };
         self.text += &format!("\n{}{declaration}{storage}\n", comment("//", &relation.comment));
         for rule in &rules {
-            match fold {
+            match aggregate {
                 Some(total) if !total.is_extremum() => self.total(id, total, rule)?,
                 _ => self.text += &Clause::of(rule, &self.names).rule(&self.names[id], rule),
             }
@@ -68,7 +68,7 @@ impl Souffle<'_> {
                 self.fail(check.fault.message(), &body);
             }
         }
-        if fold.is_some_and(Aggregate::is_extremum) {
+        if aggregate.is_some_and(Aggregate::is_extremum) {
             self.subsume(id);
         }
         Ok(())
@@ -77,7 +77,7 @@ impl Souffle<'_> {
     fn subsume(&mut self, id: RelationId) {
         let relation = &self.program.relations[id];
         let (worse, mut better) = (relation.row(0), relation.row(relation.columns.len()));
-        for (position, _) in relation.columns.iter().enumerate().filter(|(_, column)| column.fold.is_none()) {
+        for (position, _) in relation.columns.iter().enumerate().filter(|(_, column)| column.aggregate.is_none()) {
             better[position] = worse[position].clone();
         }
         let names = relation.columns.iter().map(|column| column.name.clone());
@@ -86,31 +86,32 @@ impl Souffle<'_> {
         self.text += &format!("{old} <= {new} :- {}.\n", clause.condition(&relation.beats(&better, &worse)));
     }
 
-    /// A `count`, `sum` or `avg`. Its groups are listed first, so that each is folded only once.
+    /// A `count`, `sum` or `avg`. Its groups are listed first, so that each is aggregated only once.
     fn total(&mut self, id: RelationId, total: Aggregate, rule: &Rule) -> Result<(), Refusal> {
         let relation = &self.program.relations[id];
-        let folded = relation.columns.iter().position(|column| column.fold.is_some()).expect("it is a total");
-        if matches!(rule.head[folded], Scalar::Variable(_, Sort::Float)) {
+        let aggregated = relation.columns.iter().position(|column| column.aggregate.is_some()).expect("it is a total");
+        if matches!(rule.head[aggregated], Scalar::Variable(_, Sort::Float)) {
             return refuse("an exact sum of fractions", rule.span);
         }
         let group = self.taken.claim_word(&format!("{}_group", self.names[id]));
         let (mut keys, mut columns) = (rule.head.clone(), relation.columns.clone());
-        let value = keys.remove(folded);
-        columns.remove(folded);
+        let value = keys.remove(aggregated);
+        columns.remove(aggregated);
         let listing = Rule { head: keys.clone(), checks: Vec::new(), ..rule.clone() };
         self.text += &declaration(&group, columns.iter().map(|column| (column.name.as_str(), column.sort)));
         self.text += &format!("\n{}", Clause::of(&listing, &self.names).rule(&group, &listing));
 
-        let folding = Rule { checks: Vec::new(), ..rule.clone() };
-        let clause = Clause::of(&folding, &self.names);
-        let (group, pool) = (clause.head(&group, &keys), clause.body(&folding, &[]));
+        let aggregating = Rule { checks: Vec::new(), ..rule.clone() };
+        let clause = Clause::of(&aggregating, &self.names);
+        let (group, pool) = (clause.head(&group, &keys), clause.body(&aggregating, &[]));
         let mut head: Vec<String> = rule.head.iter().map(|scalar| clause.scalar(scalar)).collect();
-        head[folded] = "Total".to_owned();
+        head[aggregated] = "Total".to_owned();
         let size = clause.scalar(&value.magnitude());
-        let (fold, limit) = match total {
+        let (computation, limit) = match total {
             Aggregate::Sum => {
-                let kibis = format!("({size} / 1024 + 1) : {{ {pool} }}, Total >= {LARGEST} / 1024");
-                (format!("sum {}", clause.scalar(&value)), Some((Fault::Overflow, kibis)))
+                // In units of 1024, the sum of the magnitudes cannot itself overflow.
+                let sizes = format!("({size} / 1024 + 1) : {{ {pool} }}, Total >= {LARGEST} / 1024");
+                (format!("sum {}", clause.scalar(&value)), Some((Fault::Overflow, sizes)))
             }
             Aggregate::Avg => {
                 let sizes = format!("{size} : {{ {pool} }}, Total >= {EXACT}.0");
@@ -118,14 +119,16 @@ impl Souffle<'_> {
             }
             _ => ("count".to_owned(), None),
         };
-        self.text += &format!("{}({}) :- {group}, Total = {fold} : {{ {pool} }}.\n", self.names[id], head.join(", "));
+        self.text +=
+            &format!("{}({}) :- {group}, Total = {computation} : {{ {pool} }}.\n", self.names[id], head.join(", "));
         if let Some((fault, too_much)) = limit {
             self.fail(fault.message(), &format!("{group}, Total = sum {too_much}"));
         }
         Ok(())
     }
 
-    /// Stops the run if the body matches. Soufflé has no errors, but it prints a text that is no number.
+    /// Stops the run if the body matches. Soufflé cannot raise an error, but `to_number` stops on a text that is no
+    /// number and prints that text.
     pub fn fail(&mut self, message: &str, body: &str) {
         let (failure, _) = self.failure.get_or_insert_with(|| {
             let (failure, stop) = (self.taken.claim_word("failure"), self.taken.claim_word("stop"));

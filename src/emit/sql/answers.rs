@@ -25,6 +25,10 @@ impl Sql<'_> {
             }
             return from(only, cells) + &self.order_by(only);
         }
+        if self.program.answers.is_empty() {
+            return format!("SELECT {} AS relation WHERE FALSE", dialect.cast("NULL", Sort::Text));
+        }
+
         let width = self.program.answers.iter().map(|answer| answer.cells.len()).max().unwrap_or(0);
         let selects = self.program.answers.iter().map(|answer| {
             let values = self.cells(answer).into_iter().chain(std::iter::repeat("NULL".to_owned()));
@@ -32,9 +36,6 @@ impl Sql<'_> {
                 (1..=width).zip(values).map(|(n, value)| format!("{} AS column{n}", dialect.cast(&value, Sort::Text)));
             from(answer, [format!("{} AS relation", dialect.text(&answer.name))].into_iter().chain(cells).collect())
         });
-        if self.program.answers.is_empty() {
-            return format!("SELECT {} AS relation WHERE FALSE", dialect.cast("NULL", Sort::Text));
-        }
         joined(selects, "\nUNION ALL\n")
     }
 

@@ -23,7 +23,7 @@ impl Sql<'_> {
         let relation = &self.program.relations[id];
         let rules: Vec<&Rule> = relation.rules.iter().filter(|rule| recursive_atoms(id, rule).is_empty()).collect();
         let matches = |union| joined(rules.iter().map(|rule| self.select(id, rule, false, &|_| None)), union);
-        match (rules.as_slice(), relation.fold()) {
+        match (rules.as_slice(), relation.aggregate()) {
             ([], _) => {
                 let head = relation.columns.iter().map(|column| column.sort.filler()).collect();
                 let nothing = Rule { head, conditions: vec![Condition::any(Vec::new())], ..Rule::default() };
@@ -31,7 +31,7 @@ impl Sql<'_> {
             }
             ([only], None) => self.select(id, only, !only.is_distinct, &|_| None),
             (_, None) => matches("\nUNION\n"),
-            (_, Some(_)) => self.folded(id, &parenthesized(&matches("\nUNION ALL\n"))),
+            (_, Some(_)) => self.aggregated(id, &parenthesized(&matches("\nUNION ALL\n"))),
         }
     }
 
@@ -54,23 +54,23 @@ impl Sql<'_> {
         let relation = &self.program.relations[id];
         let mut scope = Scope::new(self);
         let (new, old) = (scope.bind_row(id, "c"), scope.bind_row(id, "k"));
-        let keys = (0..new.len()).filter(|&column| relation.columns[column].fold.is_none());
+        let keys = (0..new.len()).filter(|&column| relation.columns[column].aggregate.is_none());
         let same_group = keys.map(|column| Condition::compare(&old[column], Comparator::Equal, &new[column]));
         let mut is_as_good = joined(same_group.map(|condition| scope.condition(&condition)), " AND ");
-        if relation.fold().is_some() {
+        if relation.aggregate().is_some() {
             is_as_good += &format!(" AND NOT ({})", scope.condition(&relation.beats(&new, &old)));
         }
-        let best = parenthesized(&self.folded(id, &parenthesized(&candidates.join("\nUNION ALL\n"))));
+        let best = parenthesized(&self.aggregated(id, &parenthesized(&candidates.join("\nUNION ALL\n"))));
         format!("SELECT * FROM {best} AS c\nWHERE NOT EXISTS (SELECT 1 FROM {known} AS k WHERE {is_as_good})")
     }
 
     /// One row for each group of the rows of `source`.
-    pub(super) fn folded(&self, id: RelationId, source: &str) -> String {
+    pub(super) fn aggregated(&self, id: RelationId, source: &str) -> String {
         let columns = &self.program.relations[id].columns;
         let (all, keys) = (self.column_list(id), self.keys(id));
-        let folded: Vec<&Column> = columns.iter().filter(|column| column.fold.is_some()).collect();
+        let aggregated: Vec<&Column> = columns.iter().filter(|column| column.aggregate.is_some()).collect();
         let distinct = format!("SELECT DISTINCT {all} FROM {source} AS m");
-        let only = match (folded.as_slice(), self.program.relations[id].fold()) {
+        let only = match (aggregated.as_slice(), self.program.relations[id].aggregate()) {
             ([], _) => return distinct,
             (_, Some(Aggregate::Top(rank))) => return self.first_rows(id, &parenthesized(&distinct), rank.limit),
             ([only], _) => only,
@@ -78,10 +78,11 @@ impl Sql<'_> {
         };
         let name = &only.name;
         let select = |value: &str, source: &str| {
-            let head = columns.iter().map(|own| own.fold.map_or(own.name.clone(), |_| format!("{value} AS {name}")));
+            let head =
+                columns.iter().map(|own| own.aggregate.map_or(own.name.clone(), |_| format!("{value} AS {name}")));
             format!("SELECT {}\nFROM {source} AS m", joined(head, ", "))
         };
-        let value = match (only.fold.expect("it is folded"), only.sort) {
+        let value = match (only.aggregate.expect("it is aggregated"), only.sort) {
             // The column of a count holds 1, and carries the rule's checks.
             (Aggregate::Count | Aggregate::Sum, Sort::Integer) => self.dialect.cast(&format!("sum({name})"), only.sort),
             (total, _) if !total.is_extremum() => {
@@ -105,7 +106,7 @@ impl Sql<'_> {
 
     /// The columns that a relation groups by.
     pub(super) fn keys(&self, id: RelationId) -> String {
-        let keys = self.program.relations[id].columns.iter().filter(|column| column.fold.is_none());
+        let keys = self.program.relations[id].columns.iter().filter(|column| column.aggregate.is_none());
         joined(keys.map(|column| &column.name), ", ")
     }
 
@@ -113,7 +114,7 @@ impl Sql<'_> {
     pub(super) fn best_first(&self, id: RelationId) -> String {
         let mut orders = Vec::new();
         for column in &self.program.relations[id].columns {
-            let (priority, descending) = match column.fold {
+            let (priority, descending) = match column.aggregate {
                 None => continue,
                 Some(Aggregate::Top(rank)) => (rank.priority, rank.descending),
                 Some(extremum) => (0, extremum == Aggregate::Max),

@@ -49,7 +49,7 @@ impl Sql<'_> {
     fn named_query(&self, id: RelationId) -> String {
         let (name, columns, seed) = (self.name(id), self.column_list(id), self.seed(id));
         let Sql { delta, known, .. } = self;
-        let (key, query) = match (self.is_recursive(id), self.program.relations[id].fold(), self.dialect) {
+        let (key, query) = match (self.is_recursive(id), self.program.relations[id].aggregate(), self.dialect) {
             (false, ..) => (String::new(), seed),
             (true, None, _) => {
                 let step = match self.candidates(id, &name, known).as_slice() {
@@ -80,7 +80,7 @@ impl Sql<'_> {
                     self.best_first(id)
                 ));
                 let rounds = format!("SELECT *, TRUE AS is_new FROM {} AS s\nUNION ALL\n{step}", parenthesized(&seed));
-                let best = self.folded(id, &format!("(SELECT * FROM {name} WHERE is_new)"));
+                let best = self.aggregated(id, &format!("(SELECT * FROM {name} WHERE is_new)"));
                 (String::new(), format!("WITH RECURSIVE {name} AS {}\n{best}", parenthesized(&rounds)))
             }
         };

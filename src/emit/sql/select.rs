@@ -43,7 +43,7 @@ impl Sql<'_> {
         let columns = &self.program.relations[id].columns;
         let mut head: Vec<String> = rule.head.iter().map(|scalar| scope.typed(scalar)).collect();
         // In the head, a check sees only whole matches. In WHERE it could be run before a join.
-        let carrier = columns.iter().rposition(|column| column.fold.is_some()).unwrap_or(columns.len() - 1);
+        let carrier = columns.iter().rposition(|column| column.aggregate.is_some()).unwrap_or(columns.len() - 1);
         for check in rule.checks.iter().rev().filter(|check| check.fault != Fault::Overflow) {
             let condition = scope.condition(&check.condition);
             head[carrier] = self.dialect.checked(&head[carrier], columns[carrier].sort, &condition, check.fault);

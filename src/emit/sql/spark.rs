@@ -81,8 +81,8 @@ impl Sql<'_> {
         if self.is_recursive(id) {
             let candidates = self.candidates(id, &self.delta, &self.known);
             arguments.push(format!("grow={}", query(&self.improvements(id, &candidates, &self.known))));
-            if self.program.relations[id].fold().is_some() {
-                arguments.push(format!("settle={}", query(&self.folded(id, &self.known))));
+            if self.program.relations[id].aggregate().is_some() {
+                arguments.push(format!("settle={}", query(&self.aggregated(id, &self.known))));
             }
         } else if is_reused {
             arguments.push("is_reused=True".to_owned());

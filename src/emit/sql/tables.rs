@@ -109,13 +109,15 @@ impl Sql<'_> {
         for (id, table) in self.program.tables() {
             let fields = joined(table.fields.iter().map(|field| format!("{} {}", field.name, describe(field))), ", ");
             let selected = self.selections[id].iter().map(|selection| &selection.origin.table);
-            notes.push(match joined(selected.map(|name| self.selected_tables.get(name).unwrap_or(name)), " and ") {
-                none if none.is_empty() => {
-                    format!("  {} ({fields})", self.whole_tables.get(&id).unwrap_or(&self.names[id]))
-                }
-                same if same == table.table.name => format!("  {same} ({fields})"),
-                others => format!("  {others}, for {} ({fields})", table.table.name),
-            });
+            let selected = joined(selected.map(|name| self.selected_tables.get(name).unwrap_or(name)), " and ");
+            let source = if selected.is_empty() {
+                self.whole_tables.get(&id).unwrap_or(&self.names[id]).clone()
+            } else if selected == table.table.name {
+                selected
+            } else {
+                format!("{selected}, for {}", table.table.name)
+            };
+            notes.push(format!("  {source} ({fields})"));
         }
         notes
     }
