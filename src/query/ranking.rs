@@ -9,6 +9,7 @@ use super::{Body, Lookup};
 use crate::error::{Error, Result};
 use crate::logic::{
     Atom, Comparator, Comparison, Expression, Function, Head, HeadTerm, Order, SortKey, Term, Variable, Variables,
+    key_columns,
 };
 use crate::source::{Span, quoted};
 use crate::syntax::ast::{Column, Formula, Shape};
@@ -31,7 +32,7 @@ impl Ranking {
     pub fn resolve(shape: &Shape, columns: &[SortedColumn<'_>]) -> Result<Ranking> {
         let key = |sort: &SortKey<Column>| {
             let key = value_of(&sort.key.formula, sort.key.span, columns)?;
-            Comparison::new(key.clone(), Comparator::Equal, Term::Anonymous, sort.key.span).refuse_previous()?;
+            key.refuse_previous(sort.key.span)?;
             Ok(SortKey { key, descending: sort.descending })
         };
         let group = |key: &Column| match position(&key.formula, columns) {
@@ -114,17 +115,8 @@ impl Builder<'_> {
             return Ok(body);
         }
 
-        let (mut keys, mut taken) = (Vec::new(), variables.iter().cloned().collect());
-        for SortKey { key, descending } in &ranking.keys {
-            let position = terms.iter().position(|term| Some(term) == key.as_term());
-            keys.push(SortKey { key: position.unwrap_or(terms.len()), descending: *descending });
-            if position.is_none() {
-                let (column, value) =
-                    (Variable::fresh("Key", &mut taken).term(), Expression::Call(Function::TRY, vec![key.clone()]));
-                body.comparisons.push(Comparison::new(column.clone(), Comparator::Equal, value, span));
-                terms.push(column);
-            }
-        }
+        let (keys, equations) = key_columns(&ranking.keys, &mut terms, span);
+        body.comparisons.extend(equations);
         let head = Head::limited(&Atom::named(self.names.fresh("first"), terms.clone(), span), &keys, *limit, per);
         self.keep_whole(&head);
         self.define_with_marks(head.clone(), body, 0)?;
@@ -153,7 +145,7 @@ impl Builder<'_> {
             self.orders.extend(ranking.order(head, &variables));
         }
         if ranking.limit.is_none() {
-            return computed.rules(joined)?.into_iter().try_for_each(|(head, body)| self.define(head, body, 2));
+            return self.define_rules(computed, joined);
         }
 
         let rows = Head { name: self.names.derived("all_", &head.name, ""), ..head.clone() };
@@ -168,13 +160,13 @@ impl Builder<'_> {
         for marked in subsets(&unbound) {
             let (mut body, mut terms) = (first.clone(), variables.iter().map(Variable::term).collect::<Vec<_>>());
             for column in &unbound {
-                let (comparator, mark) = (
-                    if marked.contains(column) { Comparator::Equal } else { Comparator::NotEqual },
-                    Term::Constant(Value::Unbound),
-                );
-                body.comparisons.push(Comparison::new(terms[*column].clone(), comparator, mark.clone(), span));
+                let mark = Term::Constant(Value::Unbound);
+                let variable = terms[*column].clone();
                 if marked.contains(column) {
+                    body.comparisons.push(Comparison::new(variable, Comparator::Equal, mark.clone(), span));
                     terms[*column] = mark;
+                } else {
+                    body.comparisons.push(Comparison::new(variable, Comparator::NotEqual, mark, span));
                 }
             }
             self.define(Head::plain(head.name.clone(), terms, span), body, 2)?;

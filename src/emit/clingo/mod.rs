@@ -31,11 +31,8 @@ struct Clingo {
 }
 
 pub fn write(normal: &Normal<'_>) -> Result<Emitted, Refusal> {
-    let integer = |value: &Value| if let Value::Number(number) = value { Some(number.as_i64()) } else { None };
-    normal.refuse_values("fractions", |value| integer(value) == Some(None))?;
-    normal.refuse_values("integers of over 32 bits", |value| {
-        integer(value).flatten().is_some_and(|integer| integer.unsigned_abs() > i32::MAX as u64)
-    })?;
+    normal.refuse_values("fractions", |value| matches!(value, Value::Number(number) if number.as_i64().is_none()))?;
+    normal.refuse_values("integers of over 32 bits", is_wide_integer)?;
     let is_known = normal.tables.values().all(|table| table.is_known());
     let inferred = infer(normal, Inputs::Facts).ok().filter(|_| is_known);
     let mut clingo =
@@ -74,6 +71,11 @@ pub fn write(normal: &Normal<'_>) -> Result<Emitted, Refusal> {
         emitted.files.insert("data.lp".to_owned(), facts);
     }
     Ok(emitted)
+}
+
+fn is_wide_integer(value: &Value) -> bool {
+    let Value::Number(number) = value else { return false };
+    number.as_i64().is_some_and(|integer| integer.unsigned_abs() > i32::MAX as u64)
 }
 
 fn claim_in(taken: &mut HashMap<usize, Names>, wanted: &str, arity: usize) -> String {
@@ -119,8 +121,9 @@ impl Clingo {
 
     fn pick(&mut self, rule: &Rule) -> Result<(), Refusal> {
         let signature = rule.head.signature();
-        let folds = rule.head.terms.iter().map(HeadTerm::aggregate).enumerate();
-        let folds: Vec<(usize, Aggregate)> = folds.filter_map(|(column, fold)| Some((column, fold?))).collect();
+        let aggregates = rule.head.terms.iter().map(HeadTerm::aggregate).enumerate();
+        let aggregates: Vec<(usize, Aggregate)> =
+            aggregates.filter_map(|(column, aggregate)| Some((column, aggregate?))).collect();
         let name = self.claim(names::short(&signature.name), signature.arity);
         let values = self.names.insert(signature.clone(), name.clone()).expect("the values are named");
         let with = |name: &str, column: usize, value: &str| {
@@ -128,16 +131,16 @@ impl Clingo {
             terms[column] = value.to_owned();
             terms::call(name, terms)
         };
-        self.text += &match folds[..] {
-            [(column, fold)] if fold.is_extremum() => {
+        self.text += &match aggregates[..] {
+            [(column, aggregate)] if aggregate.is_extremum() => {
                 let [head, group, pool] =
                     [(&name, "Best"), (&values, "_"), (&values, "V")].map(|(name, value)| with(name, column, value));
-                format!("{head} :- {group}, Best = #{} {{ V: {pool} }}.\n", fold.name())
+                format!("{head} :- {group}, Best = #{} {{ V: {pool} }}.\n", aggregate.name())
             }
             _ => first_rows(&name, &values, &rule.head),
         };
 
-        for (column, _) in folds {
+        for (column, _) in aggregates {
             match self.inferred.as_ref().map(|inferred| inferred.columns(&signature)) {
                 Some(Some(kinds)) if !is_ordered_alike(&kinds[column]) => {
                     return refuse("an order among compound terms of different names, or numbers and `_`", rule.span);
@@ -158,14 +161,10 @@ impl Clingo {
 /// The rule for a head with a `limit`: a row of `values` is kept if few enough rows of its group come before it.
 fn first_rows(name: &str, values: &str, head: &Head) -> String {
     let own: Vec<String> = numbered(head.terms.len()).iter().map(ToString::to_string).collect();
-    let (mut other, mut ranks) = (own.clone(), Vec::new());
-    for (column, aggregate) in head.aggregates().into_iter().enumerate() {
-        if let Some(Aggregate::Top(rank)) = aggregate {
-            other[column] = format!("Y{}", column + 1);
-            ranks.push((rank, column));
-        }
+    let (mut other, ranks) = (own.clone(), head.ranks());
+    for &(_, column) in &ranks {
+        other[column] = format!("Y{}", column + 1);
     }
-    ranks.sort_by_key(|(rank, _)| rank.priority);
 
     // In a descending column, the two rows change sides.
     let side = |ascending: &[String], descending: &[String]| {
@@ -177,10 +176,10 @@ fn first_rows(name: &str, values: &str, head: &Head) -> String {
     format!("{} :- {}, #count {{ {earlier} }} < {limit}.\n", terms::call(name, &own), terms::call(values, &own))
 }
 
+/// Whether the rule can make values that it did not read.
 fn computes(rule: &Rule) -> bool {
     let builds = |term: &Term| matches!(term, Term::Compound(..));
-    let is_arithmetic = |literal: &Literal| matches!(literal, Literal::Comparison(own) if own.left.as_term().is_none() || own.right.as_term().is_none());
-    rule.body.iter().any(is_arithmetic)
+    rule.body.iter().any(Literal::computes)
         || rule.head.terms.iter().any(|term| term.aggregate().is_some() && builds(&term.terms()[0]))
 }
 

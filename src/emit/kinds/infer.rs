@@ -1,6 +1,6 @@
 //! Carries the kinds of the tables through the rules.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use super::set::{ANY_NUMBER, EMPTY, FLOAT, INTEGER, Kinds, NUMBER, TEXT, UNBOUND};
 use super::{functions, guess};
@@ -15,7 +15,7 @@ use crate::value::Value;
 pub struct Inferred(HashMap<Signature, Vec<Kinds>>);
 
 #[derive(Default)]
-pub struct VariableKinds(BTreeMap<Variable, Kinds>);
+pub struct VariableKinds(HashMap<Variable, Kinds>);
 
 /// The form in which the other engine takes its input.
 #[derive(Clone, Copy, PartialEq)]
@@ -92,11 +92,12 @@ impl Inferred {
                         columns.try_for_each(|(term, kinds)| variables.narrow(term, kinds))?;
                     }
                     // A bad weight is an error, so its rule must not be dropped as one that cannot match.
-                    None => variables.0.extend(
-                        atom.variables()
-                            .map(|weight| (weight.clone(), variables.total(&weight.term())))
-                            .collect::<Vec<_>>(),
-                    ),
+                    None => {
+                        for weight in atom.variables() {
+                            let kinds = variables.total(&weight.term());
+                            variables.0.insert(weight.clone(), kinds);
+                        }
+                    }
                 },
                 Literal::Negative(_) => {}
                 Literal::Comparison(comparison) => variables.compare(comparison)?,
