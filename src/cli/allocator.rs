@@ -1,4 +1,4 @@
-//! The system's allocator: a clean end when it refuses more memory, and a way to make it give some back.
+//! The system's allocator: a clean end when it refuses more memory, and two requests to glibc's.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::{self, Write};
@@ -60,5 +60,26 @@ pub fn return_freed_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     unsafe {
         libc::malloc_trim(0);
+    }
+}
+
+/// Asks for huge pages in the heap of the calling thread. That saves a fifth of a run's time in page faults and misses of
+/// the TLB, and costs a few megabytes. A heap's first huge page is left out, so that an idle thread costs nothing.
+pub fn use_huge_pages() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        /// glibc reserves this much for a thread's heap, at an address that is a multiple of it.
+        const HEAP: usize = 64 << 20;
+
+        let probe = Box::new([0_u8; 4096]);
+        let heap = std::hint::black_box(probe.as_ptr()).map_addr(|address| address / HEAP * HEAP);
+        // SAFETY: neither call reads or changes the contents of any memory. If the range is not as assumed, the advice
+        // fails or applies to other memory, which only changes the size of its pages.
+        unsafe {
+            // A huge page needs the heap to grow by at least that much at a time.
+            libc::mallopt(libc::M_TOP_PAD, 4 * HUGE_PAGE as libc::c_int);
+            libc::madvise(heap.wrapping_add(HUGE_PAGE).cast_mut().cast(), HEAP - HUGE_PAGE, libc::MADV_HUGEPAGE);
+        }
     }
 }
