@@ -45,7 +45,8 @@ pub fn moving_columns(stratum: &Stratum<'_>) -> Result<MovingColumns> {
     let rules: Vec<Cow<'_, Rule>> =
         stratum.rules.iter().map(|&rule| without_path(rule).map_or(Cow::Borrowed(rule), Cow::Owned)).collect();
     let mut known = 0;
-    while std::mem::replace(&mut known, columns.len()) < columns.len() {
+    while known < columns.len() {
+        known = columns.len();
         for rule in &rules {
             let moving = Moving::in_body(rule, &columns)?;
             moving.pass_to_head(rule, aggregated.contains(&rule.head.signature()), &mut columns)?;

@@ -44,18 +44,21 @@ fn pushable(program: &Program, written: &Extrema) -> Extrema {
 
     // Follow the values back to all the relations that they come through.
     let mut extrema = written.clone();
-    let mut known = 0;
-    while std::mem::replace(&mut known, extrema.len()) < extrema.len() {
+    loop {
+        let known = extrema.len();
         for rule in strata.iter().rev().flat_map(|stratum| &stratum.rules) {
             if let Some(supply) = Supply::of(rule, &extrema).filter(|supply| plain.contains(&supply.relation)) {
                 extrema.entry(supply.relation).or_insert(supply.extremum);
             }
         }
+        if extrema.len() == known {
+            break;
+        }
     }
 
     // Drop those that are also read in another way.
-    let mut known = usize::MAX;
-    while std::mem::replace(&mut known, extrema.len()) > extrema.len() {
+    loop {
+        let known = extrema.len();
         let goals = program.goals.iter().map(|goal| (goal, None));
         let supplies: Vec<_> = program.rules().map(|rule| (rule, Supply::of(rule, &extrema))).chain(goals).collect();
         for (rule, supply) in supplies {
@@ -68,12 +71,15 @@ fn pushable(program: &Program, written: &Extrema) -> Extrema {
                 }
             }
         }
+        if extrema.len() == known {
+            break;
+        }
     }
 
     // Keep those where that saves work: before a join or a recursion, and on the way there.
     let mut pushed = Extrema::new();
-    let mut known = usize::MAX;
-    while std::mem::replace(&mut known, pushed.len()) != pushed.len() {
+    loop {
+        let known = pushed.len();
         for rule in program.rules() {
             let Some(supply) = Supply::of(rule, &extrema) else { continue };
             let is_joined = rule.body.iter().filter(|literal| matches!(literal, Literal::Positive(_))).count() > 1;
@@ -85,6 +91,9 @@ fn pushable(program: &Program, written: &Extrema) -> Extrema {
                 }
                 pushed.insert(supply.relation, supply.extremum);
             }
+        }
+        if pushed.len() == known {
+            break;
         }
     }
     pushed

@@ -21,12 +21,15 @@ pub fn drop_idle_rules(program: &mut Program, is_generated: impl Fn(&Name) -> bo
             || !rule.body.iter().any(|literal| matches!(literal, Literal::Positive(_)) && is_empty(literal, derivable))
     };
     for stratum in strata(program) {
-        let mut known = usize::MAX;
-        while std::mem::replace(&mut known, derivable.len()) != derivable.len() {
+        loop {
+            let known = derivable.len();
             for rule in &stratum.rules {
                 if can_fire(rule, &derivable) {
                     derivable.insert(rule.head.signature());
                 }
+            }
+            if derivable.len() == known {
+                break;
             }
         }
     }

@@ -172,7 +172,9 @@ impl<'s> Fixpoint<'s> {
         };
         let members = stratum.relations.iter().map(|&id| (id, &context.rules.relations[id]));
         let members: Vec<(RelationId, &Relation)> = members.collect();
-        stratum.relations.iter().for_each(|&id| context.catalog.release(id));
+        for &id in stratum.relations.iter() {
+            context.catalog.release(id);
+        }
         for &(id, relation) in &members {
             fixpoint.recursive.add(id, relation.arity, set_column(relation, context), relation.extrema().is_none());
             if let Some(extrema) = relation.extrema() {
@@ -232,7 +234,9 @@ impl<'s> Fixpoint<'s> {
             }
 
             watch(&new);
-            new.iter().for_each(|(relation, delta)| self.recursive.extend(*relation, delta));
+            for (relation, delta) in new.iter() {
+                self.recursive.extend(*relation, delta);
+            }
             let jobs = new.iter().flat_map(|(relation, table)| {
                 let readers = self.plans.get(&Some(*relation)).into_iter().flatten();
                 readers.map(move |(head, plan)| Job { plan, scanned: Some(table), head: *head })

@@ -186,6 +186,8 @@ impl MergedIds {
     }
 
     pub fn rename(&self, ids: &mut [Id]) {
-        ids.iter_mut().for_each(|id| *id = self.id(*id));
+        for id in ids.iter_mut() {
+            *id = self.id(*id);
+        }
     }
 }

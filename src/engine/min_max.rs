@@ -74,7 +74,9 @@ impl MinMaxRelation {
             let start = self.groups.insert(&key) * arity;
             if start == self.rows.len() {
                 self.rows.extend_from_slice(candidate);
-                self.best_columns.iter().for_each(|(column, _)| self.rows[start + column] = MISSING);
+                for (column, _) in self.best_columns.iter() {
+                    self.rows[start + column] = MISSING;
+                }
             }
             for &(column, better) in &self.best_columns {
                 let (new, old) = (candidate[column], &mut self.rows[start + column]);

@@ -145,7 +145,9 @@ impl Graph {
 
     fn dependencies(&self) -> DiGraph<usize, ()> {
         let mut graph = DiGraph::new();
-        (0..self.nodes.len()).for_each(|node| _ = graph.add_node(node));
+        for node in 0..self.nodes.len() {
+            graph.add_node(node);
+        }
         for (reader, node) in self.nodes.iter().enumerate() {
             for &read in node.matches.iter().flat_map(|found| &found.reads) {
                 graph.add_edge(NodeIndex::new(reader), NodeIndex::new(read), ());

@@ -80,7 +80,9 @@ impl ResultRelation {
             }
             _ => self.sorted_rows(rank, ids.len()),
         };
-        (1..order.len()).for_each(|run| order[run].1 += order[run - 1].1);
+        for run in 1..order.len() {
+            order[run].1 += order[run - 1].1;
+        }
         Sorted { result: self, ids, runs, order }
     }
 
@@ -103,7 +105,9 @@ impl ResultRelation {
         let chunks = morsels.par_iter().map(|morsel| {
             let mut cells = Vec::new();
             self.table.for_each_row_of(morsel, |row| cells.extend(columns.iter().map(|&column| row[column])));
-            cells.iter_mut().for_each(|cell| *cell = rank(*cell));
+            for cell in cells.iter_mut() {
+                *cell = rank(*cell);
+            }
             for (position, _) in self.keys.iter().enumerate().filter(|(_, sort)| sort.descending) {
                 cells.chunks_exact_mut(width).for_each(|row| row[position] = ranks as Id - 1 - row[position]);
             }
@@ -174,7 +178,9 @@ impl ResultRelation {
     pub fn values_in(&self, column: usize) -> Vec<Id> {
         let mut ids = self.table_values(self.columns[column]).as_set().to_vec();
         if let Some(shown_as) = self.shown_as.get(column) {
-            ids.iter_mut().for_each(|id| *id = shown_as[id]);
+            for id in ids.iter_mut() {
+                *id = shown_as[id];
+            }
         }
         ids
     }
@@ -203,7 +209,9 @@ impl ResultRelation {
 
 fn ranked(set: Set<'_>, rank: impl Fn(Id) -> Id) -> IdSet {
     let mut ranks = set.to_vec();
-    ranks.iter_mut().for_each(|id| *id = rank(*id));
+    for id in ranks.iter_mut() {
+        *id = rank(*id);
+    }
     IdSet::unordered(&mut ranks)
 }
 

@@ -140,7 +140,9 @@ impl<'a> Schedule<'a> {
         let (result, mut answers) = (self.context.rules.outputs[0].relation, 0);
         loop {
             self.readers.clone_from(&readers);
-            sliced.iter().for_each(|&relation| self.context.catalog.release(relation));
+            for &relation in sliced.iter() {
+                self.context.catalog.release(relation);
+            }
             let slice = slices.next(answers > 0, &self.context.dictionary);
             self.context.put(slicing.slice, slice);
             self.run(steps, |position| is_sliced[position])?;
@@ -212,7 +214,10 @@ impl<'a> Schedule<'a> {
     }
 
     fn blame(&self, error: Error, relation: RelationId) -> Error {
-        self.context.rules.relations[relation].span().into_iter().fold(error, Error::at)
+        match self.context.rules.relations[relation].span() {
+            Some(span) => error.at(span),
+            None => error,
+        }
     }
 
     fn fill_catalog(&mut self, stratum: &Stratum) -> Result<&'static str> {

@@ -49,7 +49,9 @@ pub fn strongly_connected<'e>(
 
             if lowest == *position {
                 let first = *position as usize - 1;
-                open[first..].iter().for_each(|&member| low[member as usize] = u32::MAX);
+                for &member in open[first..].iter() {
+                    low[member as usize] = u32::MAX;
+                }
                 found(&open[first..]);
                 open.truncate(first);
             }

@@ -26,10 +26,14 @@ impl Planner<'_> {
     /// Drops a constraint on an end that would let nearly everything through, unless it stands in for
     /// a row that is a semijoin.
     pub(super) fn drop_idle_constraints(&self, row: &mut EdgePlan<'_>, known: &Known, is_semijoin: &[bool]) {
+        // Those of a subgoal only apply to the values that it passes on, and only if a search asks for them.
+        if row.method == Method::Subgoal {
+            return;
+        }
+
         // A search of a few steps from a constant is no shorter for knowing where it may end.
         if let Some(edge) = row.item.edge().filter(|edge| self.options.optimize && !edge.path.has_closure())
             && edge.from.as_constant().or(edge.to.as_constant()).is_some()
-            && row.method != Method::Subgoal
         {
             let ends = &edge.end_variables() - &edge.path.variables();
             row.constrained.retain(|(variable, supplier)| is_semijoin[*supplier] || !ends.contains(variable));

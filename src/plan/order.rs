@@ -23,13 +23,12 @@ pub fn depth_first(edges: &[Edge]) -> Vec<&Edge> {
         while let Some(&node) = trail.last() {
             let open = graph.edges(node).filter(|edge| !is_taken[edge.id().index()]);
             let preference = |far: NodeIndex| (!is_constant(far), Reverse(graph.edges(far).count()));
-            match open.min_by_key(|edge| (preference(edge.target()), edge.id())) {
-                Some(edge) => {
-                    is_taken[edge.id().index()] = true;
-                    order.push(&edges[edge.id().index()]);
-                    trail.push(edge.target());
-                }
-                None => drop(trail.pop()),
+            if let Some(edge) = open.min_by_key(|edge| (preference(edge.target()), edge.id())) {
+                is_taken[edge.id().index()] = true;
+                order.push(&edges[edge.id().index()]);
+                trail.push(edge.target());
+            } else {
+                trail.pop();
             }
         }
     }

@@ -114,8 +114,9 @@ impl<'r, 'o> BodyTranslation<'r, 'o> {
             guards.entry(variable).or_default().push(guard);
         }
         for filter in &row.filters {
-            let variable = filter.variables().take(1).cloned();
-            variable.for_each(|variable| guards.entry(variable).or_default().push(Literal::Comparison(filter.clone())));
+            if let Some(variable) = filter.variables().next() {
+                guards.entry(variable.clone()).or_default().push(Literal::Comparison(filter.clone()));
+            }
         }
         let is_counted = self.counts_matches && !row.negated && !written.has_paths() && written.path.is_one_edge();
         let fact = is_counted.then(|| Variable::fresh("Fact", &mut self.taken));

@@ -66,7 +66,9 @@ impl Output<'_> {
         }
         let asking =
             goals[first_goal..].iter_mut().flat_map(|goal| self.demand.redirect(goal, &mut self.names, planner));
-        blocks.last_mut().into_iter().zip([asking]).for_each(|(block, asking)| block.rules.extend(asking));
+        if let Some(block) = blocks.last_mut() {
+            block.rules.extend(asking);
+        }
     }
 }
 

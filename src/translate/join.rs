@@ -48,7 +48,9 @@ impl BodyTranslation<'_, '_> {
             let excluded = self.matches(negation, around, span, rules)?;
             negated.extend(self.negate(excluded, &negation.shared, span, rules));
         }
-        all.iter_mut().for_each(|matches| matches.literals.extend(negated.iter().cloned()));
+        for matches in all.iter_mut() {
+            matches.literals.extend(negated.iter().cloned());
+        }
         Ok(all)
     }
 
@@ -112,7 +114,9 @@ impl BodyTranslation<'_, '_> {
     /// A sum counts the matches of each rule, so rules that can find the same match are united first.
     fn once_each(&mut self, all: Vec<Matches>, span: Span, rules: &mut Vec<Rule>) -> Vec<Matches> {
         let mut groups: BTreeMap<Variables, Vec<Matches>> = BTreeMap::new();
-        all.into_iter().for_each(|matches| groups.entry(matches.bound.clone()).or_default().push(matches));
+        for matches in all {
+            groups.entry(matches.bound.clone()).or_default().push(matches);
+        }
         let unite = |(bound, mut group): (Variables, Vec<Matches>)| {
             if group.len() == 1 {
                 return group.remove(0);

@@ -92,7 +92,11 @@ pub fn translate(writer: &mut EdgeWriter<'_>, automaton: &Automaton, extras: Ext
     let mut live = vec![needed; automaton.states.len()];
     for variable in writer.edge.path.variables() {
         let ahead = automaton.leads_to(|step| step.mentions().any(|mentioned| *mentioned == variable));
-        live.iter_mut().zip(ahead).filter(|(_, ahead)| *ahead).for_each(|(live, _)| live.extend([variable.clone()]));
+        for (live, is_ahead) in live.iter_mut().zip(ahead) {
+            if is_ahead {
+                live.insert(variable.clone());
+            }
+        }
     }
     let carried = writer.edge.from.variables().cloned().chain(writer.edge.path.variables()).collect();
     let [here, there] = writer.node_variables(["T", "Y"], carried);

@@ -124,7 +124,9 @@ impl<'a> Translator<'a> {
         let eligible = self.defines.iter().filter(|(relation, _)| is_eligible(relation));
         let mut eligible: Eligible =
             eligible.map(|(relation, defines)| (relation.clone(), plain_columns(&defines[0].head))).collect();
-        self.query.listed.iter().for_each(|head| drop(eligible.remove(&head.signature())));
+        for head in &self.query.listed {
+            eligible.remove(&head.signature());
+        }
         while !eligible.is_empty() {
             // The first pass finds the parts. In their final order they may ask for other values, so
             // it is the program of the second pass that must be sound.
@@ -139,7 +141,7 @@ impl<'a> Translator<'a> {
                     return Ok((output, adornments));
                 }
             }
-            unfit.iter().for_each(|relation| drop(eligible.remove(relation)));
+            eligible.retain(|relation, _| !unfit.contains(relation));
         }
         self.everything()
     }

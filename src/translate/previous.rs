@@ -154,7 +154,9 @@ impl Recorder {
         let names: BTreeMap<Variable, Variable> = held.iter().cloned().zip(self.columns.iter().cloned()).collect();
         for frame in std::iter::once(&mut memory.whole).chain(&mut memory.turned) {
             frame.latest.values_mut().for_each(|variable| *variable = names[variable].clone());
-            frame.waiting.iter_mut().for_each(|condition| *condition = renamed(condition, &names));
+            for condition in frame.waiting.iter_mut() {
+                *condition = renamed(condition, &names);
+            }
         }
         names.into_iter().map(|(old, new)| (new, old)).collect()
     }

@@ -91,7 +91,10 @@ impl EdgeReport {
         if !self.passed.is_empty() {
             notes.push(format!("passes: {}", Separated(&self.passed, ", ")));
         }
-        let title = format!("Edge {}: {}", self.number, self.text);
-        std::iter::once(title).chain((!notes.is_empty()).then(|| notes.join("; "))).collect()
+        let mut lines = vec![format!("Edge {}: {}", self.number, self.text)];
+        if !notes.is_empty() {
+            lines.push(notes.join("; "));
+        }
+        lines
     }
 }

@@ -50,7 +50,8 @@ pub fn follow(step: &Step, from: &Term, to: &Term, is_bound: bool, taken: &mut V
         Reads::Turn { .. } => Vec::new(),
         Reads::Node => vec![node(from)],
         Reads::Shape(pattern) => {
-            (!is_bound).then(|| node(from)).into_iter().chain([equation(from.clone(), pattern.clone(), span)]).collect()
+            let has_shape = equation(from.clone(), pattern.clone(), span);
+            if is_bound { vec![has_shape] } else { vec![node(from), has_shape] }
         }
     }
 }
@@ -73,7 +74,9 @@ pub fn capturing(step: &Step, taken: &mut Variables) -> Step {
         _ if step.direction == Direction::Stay => {}
         _ => {
             let mut name = name_anonymous("Argument", taken);
-            step.arguments.iter_mut().for_each(|argument| *argument = argument.replace_leaves(&mut name));
+            for argument in step.arguments.iter_mut() {
+                *argument = argument.replace_leaves(&mut name);
+            }
         }
     }
     step

@@ -11,7 +11,7 @@ use clap::Args;
 use graphlog::Database;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::allocator::use_huge_pages;
+use super::allocator::{pad_heaps, use_huge_pages};
 use super::report::{Failure, Outcome, Status};
 use crate::resources::memory::{self, parse_size};
 use crate::resources::{Budget, STACK_BYTES};
@@ -66,6 +66,7 @@ impl Supervisor {
             let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get) as u64;
             cores.min(address_space.unwrap_or(u64::MAX) / ADDRESS_SPACE_PER_THREAD).max(1)
         });
+        pad_heaps();
         let builder = ThreadPoolBuilder::new().num_threads(threads as usize).stack_size(STACK_BYTES);
         let pool = builder.start_handler(|_| use_huge_pages()).build().map_err(|cause| {
             Failure::new(Status::Limit, format!("cannot start {threads} threads: {cause}")).hint("lower --threads")

@@ -91,7 +91,9 @@ impl Executor {
         let mut chunks = Vec::new();
         self.run(jobs, recursive, Output::Rows, context, |worker, merged| {
             if let Some(merged) = merged {
-                worker.rows.iter_mut().for_each(|(_, chunk)| merged.rename(chunk));
+                for (_, chunk) in worker.rows.iter_mut() {
+                    merged.rename(chunk);
+                }
             }
             chunks.append(&mut worker.rows);
         })?;

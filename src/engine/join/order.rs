@@ -30,6 +30,9 @@ const SCATTERED: f64 = 4.0;
 /// The share of rows that is taken to pass a condition, or an atom whose variables are all bound.
 const PASSING: f64 = 0.5;
 
+/// The least share that is taken to close a cycle. Real graphs have far more cycles than independent columns would.
+const CLOSING: f64 = 0.05;
+
 /// The share of rows that is taken to come before the cutoff of a `limit`.
 const BEFORE_CUTOFF: f64 = 0.05;
 
@@ -89,7 +92,9 @@ fn size(atom: &Atom, uses: &[usize], context: &Context<'_>) -> Result<Size> {
     let scanned = table.len() as f64;
     let mut matching = scanned;
     if !table.is_kept() {
-        atom.constants().into_iter().for_each(|(column, id)| matching *= table.statistics(column).selectivity(id));
+        for (column, id) in atom.constants() {
+            matching *= table.statistics(column).selectivity(id);
+        }
     }
     let statistics = |(column, arg): (usize, &Arg)| {
         let is_joined = arg.var().is_some_and(|var| uses[var] > 1);
@@ -101,15 +106,17 @@ fn size(atom: &Atom, uses: &[usize], context: &Context<'_>) -> Result<Size> {
 
 /// The matches of the atom for each binding of the bound variables.
 fn fan_out(atom: &Atom, size: &Size, bindings: &Bindings<'_>) -> f64 {
-    if atom.vars().all(|var| bindings[var].is_some()) {
-        return PASSING;
-    }
     let selectivity = |(arg, column): (&Arg, &Option<Arc<ColumnStatistics>>)| {
         let (source, column) = (bindings[arg.var()?]?, column.as_ref()?);
         Some(source.map_or(1.0 / column.distinct_count(), |source| column.join_selectivity(source)))
     };
     let selectivity: f64 = atom.args.iter().zip(&size.columns).filter_map(selectivity).product();
-    (size.matching * selectivity).max(1.0)
+    let matches = size.matching * selectivity;
+    match atom.vars().count() {
+        _ if atom.vars().any(|var| bindings[var].is_none()) => matches.max(1.0),
+        0 | 1 => PASSING,
+        _ => matches.clamp(CLOSING, PASSING),
+    }
 }
 
 /// What it costs to get the atom ready for look-ups by the bound variables.
@@ -151,7 +158,9 @@ fn greedy(rule: &Rule, target: Target, sizes: &[Size], driver: usize) -> (f64, V
             }
         }
         while let Some(ready) = conditions.iter().position(|it| it.is_ready(&|var| bindings[var].is_some())) {
-            conditions.swap_remove(ready).vars().into_iter().for_each(|var| _ = bindings[var].get_or_insert(None));
+            for var in conditions.swap_remove(ready).vars() {
+                bindings[var].get_or_insert(None);
+            }
             rows *= PASSING;
         }
 

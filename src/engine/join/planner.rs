@@ -152,7 +152,9 @@ impl Planner<'_> {
             return Ok(Driver::Once);
         }
         let (atom, _) = self.atoms.remove(0);
-        atom.vars().for_each(|var| self.states[var] = State::Bound(0));
+        for var in atom.vars() {
+            self.states[var] = State::Bound(0);
+        }
         let set_column = self.set_column(atom);
         let expands = self.rule.atoms.iter().flat_map(Atom::vars).any(|var| self.states[var] == State::Open);
         if let (None, None, &[a, b]) = (target.delta, set_column, &atom.vars().collect::<Vec<_>>()[..])
@@ -205,7 +207,9 @@ impl Planner<'_> {
                 (_, Some(at)) => {
                     let condition = self.conditions.remove(at);
                     let new: Vec<Var> = condition.vars().into_iter().filter(|&var| !self.is_bound(var)).collect();
-                    new.iter().for_each(|&var| self.enumerate(var));
+                    for &var in new.iter() {
+                        self.enumerate(var);
+                    }
                     let new: Vec<Var> = new.into_iter().filter(|&var| !self.is_bound(var)).collect();
                     let is_bound = |var| self.is_bound(var);
                     let items = Items::of(condition, &is_bound).filter(|_| !new.is_empty());
@@ -215,7 +219,9 @@ impl Planner<'_> {
                 (Some((_, held)), None) => self.enumerate(held[0]),
                 (None, None) => {
                     let Some(at) = self.ready_condition(&|var| self.states[var] != State::Open) else { return Ok(()) };
-                    self.conditions[at].vars().into_iter().for_each(|var| self.enumerate(var));
+                    for var in self.conditions[at].vars() {
+                        self.enumerate(var);
+                    }
                 }
             }
         }
@@ -295,7 +301,9 @@ impl Planner<'_> {
             self.push(Step::Image { probe, from, to }, &[to], true);
             return Ok(());
         }
-        held.into_iter().for_each(|var| self.enumerate(var));
+        for var in held {
+            self.enumerate(var);
+        }
         let probe = self.probe(atom, &columns, true)?;
         match new[..] {
             [var] => self.push(Step::Hold(probe, var), &new, true),

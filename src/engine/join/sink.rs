@@ -53,9 +53,13 @@ impl<'a> Sink<'a> {
             Sink::Groups(collector) => collector.add(registers, key, set),
             Sink::Rows { cells, set_column } => set.for_each(|id| {
                 let (before, after) = key.split_at(*set_column);
-                before.iter().for_each(|&var| cells.push(registers[var]));
+                for &var in before.iter() {
+                    cells.push(registers[var]);
+                }
                 cells.push(id);
-                after.iter().for_each(|&var| cells.push(registers[var]));
+                for &var in after.iter() {
+                    cells.push(registers[var]);
+                }
             }),
         }
     }

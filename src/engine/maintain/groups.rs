@@ -51,7 +51,9 @@ pub fn compute(id: RelationId, groups: &HashSet<Key>, state: &State, context: &m
     let mut tables: BTreeMap<RelationId, Vec<Id>> = BTreeMap::new();
     for input in inputs {
         let cells = tables.entry(input.relation).or_default();
-        groups.iter().for_each(|group| state.arrangements.patched(input.arrangement).list(group, cells));
+        for group in groups.iter() {
+            state.arrangements.patched(input.arrangement).list(group, cells);
+        }
     }
     let has_repeats = tables.len() < inputs.len();
     for (input, cells) in tables {

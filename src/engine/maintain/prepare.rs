@@ -115,7 +115,9 @@ fn build(
     let inputs: BTreeSet<RelationId> =
         others.flat_map(|&id| rules.relations[id].reads()).filter(|&id| is_kept(id)).collect();
     for id in inputs.iter().copied().chain(rules.outputs.iter().map(|output| output.relation)) {
-        state.relations[id].iter_mut().for_each(MaintainedRelation::track_changes);
+        if let Some(relation) = &mut state.relations[id] {
+            relation.track_changes();
+        }
     }
     let dictionary = context.dictionary;
     let results = run.results.iter().map(|result| result.with_rows(Vec::new())).collect();
@@ -227,7 +229,9 @@ fn plan<'s>(
                     &groups::group_columns(relation),
                     &stratum.relations,
                 )?);
-                planner.forward(id, rule)?.into_iter().for_each(|(read, join)| state.forward[read].push(join));
+                for (read, join) in planner.forward(id, rule)? {
+                    state.forward[read].push(join);
+                }
             }
             if Upkeep::of(stratum, rules) == Upkeep::Groups {
                 let inputs = groups::inputs(relation).into_iter().map(|(input, columns)| {

@@ -116,7 +116,9 @@ impl Update<'_, '_> {
         }
 
         let mut old = Vec::new();
-        touched.iter().for_each(|tuple| relation.list_group(tuple, &mut old));
+        for tuple in touched.iter() {
+            relation.list_group(tuple, &mut old);
+        }
         let new = match self.context.rules.relations[id].extrema() {
             Some(_) => self.derived(id, touched.into_iter())?,
             None => groups::compute(id, &groups, self.state, self.context)?,

@@ -78,7 +78,9 @@ pub fn choose(
     let set = |stratum: &Stratum, upkeep: &mut [Option<Upkeep>], new: Upkeep| {
         let changes = upkeep[stratum.relations[0]].is_none_or(Upkeep::is_maintained);
         if changes {
-            stratum.relations.iter().for_each(|&relation| upkeep[relation] = Some(new));
+            for &relation in stratum.relations.iter() {
+                upkeep[relation] = Some(new);
+            }
         }
         changes
     };
@@ -108,7 +110,9 @@ pub fn choose(
         }
         for (&last, search) in &searches {
             if let Some(afresh) = if_afresh(&upkeep, strata[last].relations[0]) {
-                search.strata.iter().for_each(|&position| has_changed |= set(&strata[position], &mut upkeep, afresh));
+                for &position in search.strata.iter() {
+                    has_changed |= set(&strata[position], &mut upkeep, afresh);
+                }
             }
         }
     }

@@ -123,8 +123,14 @@ impl Lowering<'_> {
                 lowered.push(self.rule(&head, &rule.body, rule.span));
             }
         }
-        let facts = (!facts.is_empty()).then_some(Stored::Facts(facts));
-        for stored in facts.into_iter().chain(has_facts.then(|| Stored::Loaded(signature.clone()))) {
+        let mut sources = Vec::new();
+        if !facts.is_empty() {
+            sources.push(Stored::Facts(facts));
+        }
+        if has_facts {
+            sources.push(Stored::Loaded(signature.clone()));
+        }
+        for stored in sources {
             let head: Vec<Arg> = (0..signature.arity.max(1)).map(Arg::Var).collect();
             let atoms = vec![Atom { relation: self.stored(stored, signature.arity), args: head.clone() }];
             lowered.insert(0, Rule::new(head, atoms, rules[0].span));

@@ -87,12 +87,14 @@ fn feeding(rules: &Rules, result: RelationId, first_column: usize) -> Sliced {
 /// Drops the relations that some reader needs whole.
 fn drop_shared(rules: &Rules, sliced: &mut Sliced) {
     let readers: Vec<RelationId> = strata(rules).into_iter().flat_map(|stratum| stratum.relations).collect();
-    let mut known = usize::MAX;
-    while std::mem::replace(&mut known, sliced.len()) > sliced.len() {
+    loop {
+        let known = sliced.len();
         for &reader in readers.iter().rev() {
             let relation = &rules.relations[reader];
             let Some(origins) = sliced.get(&reader).and_then(|&column| origins(relation, column)) else {
-                relation.reads().iter().for_each(|read| _ = sliced.remove(read));
+                for read in relation.reads().iter() {
+                    sliced.remove(read);
+                }
                 continue;
             };
             // An aggregation has no rule that could take the slice's atom.
@@ -105,6 +107,9 @@ fn drop_shared(rules: &Rules, sliced: &mut Sliced) {
                     sliced.remove(&reader);
                 }
             }
+        }
+        if sliced.len() == known {
+            break;
         }
     }
 }

@@ -31,6 +31,8 @@ pub fn strata(rules: &Rules) -> Vec<Stratum> {
     }
 
     let mut strata = stratify(&graph);
-    strata.iter_mut().for_each(|stratum| stratum.relations.sort_unstable());
+    for stratum in strata.iter_mut() {
+        stratum.relations.sort_unstable();
+    }
     strata
 }

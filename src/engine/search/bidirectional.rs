@@ -118,7 +118,9 @@ impl<'g> Search<'g> {
     fn new(graph: &'g Graph<'g>, goals: &'g Goals, costs: Option<&'g Costs<'g>>, cancel: &'g Cancel) -> Self {
         let transitions = &graph.product.transitions;
         let mut incoming = vec![Vec::new(); graph.arcs.len()];
-        transitions.iter().enumerate().for_each(|(position, (_, to, _))| incoming[*to].push(position));
+        for (position, (_, to, _)) in transitions.iter().enumerate() {
+            incoming[*to].push(position);
+        }
         let is_reused =
             goals.pairs > GOALS_PER_KEY || graph.sources.iter().flatten().any(|edges| edges.table.is_kept());
         Search {
@@ -249,7 +251,9 @@ impl Side {
     /// Forgets the visited vertices, and counts them as tuples of their states. The frontier is left
     /// out, since how much of it was visited depends on the order of the edges.
     fn finish(&mut self, reached: &mut [Reached]) {
-        self.distances.visited()[..self.frontier].iter().for_each(|&(state, _)| reached[state as usize].tuples += 1);
+        for &(state, _) in self.distances.visited()[..self.frontier].iter() {
+            reached[state as usize].tuples += 1;
+        }
         self.distances.clear();
         (self.radius, self.frontier, self.edges) = (0, 0, None);
     }
@@ -313,7 +317,9 @@ impl<'g> Worker<'g> {
         let mut has_met = false;
         backward.visit((search.goals.state as u32, goal), forward, &mut has_met);
         backward.close(search, key, forward, &mut has_met)?;
-        self.seeds.iter().for_each(|seed| forward.visit((seed.state as u32, seed.node), backward, &mut has_met));
+        for seed in self.seeds.iter() {
+            forward.visit((seed.state as u32, seed.node), backward, &mut has_met);
+        }
         forward.close(search, key, backward, &mut has_met)?;
 
         let mut cost = first_cost;

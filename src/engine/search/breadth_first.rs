@@ -14,7 +14,7 @@ use super::found::{Found, Reached};
 use super::graph::{Graph, IndexedTransition};
 use super::visited::Visited;
 use crate::cancel::Cancel;
-use crate::database::{Adjacency, BitSet, for_each_bit};
+use crate::database::{Adjacency, BitSet};
 use crate::error::Result;
 use crate::parallel;
 use crate::value::Id;
@@ -168,11 +168,10 @@ impl<'g> Searcher<'g> {
 fn sweep(edges: Adjacency<'_>, nodes: &[Id], universe: usize) -> BitSet {
     // There are so many that a bit set sorts them faster than comparisons do.
     let mut marked = BitSet::new(universe);
-    nodes.iter().for_each(|&node| _ = marked.insert(node));
-    let mut nodes = Vec::with_capacity(nodes.len());
-    for (position, &word) in marked.words.iter().enumerate() {
-        for_each_bit(position, word, |node| nodes.push(node));
+    for &node in nodes.iter() {
+        marked.insert(node);
     }
+    let nodes = marked.as_set().to_vec();
 
     let mark = |share: &[Id]| {
         let mut targets = BitSet::new(universe);

@@ -70,7 +70,9 @@ impl Condensation {
         let (mut found, mut edges) = (Vec::new(), Lists::new());
         for number in 0..graph.keys() {
             for (state, nodes) in graph.starts(number, &graph.key(number)) {
-                nodes.iter().for_each(|&node| _ = place(&mut found, state, node));
+                for &node in nodes.iter() {
+                    place(&mut found, state, node);
+                }
             }
         }
         while let Some(&(state, node)) = found.get(edges.len()) {
@@ -83,7 +85,9 @@ impl Condensation {
 
         let (mut component_of, mut grouped) = (vec![NONE; edges.len()], Lists::new());
         let number = |members: &[u32]| {
-            members.iter().for_each(|&member| component_of[member as usize] = grouped.len() as u32);
+            for &member in members.iter() {
+                component_of[member as usize] = grouped.len() as u32;
+            }
             grouped.items.extend_from_slice(members);
             grouped.end_list();
         };

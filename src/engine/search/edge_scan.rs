@@ -182,7 +182,9 @@ impl Scan {
             }
             Ok((marks, live))
         })?;
-        results.iter().for_each(|(marks, _)| states[to].unite(marks));
+        for (marks, _) in results.iter() {
+            states[to].unite(marks);
+        }
         if self.is_mostly_spent {
             let table = context.table_of(Tuples::of_chunks(2, results.into_iter().map(|(_, live)| live), false));
             self.source = Source { table, index_key: IndexKey::grouped(2, 1) };

@@ -53,7 +53,9 @@ pub fn merge(threads: Vec<(Vec<Reached>, LocalValues)>, dictionary: &mut Diction
     let (first, mut found) = (dictionary.len(), Found::new());
     for (mut states, mut local) in threads {
         if let Some(merged) = local.merge(first, dictionary) {
-            states.iter_mut().for_each(|reached| merged.rename(&mut reached.rows));
+            for reached in states.iter_mut() {
+                merged.rename(&mut reached.rows);
+            }
         }
         found.push(states);
     }

@@ -80,7 +80,9 @@ impl Goals {
         if self.has_loops {
             nodes.push(key[0]);
         }
-        self.asked.iter().for_each(|index| nodes.extend_from_slice(index.rows(key)));
+        for index in self.asked.iter() {
+            nodes.extend_from_slice(index.rows(key));
+        }
         nodes.sort_unstable();
         nodes.dedup();
     }

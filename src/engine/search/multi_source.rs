@@ -77,7 +77,9 @@ impl<'g> Worker<'g> {
         let (graph, components) = (self.graph, self.components);
         for (key_bit, number) in keys.clone().enumerate() {
             for (state, nodes) in graph.starts(number, &graph.key(number)) {
-                nodes.iter().for_each(|&node| self.reach(components.at(state, node), 1 << key_bit));
+                for &node in nodes.iter() {
+                    self.reach(components.at(state, node), 1 << key_bit);
+                }
             }
         }
         for word in (0..self.active.words.len()).rev() {
@@ -85,7 +87,9 @@ impl<'g> Worker<'g> {
                 self.active.words[word] ^= 1 << bit;
                 let component = word * 64 + bit as usize;
                 let key_bits = std::mem::take(&mut self.key_bits[component]);
-                components.successors.get(component).iter().for_each(|&next| self.reach(next as usize, key_bits));
+                for &next in components.successors.get(component).iter() {
+                    self.reach(next as usize, key_bits);
+                }
                 let count = u64::from(key_bits.count_ones());
                 for &(state, node) in components.members.get(component) {
                     self.reached[state as usize].tuples += count;

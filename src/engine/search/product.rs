@@ -83,7 +83,9 @@ pub fn searches(rules: &Rules, strata: &[Stratum]) -> BTreeMap<usize, ProductSea
         else {
             continue;
         };
-        draft.strata.iter().for_each(|&position| taken[position] = true);
+        for &position in draft.strata.iter() {
+            taken[position] = true;
+        }
         searches.insert(last, program.finish(draft));
     }
     searches
@@ -101,7 +103,9 @@ impl<'a> Program<'a> {
     fn new(rules: &'a Rules, strata: &'a [Stratum]) -> Self {
         let mut stratum_of = vec![0; rules.relations.len()];
         let mut readers = vec![Vec::new(); rules.relations.len()];
-        rules.outputs.iter().for_each(|output| readers[output.relation].push(None));
+        for output in rules.outputs.iter() {
+            readers[output.relation].push(None);
+        }
         for (position, stratum) in strata.iter().enumerate() {
             for &head in &stratum.relations {
                 stratum_of[head] = position;
@@ -116,10 +120,14 @@ impl<'a> Program<'a> {
                     }
                 }
                 if relation.rules().is_empty() {
-                    relation.reads().into_iter().for_each(|read| readers[read].push(None));
+                    for read in relation.reads() {
+                        readers[read].push(None);
+                    }
                 }
                 for (number, rule) in relation.rules().iter().enumerate() {
-                    rule.negated.iter().for_each(|atom| readers[atom.relation].push(None));
+                    for atom in rule.negated.iter() {
+                        readers[atom.relation].push(None);
+                    }
                     let atoms = rule.atoms.iter().enumerate();
                     atoms.for_each(|(at, atom)| readers[atom.relation].push(Some(((head, number), at))));
                 }

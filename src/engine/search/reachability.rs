@@ -133,7 +133,9 @@ impl Worker<'_> {
                     undecided.push((goal, component));
                 }
             }
-            seeds.iter().for_each(|&seed| self.active.words[seed / 64] = 0);
+            for &seed in seeds.iter() {
+                self.active.words[seed / 64] = 0;
+            }
 
             if undecided.is_empty() {
                 self.push(number, &met);
@@ -175,7 +177,9 @@ impl Worker<'_> {
             let met: Vec<Id> = found.map(|&(goal, _)| goal).chain(key.met.iter().copied()).collect();
             self.push(key.number, &met);
         }
-        crossed.iter().for_each(|&component| self.key_bits[component] = 0);
+        for &component in crossed.iter() {
+            self.key_bits[component] = 0;
+        }
     }
 
     fn push(&mut self, number: usize, met: &[Id]) {

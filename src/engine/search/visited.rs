@@ -80,7 +80,9 @@ impl Visited {
     fn visit_hashed(&mut self, nodes: &[Id]) {
         let Some(left) = self.hashes_left.checked_sub(nodes.len()) else {
             self.bits = BitSet::new(self.universe);
-            std::mem::take(&mut self.hashed).into_iter().for_each(|node| _ = self.bits.insert(node));
+            for node in std::mem::take(&mut self.hashed) {
+                self.bits.insert(node);
+            }
             return self.visit(nodes);
         };
 

@@ -54,7 +54,9 @@ impl Rewriter {
             self.log.push(Rewrite::asymptotic(format!("wrote {written} as {edge}, {bound}"), reason));
             body.comparisons.push(bound);
         }
-        body.negations.iter_mut().for_each(|negation| self.count_laps_in(negation, defined, is_anchored, taken));
+        for negation in body.negations.iter_mut() {
+            self.count_laps_in(negation, defined, is_anchored, taken);
+        }
     }
 }
 

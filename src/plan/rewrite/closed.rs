@@ -22,14 +22,17 @@ impl Closed {
         for relation in &query.asserted {
             closed.open.extend([0, 1].map(|position| Column { relation: relation.clone(), position }));
         }
-        let mut known = usize::MAX;
-        while std::mem::replace(&mut known, closed.open.len()) != closed.open.len() {
+        loop {
+            let known = closed.open.len();
             for define in query.defines() {
                 for (position, term) in define.head.terms.iter().enumerate().take(2) {
                     if !matches!(term, HeadTerm::Plain(term) if closed.is_node(term, &define.body)) {
                         closed.open.insert(Column { relation: define.head.signature(), position });
                     }
                 }
+            }
+            if closed.open.len() == known {
+                break;
             }
         }
         closed

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::rewriter::Rewriter;
+use super::rewriter::{Rewrite, Rewriter};
 use crate::logic::{Comparator, Comparison, Term, Variable, Variables};
 use crate::query::{Definition, Edge, Path};
 
@@ -23,10 +23,11 @@ impl Rewriter {
             let equation = body.comparisons.remove(next);
             if body.mentions().contains(&&variable) {
                 body.replace_leaves(&mut |leaf| (leaf.as_variable() == Some(&variable)).then(|| value.clone()));
-                self.note(
+                let rewrite = if value.as_constant().is_some() { Rewrite::asymptotic } else { Rewrite::new };
+                self.log.push(rewrite(
                     format!("put {value} in place of {variable}"),
                     "they are equal, and a search can start from that",
-                );
+                ));
             }
             if in_head.contains(&variable) {
                 body.comparisons.insert(next, equation);

@@ -43,7 +43,9 @@ impl Rewriter {
             body.edges.remove(second);
             body.edges[first] = merged;
         }
-        body.negations.iter_mut().for_each(|negation| self.merge_in(negation, mentions, defined));
+        for negation in body.negations.iter_mut() {
+            self.merge_in(negation, mentions, defined);
+        }
     }
 
     /// The result starts at a constant if it can, and otherwise runs the way that `one` is written.

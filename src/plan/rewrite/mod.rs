@@ -60,7 +60,9 @@ pub fn rewrite(
         groups.entry((is_result, rewriter.dependencies.level(&relation), relation)).or_default().push(definition);
     }
     for mut group in groups.into_values() {
-        group.iter_mut().for_each(|definition| rewriter.simplify(definition));
+        for definition in group.iter_mut() {
+            rewriter.simplify(definition);
+        }
         rewriter.find_label(&mut group);
         for definition in group.iter_mut().filter(|definition| !definition.counts_matches()) {
             rewriter.split_recursive_steps(definition);

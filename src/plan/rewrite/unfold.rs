@@ -51,9 +51,10 @@ impl Rewriter {
         });
         let Some((place, relation, moved)) = found else { return false };
         let body = &mut reader.body;
-        match place.checked_sub(body.edges.len()) {
-            Some(lookup) => drop(body.lookups.remove(lookup)),
-            None => drop(body.edges.remove(place)),
+        if place < body.edges.len() {
+            body.edges.remove(place);
+        } else {
+            body.lookups.remove(place - body.edges.len());
         }
         body.edges.extend(moved.edges);
         body.lookups.extend(moved.lookups);
