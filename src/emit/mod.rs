@@ -28,7 +28,7 @@ pub use text::Emitted;
 use crate::datalog::Program;
 use crate::error::{Error, Result};
 use normal::Normal;
-use refusal::Refusal;
+use refusal::{Reason, Refusal};
 use sql::Dialect;
 
 pub fn emit(program: &Program, target: Target, data: Data<'_>) -> Result<Emitted> {
@@ -40,14 +40,18 @@ pub fn emit(program: &Program, target: Target, data: Data<'_>) -> Result<Emitted
         return Ok(facts::bundle(&program, &tables));
     }
     let normal = Normal::of(program, tables, data);
-    write(&normal, target).map_err(|refusal| {
+    write(&normal, target).map_err(|Refusal { reason, span }| {
+        let what = match reason {
+            Reason::Inexpressible(what) => what,
+            Reason::Limit(message) => return Error::limit(message).at(span),
+        };
         let able = Target::OTHERS.into_iter().filter(|&other| other != target && write(&normal, other).is_ok());
         let able: Vec<String> = able.map(|other| other.to_string()).collect();
         let hint = match able.as_slice() {
             [] => "only `graphlog run` can answer this query".to_owned(),
             able => format!("`graphlog run` can answer this query, and so can --to {}", able.join(", ")),
         };
-        Error::query(format!("{target} cannot express {}", refusal.what), refusal.span).hint(hint)
+        Error::query(format!("{target} cannot express {what}"), span).hint(hint)
     })
 }
 

@@ -8,8 +8,7 @@ use super::program::{Check, Fault, Rule};
 use super::scalar::{Atom, Condition, EXACT, RelationId, Scalar, Sort};
 use crate::datalog;
 use crate::emit::kinds::VariableKinds;
-use crate::emit::refusal::{Refusal, refuse};
-use crate::limits::EMITTED_PARTS;
+use crate::emit::refusal::{Refusal, check_parts, refuse};
 use crate::logic::{
     self, Aggregate, Comparator, Comparison, Expression, Function, Literal, Operator, Signature, Term, Variable,
 };
@@ -37,8 +36,8 @@ pub fn lower(source: &datalog::Rule, kinds: &VariableKinds, placed: &Placed) -> 
             Literal::Negative(atom) => lowering.negative(atom),
             Literal::Comparison(comparison) => lowering.comparison(comparison)?,
         }
-        if literal.variables().iter().filter_map(|v| lowering.values.get(v)).any(|value| value.size() > EMITTED_PARTS) {
-            return refuse("an expression this large", source.span);
+        for value in literal.variables().iter().filter_map(|variable| lowering.values.get(variable)) {
+            check_parts(value.size(), source.span)?;
         }
     }
     lowering.head(&source.head);
@@ -196,7 +195,14 @@ impl Lowering<'_> {
         Ok(())
     }
 
+    /// A function may repeat its arguments, so the size is checked at every level.
     fn expression(&mut self, expression: &Expression, span: Span) -> Result<FlatValue, Refusal> {
+        let value = self.unchecked_expression(expression, span)?;
+        check_parts(value.size(), span)?;
+        Ok(value)
+    }
+
+    fn unchecked_expression(&mut self, expression: &Expression, span: Span) -> Result<FlatValue, Refusal> {
         match expression {
             Expression::Term(term) => Ok(self.value(term)),
             Expression::Arithmetic(left, operator, right) => {

@@ -9,13 +9,15 @@ use super::functions;
 use super::set::{FILLED, INTEGER, Kinds, NUMBER, TEXT, UNBOUND};
 use crate::datalog::Rule;
 use crate::emit::normal::Normal;
+use crate::emit::refusal::{Refusal, check_parts};
+use crate::limits::EMITTED_PARTS;
 use crate::logic::{Aggregate, Comparator, Expression, Function, Literal, Signature, Term, Variable};
 use crate::value::Name;
 
 /// The most levels of compounds in a guess. A pattern that is matched against its own argument would nest for ever.
 const DEEPEST: usize = 4;
 
-pub fn unknown_tables(normal: &Normal<'_>) -> HashMap<Signature, Vec<Kinds>> {
+pub fn unknown_tables(normal: &Normal<'_>) -> Result<HashMap<Signature, Vec<Kinds>>, Refusal> {
     let mut clues = Clues::default();
     normal.program.rules().for_each(|rule| clues.read(rule));
     for answer in normal.answers.iter().filter(|answer| answer.order.is_some()) {
@@ -26,11 +28,16 @@ pub fn unknown_tables(normal: &Normal<'_>) -> HashMap<Signature, Vec<Kinds>> {
         }
     }
     let mut guessed = HashMap::new();
-    for (signature, _) in normal.tables.iter().filter(|(_, table)| !table.is_known()) {
-        let columns: Vec<usize> = (0..signature.arity).map(|column| clues.column(signature, column)).collect();
-        guessed.insert(signature.clone(), columns.into_iter().map(|class| clues.kinds(class, DEEPEST)).collect());
+    for (signature, table) in normal.tables.iter().filter(|(_, table)| !table.is_known()) {
+        let mut columns = Vec::new();
+        for position in 0..signature.arity {
+            let (class, mut parts) = (clues.column(signature, position), 0);
+            columns.push(clues.kinds(class, DEEPEST, &mut parts));
+            check_parts(parts, table.span)?;
+        }
+        guessed.insert(signature.clone(), columns);
     }
-    guessed
+    Ok(guessed)
 }
 
 /// Places that hold the same kinds, as a node of a union-find forest.
@@ -179,11 +186,16 @@ impl Clues {
         &mut self.classes[root]
     }
 
-    fn kinds(&self, class: usize, depth: usize) -> Kinds {
+    /// Counts the `parts` of the result, which is incomplete once they are too many.
+    fn kinds(&self, class: usize, depth: usize, parts: &mut usize) -> Kinds {
+        *parts += 1;
+        if *parts > EMITTED_PARTS {
+            return Kinds::default();
+        }
         let class = &self.classes[self.root(class)];
         let mut kinds = Kinds::simple(class.simple);
         for (signature, arguments) in class.compounds.iter().filter(|_| depth > 0) {
-            let arguments = arguments.iter().map(|&argument| self.kinds(argument, depth - 1)).collect();
+            let arguments = arguments.iter().map(|&argument| self.kinds(argument, depth - 1, parts)).collect();
             kinds.compounds.insert(signature.clone(), arguments);
         }
         // Text that is read as a number fails loudly, but numbers would sort wrongly as text.

@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use super::set::{ANY_NUMBER, EMPTY, FLOAT, INTEGER, Kinds, NUMBER, TEXT, UNBOUND};
 use super::{functions, guess};
-use crate::datalog::{Rule, strata};
+use crate::datalog::{Rule, Stratum, strata};
 use crate::emit::normal::{BaseRelation, Normal};
-use crate::emit::refusal::{Refusal, refuse};
-use crate::limits::{EMITTED_PARTS, NESTING};
+use crate::emit::refusal::{Refusal, check_depth, check_parts, refuse};
 use crate::logic::{Aggregate, Comparator, Comparison, Expression, Literal, Operator, Signature, Term, Variable};
+use crate::source::Span;
 use crate::value::Value;
 
 /// The kinds of each column. A relation that can hold no row is left out.
@@ -27,7 +27,7 @@ pub enum Inputs {
 }
 
 pub fn infer(normal: &Normal<'_>, inputs: Inputs) -> Result<Inferred, Refusal> {
-    let mut inferred = Inferred(guess::unknown_tables(normal));
+    let mut inferred = Inferred(guess::unknown_tables(normal)?);
     for (signature, table) in normal.tables.iter().filter(|(_, table)| table.is_known()) {
         let column = |values: &Vec<Value>| {
             let mut kinds = Kinds::default();
@@ -43,15 +43,7 @@ pub fn infer(normal: &Normal<'_>, inputs: Inputs) -> Result<Inferred, Refusal> {
     }
 
     for stratum in strata(&normal.program) {
-        loop {
-            let mut has_grown = false;
-            for rule in &stratum.rules {
-                has_grown |= inferred.apply(rule)?;
-            }
-            if !(has_grown && stratum.is_recursive) {
-                break;
-            }
-        }
+        inferred.apply_stratum(&stratum)?;
     }
     Ok(inferred)
 }
@@ -81,46 +73,88 @@ impl Inferred {
         self.0.get(signature).map(Vec::as_slice)
     }
 
-    /// What the variables hold after these literals, unless nothing can match them.
+    /// What the variables hold after these literals, unless nothing can match them. They must be the start of a body
+    /// of the program, so that [`infer`] has checked their size.
     pub fn variables(&self, body: &[Literal]) -> Option<VariableKinds> {
         let mut variables = VariableKinds::default();
-        for literal in body {
-            match literal {
-                Literal::Positive(atom) => match atom.signature() {
-                    Some(signature) => {
-                        let mut columns = atom.terms.iter().zip(self.0.get(&signature)?);
-                        columns.try_for_each(|(term, kinds)| variables.narrow(term, kinds))?;
-                    }
-                    // A bad weight is an error, so its rule must not be dropped as one that cannot match.
-                    None => {
-                        for weight in atom.variables() {
-                            let kinds = variables.total(&weight.term());
-                            variables.0.insert(weight.clone(), kinds);
-                        }
-                    }
-                },
-                Literal::Negative(_) => {}
-                Literal::Comparison(comparison) => variables.compare(comparison)?,
-            }
-        }
+        body.iter().try_for_each(|literal| self.read(literal, &mut variables))?;
         Some(variables)
     }
 
-    /// Adds what the rule derives, and tells whether that was new.
+    /// Restricts the variables to what can match the literal. `None` if nothing can.
+    fn read(&self, literal: &Literal, variables: &mut VariableKinds) -> Option<()> {
+        match literal {
+            Literal::Positive(atom) => match atom.signature() {
+                Some(signature) => {
+                    let mut columns = atom.terms.iter().zip(self.0.get(&signature)?);
+                    columns.try_for_each(|(term, kinds)| variables.narrow(term, kinds))?;
+                }
+                // A bad weight is an error, so its rule must not be dropped as one that cannot match.
+                None => {
+                    for weight in atom.variables() {
+                        let kinds = variables.total(&weight.term());
+                        variables.0.insert(weight.clone(), kinds);
+                    }
+                }
+            },
+            Literal::Negative(_) => {}
+            Literal::Comparison(comparison) => variables.compare(comparison)?,
+        }
+        Some(())
+    }
+
+    /// Applies the rules until they add nothing. If terms pass a limit after the recursion has been seen to deepen
+    /// a column, they are taken to grow for ever.
+    fn apply_stratum(&mut self, stratum: &Stratum<'_>) -> Result<(), Refusal> {
+        let mut has_deepened = false;
+        loop {
+            let depths = self.depths(stratum);
+            let mut has_grown = false;
+            for rule in &stratum.rules {
+                match self.apply(rule) {
+                    Ok(is_new) => has_grown |= is_new,
+                    Err(_) if has_deepened => return refuse("terms that grow without bound", rule.span),
+                    Err(refusal) => return Err(refusal),
+                }
+            }
+            if !(has_grown && stratum.is_recursive) {
+                return Ok(());
+            }
+            has_deepened |= depths.iter().zip(self.depths(stratum)).any(|(old, new)| old.is_some() && *old != new);
+        }
+    }
+
+    /// For each relation of the stratum that can hold a row so far, the sum of the depths of its columns.
+    fn depths(&self, stratum: &Stratum<'_>) -> Vec<Option<usize>> {
+        let depth = |relation| Some(self.columns(relation)?.iter().map(Kinds::depth).sum());
+        stratum.relations.iter().map(depth).collect()
+    }
+
+    /// Adds what the rule derives, and tells whether that was new. It fails only at a limit.
     fn apply(&mut self, rule: &Rule) -> Result<bool, Refusal> {
-        let Some(variables) = self.variables(&rule.body) else { return Ok(false) };
+        let mut variables = VariableKinds::default();
+        for literal in &rule.body {
+            if let Literal::Comparison(comparison) = literal {
+                variables.check_size(comparison.left.terms(), rule.span)?;
+                variables.check_size(comparison.right.terms(), rule.span)?;
+            }
+            if self.read(literal, &mut variables).is_none() {
+                return Ok(false);
+            }
+        }
+
         let before = self.0.get(&rule.head.signature()).cloned();
         let columns = self.0.entry(rule.head.signature()).or_insert(vec![Kinds::default(); rule.head.terms.len()]);
         for (column, term) in columns.iter_mut().zip(&rule.head.terms) {
+            variables.check_size(term.terms().first(), rule.span)?;
             column.add(&match term.aggregate() {
                 Some(Aggregate::Count) => Kinds::simple(INTEGER),
                 Some(Aggregate::Avg) => Kinds::simple(NUMBER),
                 Some(Aggregate::Sum) => variables.total(&term.terms()[0]),
                 _ => variables.term(&term.terms()[0]),
             });
-            if column.depth() > NESTING || column.size() > EMITTED_PARTS {
-                return refuse("terms that grow without bound", rule.span);
-            }
+            check_depth(column.depth(), rule.span)?;
+            check_parts(column.size(), rule.span)?;
         }
         Ok(before.as_ref() != Some(columns))
     }
@@ -147,6 +181,18 @@ impl VariableKinds {
                 Kinds::simple(INTEGER | (self.expression(left).simple | self.expression(right).simple) & FLOAT)
             }
         }
+    }
+
+    /// Refuses terms whose kinds would be too large, before those are built. Each use of a variable copies its
+    /// kinds, so a few equations such as `Y = f(X, X)` can make them huge.
+    fn check_size<'t>(&self, terms: impl IntoIterator<Item = &'t Term>, span: Span) -> Result<(), Refusal> {
+        let mut parts = 0;
+        for kinds in terms.into_iter().flat_map(Term::variables).filter_map(|variable| self.0.get(variable)) {
+            parts += kinds.size();
+            check_parts(parts, span)?;
+            check_depth(kinds.depth(), span)?;
+        }
+        Ok(())
     }
 
     /// The kinds of a sum of such terms.

@@ -62,3 +62,43 @@ fn a_limit_stops_early_unless_the_total_is_cheap_or_asked_for() {
     assert!(run("short", "--format=table").quiet().ends_with("(the first 2 of 465 answers)\n"));
     assert!(run("long", "--stats").err.contains("answers: 4501500"));
 }
+
+const ENGINES: [&str; 5] = ["duckdb", "postgres", "spark", "souffle", "clingo"];
+
+/// Equations that wrap `X0` so many times, each time in a compound with so many copies of the term before.
+fn wrappings(levels: usize, copies: usize) -> String {
+    let equation = |level: usize| format!("X{} = f({})", level + 1, vec![format!("X{level}"); copies].join(", "));
+    (0..levels).map(equation).collect::<Vec<_>>().join(", ")
+}
+
+#[test]
+fn huge_terms_are_refused_for_every_engine() {
+    let doubling = wrappings(40, 2);
+    let folder = Folder::with(&[
+        CALLS,
+        ("returned.gl", &format!("calls(X0, _), {doubling} return X40")),
+        ("tested.dl", &format!("?- p(X0) :- calls(X0, Y), {doubling}, X40 != Y.")),
+        ("wide.gl", &format!("calls(X0, _), {} return X4", wrappings(4, 3000))),
+        ("guessed.dl", &format!("?- p(X0) :- calls(X4, X0), {}.", wrappings(4, 300))),
+        ("cycle.dl", &format!("r(X, X) :- calls(X, _). r(Y, X40) :- r(X0, _), calls(X0, Y), {doubling}. ?- r(A, B).")),
+    ]);
+    for engine in ENGINES {
+        for query in ["returned.gl", "tested.dl", "wide.gl", "cycle.dl"] {
+            folder.run(&["translate", "--to", engine, query, "calls.csv"]).fails(3, &["10000 parts", query]);
+        }
+        folder.run(&["translate", "--to", engine, "guessed.dl"]).fails(3, &["10000 parts"]);
+    }
+}
+
+#[test]
+fn a_huge_expression_is_refused_for_another_engine() {
+    let query = format!("calls(X, Y), Z = {}X{} return Z", "@default(".repeat(60), ", Y)".repeat(60));
+    Folder::with(&[]).run(&["translate", "--to", "duckdb", "-e", &query]).fails(3, &["10000 parts"]);
+}
+
+#[test]
+fn terms_that_a_recursion_doubles_are_left_to_clingo() {
+    let folder = Folder::with(&[CALLS, ("q.dl", "t(X) :- calls(X, _). t(f(X, X)) :- t(X). ?- t(X).")]);
+    let done = folder.run(&["translate", "--to", "duckdb", "q.dl", "calls.csv"]);
+    done.fails(1, &["grow without bound", "--to clingo"]);
+}
