@@ -64,6 +64,9 @@ pub const XML_ENTITY_BYTES: usize = 1_000;
 /// Levels of arrays and objects inside one JSON record.
 pub const JSON_NESTING: usize = 32;
 
+/// Levels in a TOML file. The `toml` crate sets this, and we only report it.
+pub const TOML_NESTING: usize = 80;
+
 /// Edges in a picture of answers, unless more are asked for, and arrows in the picture of one automaton.
 pub const DRAWN_EDGES: usize = 150;
 

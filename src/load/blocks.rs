@@ -28,6 +28,8 @@ pub struct Blocks {
     /// Read, but not yet handed out. It starts on `line`.
     rest: String,
     line: usize,
+    /// The most bytes in one record.
+    record_bytes: usize,
     cancel: Cancel,
 }
 
@@ -55,7 +57,7 @@ impl Block {
 
 impl Blocks {
     pub fn new(decoder: Decoder, cancel: &Cancel) -> Self {
-        Blocks { decoder, rest: String::new(), line: 1, cancel: cancel.clone() }
+        Blocks { decoder, rest: String::new(), line: 1, record_bytes: DATA_RECORD_BYTES, cancel: cancel.clone() }
     }
 
     /// The start of what is left, in whole lines, without taking it.
@@ -110,21 +112,24 @@ impl Blocks {
 
     /// Reads on until `text` is about a block long and can be cut, and returns the cut.
     fn read_until(&mut self, text: &mut String, cut: Cut<'_>) -> Result<usize> {
-        while !self.decoder.at_end() {
+        while text.len() <= self.record_bytes {
+            if self.decoder.at_end() {
+                return Ok(text.len());
+            }
             self.cancel.check()?;
             if text.len() >= BLOCK_BYTES / 2
                 && let Some(end) = cut(text)
             {
                 return Ok(end);
             }
-            if text.len() >= DATA_RECORD_BYTES {
-                let message = format!("a record that starts here is longer than {DATA_RECORD_BYTES} bytes");
-                return Err(Error::limit(message).in_file(&self.decoder.name, Some(self.line)));
-            }
             // Doubling keeps the search for the end of a huge record linear.
-            self.decoder.append(text, text.len().max(BLOCK_BYTES), self.line)?;
+            let wanted = text.len().min(self.record_bytes - text.len()).max(BLOCK_BYTES);
+            self.decoder.append(text, wanted, self.line)?;
         }
-        Ok(text.len())
+        cut(&text[..text.floor_char_boundary(self.record_bytes)]).ok_or_else(|| {
+            let message = format!("a record that starts here is longer than {} bytes", self.record_bytes);
+            Error::limit(message).in_file(&self.decoder.name, Some(self.line))
+        })
     }
 }
 
@@ -138,4 +143,37 @@ pub fn read_text(path: &Path) -> Result<(String, Vec<Warning>)> {
         _ => error,
     })?;
     Ok((text, blocks.decoder.warning.map(|warning| warning.hint(advice)).into_iter().collect()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const LIMIT: usize = 5 * BLOCK_BYTES + 7;
+
+    fn blocks(bytes: Vec<u8>) -> Blocks {
+        let decoder = Decoder::new("file", Box::new(std::io::Cursor::new(bytes)), None);
+        Blocks { record_bytes: LIMIT, ..Blocks::new(decoder, &Cancel::new()) }
+    }
+
+    fn count_rows(mut blocks: Blocks) -> Result<usize> {
+        let (mut block, mut rows) = (Block::default(), 0);
+        while !block.is_last {
+            blocks.next(&mut block, &after_last_line)?;
+            rows += block.lines;
+        }
+        Ok(rows)
+    }
+
+    #[test]
+    fn the_limit_on_a_record_is_exact() {
+        let with_row = |byte: u8, length: usize| blocks([b"a\n", &*vec![byte; length - 1], b"\nb\n"].concat());
+        assert_eq!(count_rows(with_row(b'x', LIMIT)).unwrap(), 3);
+        assert_eq!(count_rows(with_row(b'x', LIMIT + 1)).unwrap_err().kind(), ErrorKind::Limit);
+        // The euro sign of Windows-1252 has three bytes once it is decoded.
+        assert_eq!(count_rows(with_row(0x80, LIMIT / 2)).unwrap_err().kind(), ErrorKind::Limit);
+
+        assert_eq!(blocks(vec![b'x'; LIMIT]).whole().unwrap().len(), LIMIT);
+        assert_eq!(blocks(vec![b'x'; LIMIT + 1]).whole().unwrap_err().kind(), ErrorKind::Limit);
+    }
 }

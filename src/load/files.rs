@@ -151,7 +151,12 @@ impl Files {
         }
 
         // A link may lead back to its own folder.
-        partitions.retain(|(entry, _)| !entry.is_symlink() && request.partitions.len() < NESTING);
+        partitions.retain(|(entry, _)| !entry.is_symlink());
+        if !partitions.is_empty() && request.partitions.len() == NESTING {
+            let outermost = path.ancestors().nth(NESTING).unwrap_or(path);
+            let message = format!("its `key=value` folders are nested more than {NESTING} levels deep");
+            return Err(Error::limit(message).in_file(&outermost.to_string_lossy(), None));
+        }
         let first_partitioned = self.inputs.len();
         for (entry, partition) in &partitions {
             let mut inner = request.clone();

@@ -7,7 +7,8 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::writer::{DocumentWriter, ObjectNode, Place};
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::limits::TOML_NESTING;
 use crate::load::blocks::Blocks;
 use crate::load::builder::Builder;
 use crate::load::decode::count_lines;
@@ -25,6 +26,11 @@ pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<S
         DeTable::parse(&text[piece.clone()]).map(Spanned::into_inner).map_err(|cause| {
             let line =
                 cause.span().map(|span| 1 + count_lines(&text.as_bytes()[..piece.end.min(piece.start + span.start)]));
+            // The parser's errors have no kinds, so only their words tell.
+            if ["recursion limit", "max recursion depth"].iter().any(|words| cause.message().contains(words)) {
+                let message = format!("this is nested more than {TOML_NESTING} levels deep");
+                return Error::limit(message).in_file(&input.name, line);
+            }
             input.fault(line, format!("this is not valid TOML: {}", quoted(cause.message())))
         })
     };

@@ -80,6 +80,10 @@ impl<'t> Reader<'t> {
             }
             Some(Err(cause)) => {
                 self.line = cause.marker().line();
+                // The parser reads ahead in brackets, and so may reach its own, higher limit before we reach ours.
+                if cause.info() == "recursion limit exceeded" {
+                    return Err(Error::too_deep());
+                }
                 Err(Error::data(format!("this is not valid YAML: {}", quoted(cause.info()))))
             }
             None => Ok(Event::StreamEnd),

@@ -102,3 +102,28 @@ fn terms_that_a_recursion_doubles_are_left_to_clingo() {
     let done = folder.run(&["translate", "--to", "duckdb", "q.dl", "calls.csv"]);
     done.fails(1, &["grow without bound", "--to clingo"]);
 }
+
+#[test]
+fn documents_that_are_too_deep_pass_a_limit() {
+    let brackets = |depth: usize| "[".repeat(depth) + &"]".repeat(depth);
+    let schema = |name: &str, text: String| Folder::with(&[(name, &text)]).run(&["schema", name]);
+    assert_eq!(schema("d.toml", format!("a = {}", brackets(80))).status, Some(0));
+    schema("d.toml", format!("a = {}", brackets(81))).fails(3, &["d.toml:1", "80 levels"]);
+    schema("d.toml", format!("a{} = 1", ".a".repeat(100))).fails(3, &["80 levels"]);
+    schema("d.yaml", brackets(210)).fails(3, &["200 levels"]);
+    schema("d.yaml", brackets(300)).fails(3, &["200 levels"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn partition_folders_that_are_too_deep_are_refused() {
+    let schema = |depth: usize| {
+        let folder = Folder::with(&[]);
+        let innermost = folder.path(&format!("table{}", "/k=1".repeat(depth)));
+        std::fs::create_dir_all(&innermost).unwrap();
+        std::fs::write(innermost.join(CALLS.0), CALLS.1).unwrap();
+        folder.run(&["schema", "table"])
+    };
+    assert_eq!(schema(200).status, Some(0));
+    schema(201).fails(3, &["table", "200 levels"]);
+}
