@@ -7,9 +7,7 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use graphlog::{
-    Answers, Database, Definitions, ErrorKind, EvaluateOptions, LoadOptions, Program, Query, TranslateOptions,
-};
+use graphlog::{Answers, Database, Definitions, EvaluateOptions, LoadOptions, Program, Query, TranslateOptions};
 
 use super::flags::{ReadingFlags, TranslationFlags};
 use super::report::{Failure, Outcome, warn};
@@ -131,26 +129,9 @@ pub fn load_for(job: &Job, paths: &[PathBuf], flags: &ReadingFlags, query: &Quer
 /// The database is not dropped, because ending the process frees it faster.
 pub fn load(job: &Job, paths: &[PathBuf], mut options: LoadOptions) -> Outcome<ManuallyDrop<Database>> {
     options.cancel = job.cancel().clone();
-    check_lock_files(paths, &options)?;
     let data = job.phase("loading", || Database::load(paths, &options))?;
     warn(data.warnings());
     Ok(ManuallyDrop::new(data))
-}
-
-/// The loader knows a lock file only by its whole name, which a copy such as `old.lock` has lost.
-fn check_lock_files(paths: &[PathBuf], options: &LoadOptions) -> graphlog::Result<()> {
-    let is_lock_file = |path: &&PathBuf| path.extension().is_some_and(|extension| extension == "lock");
-    for path in paths.iter().filter(is_lock_file) {
-        if let Err(error) = Database::input_files([path], options)
-            && error.kind() == ErrorKind::Usage
-            && options.input_format.is_none()
-        {
-            let message = error.message().to_owned();
-            let hint = "give --input-format toml for a lock file of Cargo, Poetry or uv, or json for one of npm";
-            return Err(error.reworded(&message, Some(hint)));
-        }
-    }
-    Ok(())
 }
 
 pub fn translate(job: &Job, query: &Query, data: Option<&Database>, options: &TranslateOptions) -> Outcome<Program> {

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use super::format::{FileName, Format, known_extensions, unknown_format};
+use super::format::{FileName, Format, known_extensions, unknown_format_of};
 use super::input::Input;
 use super::options::LoadOptions;
 use super::{archive, manifest, neo4j};
@@ -226,10 +226,7 @@ impl Files {
 impl Request<'_> {
     fn input(&self, path: Option<&Path>, name: &FileName) -> Result<Input> {
         let named = self.options.input_format.as_deref().map(Format::named).transpose()?;
-        let Some(format) = self.forced_format.or_else(|| name.format_or(named)) else {
-            let shown = path.map_or("standard input".into(), Path::to_string_lossy);
-            return Err(unknown_format(format!("the format of {shown} is not known")));
-        };
+        let format = self.forced_format.or_else(|| name.format_or(named)).ok_or_else(|| unknown_format_of(path))?;
         Ok(Input {
             given_relation: self.relation.clone(),
             partitions: self.partitions.clone(),

@@ -174,6 +174,18 @@ pub fn known_extensions() -> String {
     PRIMARY.iter().chain(&SECONDARY).map(|&(extension, _)| extension).collect::<Vec<_>>().join(", ")
 }
 
-pub fn unknown_format(message: String) -> Error {
+/// The error for a file, or else standard input, whose name gives no format.
+pub fn unknown_format_of(path: Option<&Path>) -> Error {
+    let shown = path.map_or("standard input".into(), Path::to_string_lossy);
+    let message = format!("the format of {shown} is not known");
+    // A lock file is known only by its whole name, which a copy such as `old.lock` has lost.
+    if path.is_some_and(|path| extension_of(path) == "lock") {
+        return Error::new(ErrorKind::Usage, message)
+            .hint("give --input-format toml for a lock file of Cargo, Poetry or uv, or json for one of npm");
+    }
+    unknown_format(message)
+}
+
+fn unknown_format(message: String) -> Error {
     Error::new(ErrorKind::Usage, message).hint(format!("--input-format takes one of {}", known_extensions()))
 }
