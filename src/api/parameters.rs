@@ -6,11 +6,10 @@ use super::Query;
 use super::query::Tree;
 use crate::error::{Error, ErrorKind, Result, Warning};
 use crate::load::exact_number;
-use crate::logic::{HeadTerm, Term, Variable};
+use crate::logic::{Term, Variable};
 use crate::query::Substitute;
 use crate::source::{nearest, quoted};
-use crate::syntax::ast::Clause;
-use crate::syntax::parse_datalog;
+use crate::syntax::parse_value;
 use crate::value::Value;
 
 impl Query {
@@ -88,13 +87,9 @@ impl Value {
 
     /// Reads one value that is spelled as in a fact, such as `city("7")`.
     pub fn parse(text: &str) -> Result<Value> {
-        let clauses = parse_datalog(&format!("value({text}\n).")).unwrap_or_default();
-        if let [Clause::Rule { head, body, .. }] = clauses.as_slice()
-            && let ([HeadTerm::Plain(Term::Constant(value))], []) = (head.terms.as_slice(), body.as_slice())
-        {
-            return Ok(value.clone());
-        }
-        Err(Error::new(ErrorKind::Usage, format!("`{}` is not one term without variables", quoted(text)))
-            .hint("it is written as in a fact, such as city(\"LIS\", 7)"))
+        parse_value(text).ok_or_else(|| {
+            Error::new(ErrorKind::Usage, format!("`{}` is not one term without variables", quoted(text)))
+                .hint("it is written as in a fact, such as city(\"LIS\", 7)")
+        })
     }
 }

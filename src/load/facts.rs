@@ -14,7 +14,7 @@ use crate::logic::{Atom, HeadTerm, Order, Term};
 use crate::source::{Source, quoted};
 use crate::syntax::ast::Clause;
 use crate::syntax::lexer::{Dialect, Lexer, Token};
-use crate::syntax::parse_datalog;
+use crate::syntax::{parse_datalog, parse_value};
 use crate::value::{Id, View};
 
 pub fn read(input: &Input, text: &mut Blocks, builder: &mut Builder) -> Result<String> {
@@ -118,13 +118,7 @@ pub fn value(text: &str, batch: &mut Batch) -> Option<Id> {
     if let Some(id) = scanner.value(1).filter(|_| scanner.rest.is_empty()) {
         return Some(id);
     }
-    let clauses = parse_datalog(&format!("value({text}).")).ok()?;
-    let [Clause::Rule { head, body, .. }] = clauses.as_slice() else { return None };
-    if !body.is_empty() {
-        return None;
-    }
-    let [HeadTerm::Plain(term)] = head.terms.as_slice() else { return None };
-    constant(term, batch).ok()
+    parse_value(text).map(|value| batch.value(&value))
 }
 
 /// Each method gives `None` for text that it leaves to the parser.

@@ -18,7 +18,9 @@ mod variables;
 mod written;
 
 use crate::error::Result;
+use crate::logic::{HeadTerm, Term};
 use crate::source::Span;
+use crate::value::Value;
 use ast::{Clause, Import, Statement};
 pub use gdf::parse_gdf;
 pub use gxf::{gxf_captions, parse_gxf};
@@ -52,4 +54,15 @@ pub fn imports(text: &str) -> Result<Vec<Import>> {
         }
     }
     Ok(imports)
+}
+
+/// Reads a text that is one value, spelled as in a fact.
+pub fn parse_value(text: &str) -> Option<Value> {
+    // The line break keeps a comment in the text from hiding the end of the fact.
+    let clauses = parser::datalog(&format!("value({text}\n).")).ok()?;
+    let [ast::Clause::Rule { head, body, .. }] = clauses.as_slice() else { return None };
+    match (head.terms.as_slice(), body.as_slice()) {
+        ([HeadTerm::Plain(Term::Constant(value))], []) => Some(value.clone()),
+        _ => None,
+    }
 }
