@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use crate::syntax::ast::{Statement, StatementKind};
-use crate::syntax::keywords::{END_OF_DEFINE, SoftKeywords};
-use crate::syntax::lexer::{Dialect, Lexer, Token};
+use crate::syntax::lexer::Dialect;
+use crate::syntax::statement_ranges;
 
 /// `text`, which stands at `offset` in the source of `statements`, with spaces in place of its questions.
 pub fn keep_only_defines(text: &str, offset: usize, statements: &[Statement]) -> String {
@@ -17,21 +17,8 @@ pub fn keep_only_defines(text: &str, offset: usize, statements: &[Statement]) ->
 
 /// The whole of the statement that starts at `start`. Its span covers only what comes before its body.
 pub fn extent(statement: &Statement, start: usize, text: &str) -> Range<usize> {
-    let mut depth = 0;
-    let closing = Lexer::new(&text[start..], Dialect::GraphLog).flatten().find(|(_, token, _)| {
-        depth += i32::from(*token == Token::Symbol("{")) - i32::from(*token == Token::Symbol("}"));
-        depth == 0 && *token == Token::Symbol("}")
-    });
-    match closing {
-        _ if matches!(statement.kind, StatementKind::Declare(..)) => {
-            start..start + statement.span.end - statement.span.start
-        }
-        Some(_) if statement.shape.is_ranked() && statement.kind != StatementKind::Answer => {
-            let tokens = SoftKeywords::new(&text[start..], Dialect::GraphLog).flatten();
-            let last = tokens.take_while(|(_, token, _)| *token != END_OF_DEFINE).last();
-            start..start + last.map_or(0, |(_, _, end)| end)
-        }
-        Some((_, _, end)) if statement.kind != StatementKind::Answer => start..start + end,
+    match statement_ranges(&text[start..], Dialect::GraphLog).next() {
+        Some(range) if statement.kind != StatementKind::Answer => start..start + range.end,
         _ => start..text.len(),
     }
 }

@@ -10,6 +10,7 @@ use serde::Serialize;
 use crate::limits::NESTING;
 use crate::syntax::keywords::{END_OF_DEFINE, SoftKeywords};
 use crate::syntax::lexer::{Dialect, Token};
+use crate::syntax::statement_ranges;
 
 /// A piece of the text. Its offsets count UTF-16 units, as the page does.
 #[derive(Clone, Debug, Serialize)]
@@ -84,10 +85,11 @@ pub fn outline(text: &str) -> Outline {
     units.push(unit);
 
     let (reader, mut outline) = (Reader { text, units }, Outline { is_whole: true, ..Outline::default() });
-    let nodes = reader.nodes(&mut outline);
+    let mut nodes = reader.nodes(&mut outline);
+    nodes.retain(|node| node.token != END_OF_DEFINE);
     let mut rest = &nodes[..];
-    while !rest.is_empty() {
-        let (own, later) = rest.split_at(statement_length(rest));
+    for range in statement_ranges(text, Dialect::GraphLog) {
+        let (own, later) = rest.split_at(rest.partition_point(|node| node.bytes.start < range.end));
         outline.statements.extend(reader.statement(own));
         rest = later;
     }
@@ -101,20 +103,6 @@ impl Node<'_> {
 
     fn is_link(&self) -> bool {
         self.is(&["-[", "<-[", "=[", "<=["])
-    }
-}
-
-fn statement_length(nodes: &[Node<'_>]) -> usize {
-    let through = |words: &[&str]| nodes.iter().position(|node| node.is(words)).map_or(nodes.len(), |at| at + 1);
-    match nodes[0].token {
-        Token::Keyword("prefix") => nodes.len().min(3),
-        Token::Keyword("use") => nodes.len().min(2),
-        Token::Keyword("declare") => through(&[";"]),
-        Token::Keyword("define" | "show" | "forbid") => {
-            let is_ranked = nodes.get(through(&["{"])).is_some_and(|next| next.is(&["order", "limit"]));
-            through(if is_ranked { &[";"] } else { &["{"] })
-        }
-        _ => nodes.len(),
     }
 }
 
@@ -182,7 +170,7 @@ impl<'t> Reader<'t> {
     }
 
     fn statement(&self, nodes: &[Node<'_>]) -> Option<Statement> {
-        let whole = self.span(nodes, nodes[0].bytes.start);
+        let whole = self.span(nodes, nodes.first()?.bytes.start);
         if !nodes[0].is(&["define", "show", "forbid", "prefix", "use", "declare"]) {
             let body = nodes.split(|node| node.is(&["return", "order", "limit", "."])).next()?;
             let (items, body) = (self.items(body, None), self.span(body, nodes[0].bytes.start));

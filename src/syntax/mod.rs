@@ -12,6 +12,7 @@ mod parser;
 pub mod print;
 mod shape;
 mod slips;
+mod statements;
 #[cfg(test)]
 mod tests;
 mod variables;
@@ -27,6 +28,7 @@ pub use gxf::{gxf_captions, parse_gxf};
 use keywords::SoftKeywords;
 use lexer::{Dialect, Token};
 pub use slips::comment_warnings;
+pub use statements::statement_ranges;
 
 /// Reads the statements of a `.gl` file.
 pub fn parse_query(text: &str) -> Result<Vec<Statement>> {

@@ -3,6 +3,7 @@
 use crate::error::Result;
 use crate::syntax::keywords::{END_OF_DEFINE, SoftKeywords};
 use crate::syntax::lexer::{Dialect, Token};
+use crate::syntax::statement_ranges;
 
 pub struct File<'t> {
     pub statements: Vec<Vec<Node<'t>>>,
@@ -45,13 +46,13 @@ impl<'t> Node<'t> {
 pub fn read(text: &str, dialect: Dialect) -> Result<File<'_>> {
     let mut enclosing: Vec<(Vec<Node<'_>>, Leaf<'_>)> = Vec::new();
     let (mut statements, mut nodes, mut position) = (Vec::new(), Vec::new(), 0);
+    let mut later_statements = statement_ranges(text, dialect).skip(1).peekable();
     for read in SoftKeywords::new(text, dialect) {
         let (start, token, end) = read?;
         if token == END_OF_DEFINE {
-            statements.push(std::mem::take(&mut nodes));
             continue;
         }
-        if enclosing.is_empty() && is_complete(&nodes, token) {
+        if later_statements.next_if(|range| range.start == start).is_some() {
             statements.push(std::mem::take(&mut nodes));
         }
 
@@ -73,20 +74,6 @@ pub fn read(text: &str, dialect: Dialect) -> Result<File<'_>> {
         statements.push(nodes);
     }
     Ok(File { statements, comments: between_tokens(&text[position..]).0 })
-}
-
-/// Whether `nodes` are a whole statement, so that `next` starts another.
-fn is_complete(nodes: &[Node<'_>], next: Token<'_>) -> bool {
-    let (Some(first), Some(last)) = (nodes.first(), nodes.last()) else { return false };
-    match first.first().token {
-        _ if last.starts_with(&["."]) => true,
-        Token::Keyword("prefix") => nodes.len() == 3 && next != Token::Symbol("."),
-        Token::Keyword("use") => nodes.len() == 2,
-        Token::Keyword("define" | "show" | "forbid") => {
-            last.starts_with(&["{"]) && !matches!(next, Token::Keyword("order" | "limit"))
-        }
-        _ => false,
-    }
 }
 
 /// The comments in a stretch of comments and white space, and the line breaks after the last.
