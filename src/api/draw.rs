@@ -6,7 +6,7 @@ use super::query::Tree;
 use super::{Answers, Program, Query, Syntax};
 use crate::cancel::Cancel;
 use crate::database::Database;
-use crate::draw::{self, AnswerGraph, Figure, ImageFormat, Subject, Written};
+use crate::draw::{self, AnswerGraph, Figure, ImageFormat, QueryText, Subject};
 use crate::error::{Error, ErrorKind, Result, Warning};
 use crate::limits::DRAWN_EDGES;
 use crate::syntax::gxf_captions;
@@ -40,11 +40,11 @@ pub struct DrawOptions {
 }
 
 impl Query {
-    pub(super) fn written(&self) -> Result<Written> {
-        let Tree::GraphLog(statements) = &self.tree else { return Ok(Written::default()) };
+    pub(super) fn written(&self) -> Result<QueryText> {
+        let Tree::GraphLog(statements) = &self.tree else { return Ok(QueryText::default()) };
         let text = &self.source.text;
         let text = if self.syntax == Syntax::Gxf { gxf_captions(text)? } else { text.clone() };
-        Ok(Written { statements: statements.clone(), text })
+        Ok(QueryText { statements: statements.clone(), text })
     }
 }
 

@@ -8,7 +8,7 @@ use super::Answers;
 use super::explain::{explain_datalog, explain_query};
 use crate::cancel::Cancel;
 use crate::database::Database;
-use crate::draw::Written;
+use crate::draw::QueryText;
 use crate::error::{Result, Warning};
 use crate::options::TranslateOptions;
 use crate::source::Source;
@@ -20,7 +20,7 @@ use crate::{datalog, engine, query};
 #[derive(Clone, Debug)]
 pub struct Program {
     pub(crate) source: Arc<Source>,
-    pub(crate) written: Written,
+    pub(crate) written: QueryText,
     pub(crate) datalog: datalog::Program,
     /// A Datalog file has none, unless it was rewritten.
     pub(crate) report: Option<Arc<Report>>,

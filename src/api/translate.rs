@@ -29,10 +29,10 @@ impl Query {
     }
 
     /// Slips that are legal, and so are only warned of.
-    fn slips(&self, data: Option<&Database>) -> Vec<Warning> {
+    fn lint(&self, data: Option<&Database>) -> Vec<Warning> {
         let (in_tree, dialect) = match &self.tree {
-            Tree::GraphLog(statements) => (query::slips_in_query(statements, data), Dialect::GraphLog),
-            Tree::Datalog(clauses) => (query::slips_in_datalog(clauses, data), Dialect::Datalog),
+            Tree::GraphLog(statements) => (query::lint_query(statements, data), Dialect::GraphLog),
+            Tree::Datalog(clauses) => (query::lint_datalog(clauses, data), Dialect::Datalog),
         };
         [in_tree, syntax::comment_warnings(&self.source.text, dialect)].concat()
     }
@@ -45,7 +45,13 @@ impl Query {
                 let in_libraries = statements.partition_point(|it| it.span.start < self.imported.libraries_end);
                 query::cautions_for_query(&statements[in_libraries..], data)
             }
-            Tree::Datalog(clauses) => query::cautions_for_datalog(&datalog::read(clauses), data),
+            Tree::Datalog(clauses) => {
+                let program = datalog::read(clauses);
+                let literals = program.rules().chain(&program.goals).flat_map(|rule| &rule.body);
+                let atoms: Vec<_> = literals.filter_map(Literal::atom).collect();
+                let defined: Vec<_> = program.rules().map(|rule| &rule.head.name).collect();
+                query::cautions_for_datalog(&atoms, &defined, data)
+            }
         };
         warnings.extend(self.imported.libraries.iter().filter_map(|library| library.missing_document(data)));
         warnings
@@ -56,7 +62,7 @@ impl Query {
         if let Some(data) = data {
             data.provenance.check_not_skipped(reads.as_ref())?;
         }
-        let mut warnings = [self.imported.warnings.clone(), self.slips(data), self.cautions(data)].concat();
+        let mut warnings = [self.imported.warnings.clone(), self.lint(data), self.cautions(data)].concat();
         let translated = match &self.tree {
             Tree::Datalog(clauses) => translate_datalog(clauses, data, options, &mut warnings),
             Tree::GraphLog(statements) => translate_statements(statements, data, options, &mut warnings),

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::canvas::{Canvas, EdgeLabel, Full};
-use super::captions::{Written, as_written, counted, line_of};
+use super::captions::{QueryText, as_written, counted, line_of};
 use super::figure::Figure;
 use super::graph::AnswerGraph;
 use crate::database::Database;
@@ -16,7 +16,7 @@ use crate::value::{Name, Value};
 
 /// The result of a run, with the query and the data that gave it.
 pub struct Subject<'a> {
-    pub written: &'a Written,
+    pub written: &'a QueryText,
     pub program: &'a Program,
     pub data: &'a Database,
     pub run: &'a Evaluation,

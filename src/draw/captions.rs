@@ -11,7 +11,7 @@ use crate::value::Separated;
 
 /// The statements of a query, and the text that their spans mark. A Datalog file has neither.
 #[derive(Clone, Debug, Default)]
-pub struct Written {
+pub struct QueryText {
     pub statements: Vec<Statement>,
     pub text: String,
 }

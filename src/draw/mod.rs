@@ -18,7 +18,7 @@ mod svg;
 
 pub use answers::{Subject, answer_graph, draw_answers};
 pub use automata::draw_automata;
-pub use captions::Written;
+pub use captions::QueryText;
 pub use figure::Figure;
 pub use graph::{AnswerEdge, AnswerGraph, AnswerNode, GraphFormat};
 pub use query::{draw_rules, draw_statements};

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::captions::{Written, applied, as_written, counted, line_of};
+use super::captions::{QueryText, applied, as_written, counted, line_of};
 use super::figure::{Arrow, Figure, Heads, Line, Panel, Shape, Text};
 use crate::datalog::{Program, Rule};
 use crate::logic::{Atom, Comparison, Expression, Head, HeadTerm, Literal, Term, Variable};
@@ -13,7 +13,7 @@ use crate::translate::EdgeReport;
 use crate::value::Separated;
 
 /// Each edge and atom carries the numbers of the `edges` that evaluate it.
-pub fn draw_statements(Written { statements, text: source }: &Written, edges: &[EdgeReport]) -> Figure {
+pub fn draw_statements(QueryText { statements, text: source }: &QueryText, edges: &[EdgeReport]) -> Figure {
     let panel = |(index, statement): (usize, &Statement)| {
         let end = statements.get(index + 1).map_or(source.len(), |next| next.span.start);
         let numbers = EdgeNumbers { edges, statement: Span::new(statement.span.start, end) };

@@ -1,9 +1,8 @@
 //! Finds the guesses of the loader that a query touches.
 
 use crate::database::{Caution, Database, Trigger};
-use crate::datalog::Program;
 use crate::error::Warning;
-use crate::logic::{Atom, Literal, Predicate, Term};
+use crate::logic::{Atom, Predicate, Term};
 use crate::syntax::ast::{Arguments, Item, Label, LabelKind, Pattern, Statement};
 use crate::value::Name;
 
@@ -31,10 +30,10 @@ pub fn cautions_for_query(statements: &[Statement], data: &Database) -> Vec<Warn
     touched(&reads, &statements.iter().flat_map(Statement::defined_names).collect::<Vec<_>>(), data)
 }
 
-pub fn cautions_for_datalog(program: &Program, data: &Database) -> Vec<Warning> {
-    let atoms = program.rules().chain(&program.goals).flat_map(|rule| &rule.body).filter_map(Literal::atom);
-    let reads: Vec<Read<'_>> = atoms.filter_map(Read::of_atom).collect();
-    touched(&reads, &program.rules().map(|rule| &rule.head.name).collect::<Vec<_>>(), data)
+/// `atoms` are those of all bodies, and `defined` names the relations that have rules.
+pub fn cautions_for_datalog(atoms: &[&Atom], defined: &[&Name], data: &Database) -> Vec<Warning> {
+    let reads: Vec<Read<'_>> = atoms.iter().copied().filter_map(Read::of_atom).collect();
+    touched(&reads, defined, data)
 }
 
 fn touched(reads: &[Read<'_>], defined: &[&Name], data: &Database) -> Vec<Warning> {

@@ -7,11 +7,11 @@ mod gxf;
 mod hygraph;
 pub mod keywords;
 pub mod lexer;
+mod lint;
 mod parse_error;
 mod parser;
 pub mod print;
 mod shape;
-mod slips;
 mod statements;
 #[cfg(test)]
 mod tests;
@@ -27,17 +27,17 @@ pub use gdf::parse_gdf;
 pub use gxf::{gxf_captions, parse_gxf};
 use keywords::SoftKeywords;
 use lexer::{Dialect, Token};
-pub use slips::comment_warnings;
+pub use lint::comment_warnings;
 pub use statements::statement_ranges;
 
 /// Reads the statements of a `.gl` file.
 pub fn parse_query(text: &str) -> Result<Vec<Statement>> {
-    parser::query(text).map_err(|error| slips::explain(text, Dialect::GraphLog).unwrap_or(error))
+    parser::query(text).map_err(|error| lint::explain(text, Dialect::GraphLog).unwrap_or(error))
 }
 
 /// Reads the facts, rules and goals of a `.dl` file.
 pub fn parse_datalog(text: &str) -> Result<Vec<Clause>> {
-    parser::datalog(text).map_err(|error| slips::explain(text, Dialect::Datalog).unwrap_or(error))
+    parser::datalog(text).map_err(|error| lint::explain(text, Dialect::Datalog).unwrap_or(error))
 }
 
 /// The `use` statements of a `.gl` file. They are found without parsing it, since that needs their prefixes.

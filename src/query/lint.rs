@@ -30,7 +30,7 @@ struct Compounds {
     language_tags: Vec<(String, Span)>,
 }
 
-pub fn slips_in_query(statements: &[Statement], data: Option<&Database>) -> Vec<Warning> {
+pub fn lint_query(statements: &[Statement], data: Option<&Database>) -> Vec<Warning> {
     let mut compounds = Compounds::default();
     statements.iter().for_each(|statement| compounds.statement(statement));
     let mut warnings = compounds.warnings(data);
@@ -56,7 +56,7 @@ fn unquoted_nodes(statement: &Statement, data: &Database) -> Vec<Warning> {
     slips.map(warning).collect()
 }
 
-pub fn slips_in_datalog(clauses: &[Clause], data: Option<&Database>) -> Vec<Warning> {
+pub fn lint_datalog(clauses: &[Clause], data: Option<&Database>) -> Vec<Warning> {
     let mut compounds = Compounds::default();
     for clause in clauses {
         let body = match clause {
