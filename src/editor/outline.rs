@@ -38,6 +38,9 @@ pub struct Statement {
     pub body: Piece,
     pub heads: Vec<Item>,
     pub items: Vec<Item>,
+    /// The expression of each column after `return`, without its `as` name.
+    #[serde(skip)]
+    pub returned: Vec<String>,
 }
 
 /// A chain of edges. Anything else has no nodes, and stays as its text.
@@ -106,6 +109,11 @@ impl Node<'_> {
     }
 }
 
+/// The nodes up to the first that is one of these words.
+fn before<'n, 't>(nodes: &'n [Node<'t>], words: &[&str]) -> &'n [Node<'t>] {
+    &nodes[..nodes.iter().position(|node| node.is(words)).unwrap_or(nodes.len())]
+}
+
 impl<'t> Reader<'t> {
     fn piece(&self, bytes: Range<usize>) -> Piece {
         Piece { start: self.units[bytes.start], end: self.units[bytes.end], text: self.text[bytes].to_owned() }
@@ -172,15 +180,28 @@ impl<'t> Reader<'t> {
     fn statement(&self, nodes: &[Node<'_>]) -> Option<Statement> {
         let whole = self.span(nodes, nodes.first()?.bytes.start);
         if !nodes[0].is(&["define", "show", "forbid", "prefix", "use", "declare"]) {
-            let body = nodes.split(|node| node.is(&["return", "order", "limit", "."])).next()?;
+            let body = before(nodes, &["return", "order", "limit", "."]);
             let (items, body) = (self.items(body, None), self.span(body, nodes[0].bytes.start));
-            return Some(Statement { kind: "answer".into(), whole, body, heads: Vec::new(), items });
+            return Some(Statement {
+                kind: "answer".into(),
+                whole,
+                body,
+                heads: Vec::new(),
+                items,
+                returned: self.returned(nodes),
+            });
         }
         let braces = nodes.iter().position(|node| node.is(&["{"]))?;
         let heads = if nodes[0].is(&["define"]) { self.items(&nodes[1..braces], None) } else { Vec::new() };
         let Node { inside, inner_bytes, .. } = &nodes[braces];
         let (kind, body) = (nodes[0].token.text().to_owned(), self.span(inside, inner_bytes.start));
-        Some(Statement { kind, whole, body, heads, items: self.items(inside, None) })
+        Some(Statement { kind, whole, body, heads, items: self.items(inside, None), returned: Vec::new() })
+    }
+
+    fn returned(&self, nodes: &[Node<'_>]) -> Vec<String> {
+        let Some(keyword) = nodes.iter().position(|node| node.is(&["return"])) else { return Vec::new() };
+        let columns = before(&nodes[keyword + 1..], &["order", "limit", "."]).split(|node| node.is(&[","]));
+        columns.map(|column| self.span(before(column, &["as"]), 0).text).collect()
     }
 
     fn items(&self, nodes: &[Node<'_>], optional: Option<&Piece>) -> Vec<Item> {

@@ -3,8 +3,8 @@
 use super::outline::{Item, outline};
 
 /// The last body of `text`, with a shortest path asked of each edge. `columns` are the headings of the answer,
-/// whose value in column `i` must be given as the parameter `witness_i`.
-pub fn witness_query(text: &str, columns: &[String]) -> Option<String> {
+/// whose value in column `i` must be given as the parameter `witness_i`. A column that is `None` is left open.
+pub fn witness_query(text: &str, columns: &[Option<&str>]) -> Option<String> {
     let statement = outline(text).statements.pop()?;
     if statement.kind == "show" {
         return None;
@@ -32,8 +32,15 @@ pub fn witness_query(text: &str, columns: &[String]) -> Option<String> {
 
     let words: Vec<&str> =
         items.iter().flat_map(|item| item.split(|it: char| !it.is_alphanumeric() && it != '_')).collect();
-    let bound = columns.iter().enumerate().filter(|(_, column)| words.contains(&column.as_str()));
-    let equalities: Vec<String> = bound.map(|(at, column)| format!("{column} = $witness_{at}")).collect();
+    let mut equalities = Vec::new();
+    for (at, heading) in columns.iter().enumerate() {
+        let Some(heading) = *heading else { continue };
+        // After `return`, a heading may be spelled like a variable that the column does not hold.
+        let held = statement.returned.get(at).map_or(heading, String::as_str);
+        if words.contains(&held) {
+            equalities.push(format!("{held} = $witness_{at}"));
+        }
+    }
 
     // The statement stays if it is a define, since its body may read it.
     let kept = if statement.kind == "define" { statement.whole.end } else { statement.whole.start };
@@ -58,4 +65,20 @@ fn with_paths(chain: &Item, variable: &mut impl FnMut() -> String) -> Vec<String
         )
     });
     edges.collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_column_binds_the_variable_that_it_holds_whatever_its_heading() {
+        let witness = |text, columns| witness_query(text, columns).unwrap();
+        assert_eq!(witness("p(X, Y)", &[Some("X"), None]), "\np(X, Y), X = $witness_0 limit 1");
+        assert_eq!(witness("p(X, Y) return Y as X", &[Some("X")]), "\np(X, Y), Y = $witness_0 limit 1");
+        assert_eq!(
+            witness("p(X, Y) return count(X, Y) as X, Y order by Y", &[Some("X"), Some("Y")]),
+            "\np(X, Y), Y = $witness_1 limit 1"
+        );
+    }
 }

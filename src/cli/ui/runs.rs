@@ -74,10 +74,10 @@ impl<'d> Run<'d> {
             .ok_or_else(none)?;
 
         // A column that an optional part or an aggregate fills would rule out every match.
-        let columns: Vec<String> = columns
+        let columns: Vec<Option<&str>> = columns
             .iter()
             .zip(&answer.values)
-            .map(|(name, value)| if *value == Value::Unbound { "?" } else { name }.to_owned())
+            .map(|(name, value)| (*value != Value::Unbound).then_some(name.as_str()))
             .collect();
         let mut options = self.options.clone();
         options
