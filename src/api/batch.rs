@@ -1,13 +1,15 @@
 //! Facts to add and to remove.
 
+use std::collections::BTreeSet;
+
 use crate::cancel::Cancel;
 use crate::database::{Database, Edit};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Warning};
 use crate::logic::{HeadTerm, Term};
-use crate::source::{Source, Span};
+use crate::source::{Source, Span, quoted};
 use crate::syntax::ast::Clause;
 use crate::syntax::parse_datalog;
-use crate::value::{Name, Value};
+use crate::value::{Name, Separated, Value};
 
 /// Facts to add and to remove, in order. Adding what is there, or removing what is not, changes nothing.
 #[derive(Clone, Debug, Default)]
@@ -58,6 +60,23 @@ impl Batch {
         let mut edits = Vec::with_capacity(self.len());
         self.facts.iter().for_each(|(name, row, is_added)| data.edits_for(name, row, *is_added, &mut edits));
         edits
+    }
+
+    /// Warns of changes whose relation the data has only with other numbers of columns.
+    pub(super) fn arity_warnings(&self, data: &Database) -> Vec<Warning> {
+        let changed: BTreeSet<(&Name, usize)> = self.facts.iter().map(|(name, row, _)| (name, row.len())).collect();
+        let mut warnings = Vec::new();
+        for (name, arity) in changed {
+            let loaded: Vec<usize> = data.named(name).map(|(signature, _)| signature.arity).collect();
+            if !loaded.is_empty() && !loaded.contains(&arity) {
+                let (name, loaded) = (name.to_string(), Separated(&loaded, " or "));
+                let columns = if arity == 1 { "column" } else { "columns" };
+                let message =
+                    format!("a change to `{}` has {arity} {columns}, but the data has {loaded}", quoted(&name));
+                warnings.push(Warning::new(message).hint("with another number of columns, it is another relation"));
+            }
+        }
+        warnings
     }
 }
 

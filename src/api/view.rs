@@ -218,7 +218,10 @@ impl View {
 
     /// Applies the changes to the facts, and gives those of the answers.
     pub fn apply(&mut self, batch: &Batch, cancel: &Cancel) -> Result<Changes> {
-        self.edit(batch.edits(&self.data), cancel)
+        let warnings = batch.arity_warnings(&self.data);
+        let mut changes = self.edit(batch.edits(&self.data), cancel)?;
+        changes.warnings.extend(self.record_new(warnings));
+        Ok(changes)
     }
 
     /// Takes `data` in place of all the facts, and gives the changes of the answers.
@@ -355,11 +358,16 @@ impl View {
         Ok(self.changes(difference, warnings))
     }
 
-    fn changes(&mut self, difference: Difference, warnings: Vec<Warning>) -> Changes {
+    /// Keeps and returns the warnings that were not given before.
+    fn record_new(&mut self, warnings: Vec<Warning>) -> Vec<Warning> {
         let is_new = |warning: &Warning| self.warnings.iter().all(|said| said.message() != warning.message());
         let new: Vec<Warning> = warnings.into_iter().filter(is_new).map(|it| it.within(&self.program.source)).collect();
         self.warnings.extend_from_slice(&new);
-        let changes = Changes::of(difference, new);
+        new
+    }
+
+    fn changes(&mut self, difference: Difference, warnings: Vec<Warning>) -> Changes {
+        let changes = Changes::of(difference, self.record_new(warnings));
         self.len = self.len + changes.added.len() - changes.removed.len();
         changes
     }

@@ -192,7 +192,19 @@ impl Written {
     pub fn fact(self) -> Result<Head> {
         let span = self.span;
         let (name, arguments) = self.name_and_arguments("this is not a fact")?;
+        if let Some(span) = arguments.iter().find_map(Written::computed_span) {
+            return Err(Error::query("a fact holds only values, and this is computed", span)
+                .hint("text that holds `-`, `/` or another sign is written in quotes, as in \"x-ray\""));
+        }
         Ok(Head::plain(name, terms(arguments)?.iter().map(marked).collect(), span))
+    }
+
+    /// The first arithmetic or call of a function in it.
+    fn computed_span(&self) -> Option<Span> {
+        match self.kind {
+            WrittenKind::Builtin(..) | WrittenKind::Arithmetic(..) => Some(self.span),
+            _ => self.parts().into_iter().find_map(Written::computed_span),
+        }
     }
 
     fn name_and_arguments(self, message: &str) -> Result<(Name, Vec<Written>)> {

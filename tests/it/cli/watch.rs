@@ -48,6 +48,23 @@ fn a_faulty_batch_is_left_out_whole() {
 }
 
 #[test]
+fn text_with_a_dash_is_told_to_be_quoted() {
+    for change in ["+ calls(x-ray, b).", "+ calls(f(x-ray), b)."] {
+        let done = watch(REACHED, &[], change);
+        done.fails(1, &["written in quotes"]);
+        assert!(!done.err.contains("variable"), "{}", done.err);
+    }
+}
+
+#[test]
+fn a_change_with_other_columns_is_accepted_with_one_warning() {
+    let changes = "- calls(log, a, 1).\n\n+ calls(log, a, 1).\n+ calls(log, b, 2).\n\n+ calls(log, c, 3).\n";
+    let done = watch(REACHED, &["--count"], changes);
+    assert_eq!(done.status, Some(0));
+    assert_eq!(done.err.matches("`calls` has 3 columns, but the data has 2").count(), 1, "{}", done.err);
+}
+
+#[test]
 fn files_are_followed_through_renames_and_faults() {
     let folder = Folder::with(&[CALLS]);
     let mut child =
