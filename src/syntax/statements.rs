@@ -59,7 +59,7 @@ mod tests {
             "declare p(from, to)",
             "define A -[q]-> B { A -[p{2}]-> B, optional { r(B) } }",
             "define s(A) { r(A) } order by A desc limit 1",
-            "forbid { r(a) }",
+            "forbid \"no a\" { r(a) }",
             "s(A), A -[p . (q",
         ];
         assert_splits(&query, Dialect::GraphLog);
