@@ -10,6 +10,7 @@ use serde::Serialize;
 use crate::limits::NESTING;
 use crate::syntax::keywords::{END_OF_DEFINE, SoftKeywords};
 use crate::syntax::lexer::{Dialect, Token};
+use crate::syntax::statement_ranges;
 
 /// A piece of the text. Its offsets count UTF-16 units, as the page does.
 #[derive(Clone, Debug, Serialize)]
@@ -37,6 +38,9 @@ pub struct Statement {
     pub body: Piece,
     pub heads: Vec<Item>,
     pub items: Vec<Item>,
+    /// The expression of each column after `return`, without its `as` name.
+    #[serde(skip)]
+    pub returned: Vec<String>,
 }
 
 /// A chain of edges. Anything else has no nodes, and stays as its text.
@@ -84,10 +88,11 @@ pub fn outline(text: &str) -> Outline {
     units.push(unit);
 
     let (reader, mut outline) = (Reader { text, units }, Outline { is_whole: true, ..Outline::default() });
-    let nodes = reader.nodes(&mut outline);
+    let mut nodes = reader.nodes(&mut outline);
+    nodes.retain(|node| node.token != END_OF_DEFINE);
     let mut rest = &nodes[..];
-    while !rest.is_empty() {
-        let (own, later) = rest.split_at(statement_length(rest));
+    for range in statement_ranges(text, Dialect::GraphLog) {
+        let (own, later) = rest.split_at(rest.partition_point(|node| node.bytes.start < range.end));
         outline.statements.extend(reader.statement(own));
         rest = later;
     }
@@ -104,18 +109,9 @@ impl Node<'_> {
     }
 }
 
-fn statement_length(nodes: &[Node<'_>]) -> usize {
-    let through = |words: &[&str]| nodes.iter().position(|node| node.is(words)).map_or(nodes.len(), |at| at + 1);
-    match nodes[0].token {
-        Token::Keyword("prefix") => nodes.len().min(3),
-        Token::Keyword("use") => nodes.len().min(2),
-        Token::Keyword("declare") => through(&[";"]),
-        Token::Keyword("define" | "show" | "forbid") => {
-            let is_ranked = nodes.get(through(&["{"])).is_some_and(|next| next.is(&["order", "limit"]));
-            through(if is_ranked { &[";"] } else { &["{"] })
-        }
-        _ => nodes.len(),
-    }
+/// The nodes up to the first that is one of these words.
+fn before<'n, 't>(nodes: &'n [Node<'t>], words: &[&str]) -> &'n [Node<'t>] {
+    &nodes[..nodes.iter().position(|node| node.is(words)).unwrap_or(nodes.len())]
 }
 
 impl<'t> Reader<'t> {
@@ -182,17 +178,30 @@ impl<'t> Reader<'t> {
     }
 
     fn statement(&self, nodes: &[Node<'_>]) -> Option<Statement> {
-        let whole = self.span(nodes, nodes[0].bytes.start);
+        let whole = self.span(nodes, nodes.first()?.bytes.start);
         if !nodes[0].is(&["define", "show", "forbid", "prefix", "use", "declare"]) {
-            let body = nodes.split(|node| node.is(&["return", "order", "limit", "."])).next()?;
+            let body = before(nodes, &["return", "order", "limit", "."]);
             let (items, body) = (self.items(body, None), self.span(body, nodes[0].bytes.start));
-            return Some(Statement { kind: "answer".into(), whole, body, heads: Vec::new(), items });
+            return Some(Statement {
+                kind: "answer".into(),
+                whole,
+                body,
+                heads: Vec::new(),
+                items,
+                returned: self.returned(nodes),
+            });
         }
         let braces = nodes.iter().position(|node| node.is(&["{"]))?;
         let heads = if nodes[0].is(&["define"]) { self.items(&nodes[1..braces], None) } else { Vec::new() };
         let Node { inside, inner_bytes, .. } = &nodes[braces];
         let (kind, body) = (nodes[0].token.text().to_owned(), self.span(inside, inner_bytes.start));
-        Some(Statement { kind, whole, body, heads, items: self.items(inside, None) })
+        Some(Statement { kind, whole, body, heads, items: self.items(inside, None), returned: Vec::new() })
+    }
+
+    fn returned(&self, nodes: &[Node<'_>]) -> Vec<String> {
+        let Some(keyword) = nodes.iter().position(|node| node.is(&["return"])) else { return Vec::new() };
+        let columns = before(&nodes[keyword + 1..], &["order", "limit", "."]).split(|node| node.is(&[","]));
+        columns.map(|column| self.span(before(column, &["as"]), 0).text).collect()
     }
 
     fn items(&self, nodes: &[Node<'_>], optional: Option<&Piece>) -> Vec<Item> {

@@ -7,33 +7,37 @@ mod gxf;
 mod hygraph;
 pub mod keywords;
 pub mod lexer;
+mod lint;
 mod parse_error;
 mod parser;
 pub mod print;
 mod shape;
-mod slips;
+mod statements;
 #[cfg(test)]
 mod tests;
 mod variables;
 mod written;
 
 use crate::error::Result;
+use crate::logic::{HeadTerm, Term};
 use crate::source::Span;
+use crate::value::Value;
 use ast::{Clause, Import, Statement};
 pub use gdf::parse_gdf;
 pub use gxf::{gxf_captions, parse_gxf};
 use keywords::SoftKeywords;
 use lexer::{Dialect, Token};
-pub use slips::comment_warnings;
+pub use lint::comment_warnings;
+pub use statements::statement_ranges;
 
 /// Reads the statements of a `.gl` file.
 pub fn parse_query(text: &str) -> Result<Vec<Statement>> {
-    parser::query(text).map_err(|error| slips::explain(text, Dialect::GraphLog).unwrap_or(error))
+    parser::query(text).map_err(|error| lint::explain(text, Dialect::GraphLog).unwrap_or(error))
 }
 
 /// Reads the facts, rules and goals of a `.dl` file.
 pub fn parse_datalog(text: &str) -> Result<Vec<Clause>> {
-    parser::datalog(text).map_err(|error| slips::explain(text, Dialect::Datalog).unwrap_or(error))
+    parser::datalog(text).map_err(|error| lint::explain(text, Dialect::Datalog).unwrap_or(error))
 }
 
 /// The `use` statements of a `.gl` file. They are found without parsing it, since that needs their prefixes.
@@ -52,4 +56,15 @@ pub fn imports(text: &str) -> Result<Vec<Import>> {
         }
     }
     Ok(imports)
+}
+
+/// Reads a text that is one value, spelled as in a fact.
+pub fn parse_value(text: &str) -> Option<Value> {
+    // The line break keeps a comment in the text from hiding the end of the fact.
+    let clauses = parser::datalog(&format!("value({text}\n).")).ok()?;
+    let [ast::Clause::Rule { head, body, .. }] = clauses.as_slice() else { return None };
+    match (head.terms.as_slice(), body.as_slice()) {
+        ([HeadTerm::Plain(Term::Constant(value))], []) => Some(value.clone()),
+        _ => None,
+    }
 }
