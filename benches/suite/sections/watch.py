@@ -26,7 +26,7 @@ CASES = [
 #: For each size of a batch, how often that many edges are deleted and put back.
 ROUNDS = {1: 500, 100: 20, 10_000: 3}
 PEER_ROUNDS = 50
-LONG_RUN = 1_000_000
+LONG_RUNS = (1_000, 250_000, 1_000_000)
 
 
 @dataclass(frozen=True)
@@ -107,9 +107,11 @@ def watch(settings: Settings, checks: Checks) -> Report:
                 figures = (start, 1000 * median(run.updates), 1000 * max(run.updates), run.peak_mb)
                 peer_rows.append([f"`{name}`, {engine}", *map(figure, figures)])
         if name == "calls":
-            long_run = watched(query, folder, write_changes(edges, relation, 1, LONG_RUN // 2, scratch), settings)
-            creep = f"Peak memory on `calls` is {figure(runs[1].peak_mb)} MB after {2 * ROUNDS[1]:,} updates, "
-            creep += f"and {figure(long_run.peak_mb)} MB after {LONG_RUN:,}."
+            peaks = []
+            for updates in LONG_RUNS:
+                run = watched(query, folder, write_changes(edges, relation, 1, updates // 2, scratch), settings)
+                peaks.append(f"{figure(run.peak_mb)} MB after {updates:,} updates")
+            creep = f"Peak memory on `calls` is {', '.join(peaks[:-1])}, and {peaks[-1]}."
 
     headings = ["graph", "fresh", "prepare", "1 edge", "its 99th percentile", "100 edges", "10,000 edges"]
     headings += ["1 edge is faster by", "slowest batch against a run from files", "memory against that run"]

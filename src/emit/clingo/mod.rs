@@ -16,7 +16,7 @@ use crate::emit::data::Data;
 use crate::emit::kinds::{Inferred, Inputs, Kinds, NUMBER, TEXT, UNBOUND, infer};
 use crate::emit::names::{self, Names};
 use crate::emit::normal::{AnswerRelation, Normal, numbered};
-use crate::emit::refusal::{Reason, Refusal, refuse};
+use crate::emit::refusal::{Refusal, refuse};
 use crate::emit::text::{Emitted, comment, joined};
 use crate::logic::{Aggregate, Head, HeadTerm, Literal, Signature, Term};
 use crate::value::Value;
@@ -34,10 +34,7 @@ pub fn write(normal: &Normal<'_>) -> Result<Emitted, Refusal> {
     normal.refuse_values("fractions", |value| matches!(value, Value::Number(number) if number.as_i64().is_none()))?;
     normal.refuse_values("integers of over 32 bits", is_wide_integer)?;
     let is_known = normal.tables.values().all(|table| table.is_known());
-    let inferred = match infer(normal, Inputs::Facts) {
-        Err(refusal @ Refusal { reason: Reason::Limit(_), .. }) => return Err(refusal),
-        inferred => inferred.ok().filter(|_| is_known),
-    };
+    let inferred = infer(normal, Inputs::Facts).ok().filter(|_| is_known);
     let mut clingo =
         Clingo { inferred, names: HashMap::new(), taken: HashMap::new(), text: comment("%", &normal.program.notes) };
     clingo.text += "% No answer set means a bad weight or summand, an overflow, or data that is not as noted here.\n\n";

@@ -298,14 +298,16 @@ impl Evaluator<'_> {
     fn is_ordered(&mut self, left: &Expr, comparator: Comparator, right: &Expr, span: Span) -> Result<bool, Fault> {
         let order = match (self.compute(left, span)?, self.compute(right, span)?) {
             (Computed::Id(a), Computed::Id(b)) if a.max(b) < self.interner.dictionary.integers() => a.cmp(&b),
-            (a, b) => {
-                let (a, b) = (self.view(a), self.view(b));
-                let order = self.compare(a, b).ok_or(Fault::Failure(Failure::Incomparable))?;
-                if self.stamp(a).zip(self.stamp(b)).is_some_and(|(a, b)| a.differs_from(&b)) {
-                    self.failures.note(span, Failure::MixedTimeStamps);
+            (a, b) => match (self.view(a), self.view(b)) {
+                (View::Number(a), View::Number(b)) => a.cmp(&b),
+                (a, b) => {
+                    let order = self.compare(a, b).ok_or(Fault::Failure(Failure::Incomparable))?;
+                    if self.stamp(a).zip(self.stamp(b)).is_some_and(|(a, b)| a.differs_from(&b)) {
+                        self.failures.note(span, Failure::MixedTimeStamps);
+                    }
+                    order
                 }
-                order
-            }
+            },
         };
         Ok(match comparator {
             Comparator::Less => order.is_lt(),

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 
 use super::found::{Found, Reached};
 use super::graph::{Graph, IndexedTransition};
+use super::transition::TransitionKind;
 use super::visited::Visited;
 use crate::cancel::Cancel;
 use crate::database::{Adjacency, BitSet};
@@ -140,6 +141,11 @@ impl<'g> Searcher<'g> {
             if let Some(edges) = sweeping(positions.len()) {
                 self.work += positions.len();
                 to.visit_marked(&sweep(edges, &from.nodes()[positions.clone()], universe));
+                return positions.end;
+            }
+            if matches!(arc.step.kind, TransitionKind::Stay) {
+                self.work += positions.len();
+                to.visit(&from.nodes()[positions.clone()]);
                 return positions.end;
             }
             let nodes = from.nodes()[positions.clone()].iter();

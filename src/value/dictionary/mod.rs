@@ -95,12 +95,18 @@ impl Dictionary {
 
     #[inline]
     pub fn view(&self, id: Id) -> View<'_> {
-        match (&self.base, &self.saved) {
-            _ if id < self.integers => View::Number(i64::from(id).into()),
-            (Some(base), _) if id < self.first => base.view(id),
-            (_, Some(saved)) if id < self.first => saved.view(id),
-            _ => self.entries.view(id - self.first),
+        if id < self.integers {
+            return View::Number(i64::from(id).into());
         }
+        let mut holder = self;
+        while id < holder.first {
+            match (&holder.base, &holder.saved) {
+                (Some(base), _) => holder = base,
+                (None, Some(saved)) => return saved.view(id),
+                (None, None) => unreachable!("only the integers lie below the first dictionary"),
+            }
+        }
+        holder.entries.view(id - holder.first)
     }
 
     pub fn find_view(&self, view: View<'_>) -> Option<Id> {

@@ -5,6 +5,7 @@
 //! sorted as integers, and only texts with equal digits are read again.
 
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
 use super::view::{Id, View};
 use super::{Dictionary, kind_rank};
@@ -40,7 +41,7 @@ impl Dictionary {
 
     /// Reads the values into the cache. Such reads overlap, while those of a loop that does more would not.
     pub fn prefetch(&self, ids: &[Id]) {
-        let positions: Vec<u32> = ids.iter().filter_map(|id| id.checked_sub(self.first)).collect();
+        let positions: SmallVec<[u32; 64]> = ids.iter().filter_map(|id| id.checked_sub(self.first)).collect();
         self.entries.prefetch(&positions);
         if let Some(base) = &self.base {
             base.prefetch(ids);

@@ -63,8 +63,6 @@ fn a_limit_stops_early_unless_the_total_is_cheap_or_asked_for() {
     assert!(run("long", "--stats").err.contains("answers: 4501500"));
 }
 
-const ENGINES: [&str; 5] = ["duckdb", "postgres", "spark", "souffle", "clingo"];
-
 /// Equations that wrap `X0` so many times, each time in a compound with so many copies of the term before.
 fn wrappings(levels: usize, copies: usize) -> String {
     let equation = |level: usize| format!("X{} = f({})", level + 1, vec![format!("X{level}"); copies].join(", "));
@@ -72,7 +70,7 @@ fn wrappings(levels: usize, copies: usize) -> String {
 }
 
 #[test]
-fn huge_terms_are_refused_for_every_engine() {
+fn huge_terms_are_refused_for_engines_without_terms() {
     let doubling = wrappings(40, 2);
     let folder = Folder::with(&[
         CALLS,
@@ -82,8 +80,12 @@ fn huge_terms_are_refused_for_every_engine() {
         ("guessed.dl", &format!("?- p(X0) :- calls(X4, X0), {}.", wrappings(4, 300))),
         ("cycle.dl", &format!("r(X, X) :- calls(X, _). r(Y, X40) :- r(X0, _), calls(X0, Y), {doubling}. ?- r(A, B).")),
     ]);
-    for engine in ENGINES {
-        for query in ["returned.gl", "tested.dl", "wide.gl", "cycle.dl"] {
+    let queries = ["returned.gl", "tested.dl", "wide.gl", "cycle.dl"];
+    for query in queries {
+        assert!(folder.run(&["translate", "--to", "clingo", query, "calls.csv"]).quiet().contains("X4"));
+    }
+    for engine in ["duckdb", "postgres", "spark", "souffle"] {
+        for query in queries {
             folder.run(&["translate", "--to", engine, query, "calls.csv"]).fails(3, &["10000 parts", query]);
         }
         folder.run(&["translate", "--to", engine, "guessed.dl"]).fails(3, &["10000 parts"]);
