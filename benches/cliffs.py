@@ -72,7 +72,8 @@ def main() -> None:
             break
         defaults = trials(number, options)
         findings = compare(defaults, bounds)
-        tally.update(tried=1, cliffs=bool(findings.cliffs), faults=bool(findings.faults), hard=not findings.is_answered)
+        tally.update(tried=1, cliffs=int(bool(findings.cliffs)), faults=int(bool(findings.faults)))
+        tally.update(hard=int(not findings.is_answered))
         if findings.faults or findings.cliffs:
             print(f"question {number} on {defaults[0].graph.name}: {defaults[0].query.read_text().strip()}")
             lines = [f"FAULT: {fault}" for fault in findings.faults] + findings.cliffs

@@ -14,6 +14,9 @@ const MANY_SOURCES: f64 = 100.0;
 /// Searches that cross each edge this often dwarf the cost of listing their sources, however little that rules out.
 const COSTLY_PASSES: f64 = 1000.0;
 
+/// So do those of a label with this many steps, which may cross an edge once in each state.
+const COSTLY_STEPS: usize = 16;
+
 /// What the items so far say of the variables.
 #[derive(Clone, Debug, Default)]
 pub struct Known {
@@ -67,7 +70,7 @@ impl Planner<'_> {
     /// Whether the values known of the edge's source rule out enough of its paths to be worth listing.
     pub(super) fn is_narrowed(&self, statistics: &Statistics<'_>, edge: &Edge, known: &Known) -> bool {
         let Flow { starts, work, edges, .. } = self.flow(statistics, &edge.path);
-        let is_costly = starts * work > COSTLY_PASSES * edges;
+        let is_costly = starts * work > COSTLY_PASSES * edges || edge.path.size() >= COSTLY_STEPS;
         edge.from
             .variables()
             .filter_map(|variable| known.sizes.get(variable))

@@ -4,8 +4,7 @@
 //! has. A search that knows this can look each pair up, where listing all of `t` would be quadratic.
 //! The rules stay as they are, so any other method may ignore the note.
 
-use super::{Arg, Asked, Atom, Condition, Expr, Relation, RelationId, Rule, Rules, strata};
-use crate::logic::Comparator;
+use super::{Asked, Atom, Relation, RelationId, Rule, Rules, strata};
 
 pub fn note_asked_tuples(rules: &mut Rules) {
     let strata = strata(rules);
@@ -40,7 +39,7 @@ fn asked_by(rules: &Rules, readers: &[RelationId], relation: RelationId) -> Opti
         }
         for rule in reader.rules() {
             for atom in rule.all_atoms().filter(|atom| atom.relation == relation) {
-                let asked = if tests_loops(rule, atom) { Asked::Loops } else { covering_rows(rules, rule, atom)? };
+                let asked = if rule.tests_loops(atom) { Asked::Loops } else { covering_rows(rules, rule, atom)? };
                 if !all.contains(&asked) {
                     all.push(asked);
                 }
@@ -48,16 +47,6 @@ fn asked_by(rules: &Rules, readers: &[RelationId], relation: RelationId) -> Opti
         }
     }
     Some(all)
-}
-
-fn tests_loops(rule: &Rule, atom: &Atom) -> bool {
-    let [one @ Arg::Var(_), other @ Arg::Var(_)] = atom.args[..] else { return false };
-    rule.conditions.iter().any(|condition| match condition {
-        Condition::Compare(Expr::Arg(left), Comparator::Equal, Expr::Arg(right), _) => {
-            [(one, other), (other, one)].contains(&(*left, *right))
-        }
-        _ => false,
-    })
 }
 
 /// Another atom of the rule that binds all that `tested` is tested for, and can be computed before it.

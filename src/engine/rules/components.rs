@@ -2,6 +2,7 @@
 //!
 //! Two nodes reach each other if they are in one component, so the body becomes
 //! `member(X, C), member(Y, C)`. That relation is linear in the graph, where the closure is quadratic.
+//! Likewise `t(X, X)` becomes `member(X, _)`.
 
 use super::{Arg, Atom, Components, Definition, Relation, RelationId, Rule, Rules, Var};
 use crate::logic::Aggregate;
@@ -11,7 +12,7 @@ pub fn use_components(rules: &mut Rules) {
         for number in 0..rules.relations[reader].rules().len() {
             let mut rule = rules.relations[reader].rules()[number].clone();
             let extrema = rules.relations[reader].extrema().unwrap_or_default().to_vec();
-            if !replace_mutual_atoms(&mut rule, reader, &extrema, rules) {
+            if !(replace_mutual_atoms(&mut rule, reader, &extrema, rules) || replace_loops(&mut rule, reader, rules)) {
                 continue;
             }
             if let Definition::Rules { rules, .. } = &mut rules.relations[reader].definition {
@@ -50,6 +51,20 @@ fn replace_mutual_atoms(rule: &mut Rule, head: RelationId, extrema: &[Option<Agg
         has_changed = true;
     }
     has_changed
+}
+
+/// For a rule that picks the rows of one atom whose two columns are equal, as the helper for `t(X, X)` does.
+fn replace_loops(rule: &mut Rule, head: RelationId, rules: &mut Rules) -> bool {
+    let [atom] = &rule.atoms[..] else { return false };
+    let closure = atom.relation;
+    if !rule.tests_loops(atom) || rules.depends_on(closure, head) {
+        return false;
+    }
+    let Some(components) = components_of(rules, closure) else { return false };
+    let members = rules.add(Relation::new(2, Definition::Components(components), true));
+    rules.stand_ins.push((closure, members));
+    rule.atoms[0] = Atom { relation: members, args: vec![atom.args[0], Arg::Any] };
+    true
 }
 
 /// The aggregate of the head's only column with one, if `var` stands there.

@@ -6,6 +6,7 @@
 //! transition must add 1 to the cost or nothing. Without costs, each counts as a step.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::costs::{Costs, Seed};
 use super::found::{self, Found, Reached};
@@ -22,9 +23,6 @@ use crate::error::Result;
 use crate::logic::Comparator;
 use crate::parallel;
 use crate::value::{Dictionary, Id, Number, View};
-
-/// On fewer edges, one search is as quick.
-const FEWEST_EDGES: usize = if cfg!(test) { 4 } else { 32 };
 
 /// Without costs, more pairs than this are better served by a search that many of them share.
 const FEW_PAIRS: usize = if cfg!(test) { 4 } else { 64 };
@@ -47,6 +45,9 @@ struct Search<'g> {
     /// Each transition in reverse, indexed when it is first taken.
     reversed: Vec<OnceLock<IndexedTransition<'g>>>,
     cheap_frontier: usize,
+    most_steps: usize,
+    /// Whether a goal was not reached, but might be by a path that the graph lacks.
+    is_undecided: AtomicBool,
     cancel: &'g Cancel,
 }
 
@@ -75,7 +76,7 @@ struct Worker<'g> {
 pub fn suits(graph: &Graph<'_>, goals: &Goals, dictionary: &Dictionary) -> bool {
     let steps = || graph.product.transitions.iter().map(|(.., step)| step);
     let has_jumps = steps().any(|step| matches!(step.kind, TransitionKind::Jump(_)));
-    if !graph.product.is_recursive || has_jumps || graph.edges() < FEWEST_EDGES {
+    if !graph.product.is_recursive || has_jumps {
         return false;
     }
     if !graph.product.has_costs() {
@@ -98,12 +99,14 @@ fn common_bounds<'g>(graph: &Graph<'g>) -> Option<&'g [(Comparator, Id)]> {
 }
 
 /// `None` if it gives up, as it also does if the seeds of a key differ in their costs.
-pub fn search(graph: &Graph<'_>, goals: &Goals, context: &mut Context<'_>) -> Result<Option<Found>> {
+///
+/// The graph may lack paths of over `most_steps` edges. It then gives up unless it finds a shorter one, or any without costs.
+pub fn search(graph: &Graph<'_>, goals: &Goals, most_steps: usize, context: &mut Context<'_>) -> Result<Option<Found>> {
     let costs = match graph.product.has_costs().then(|| Costs::of(graph, &context.dictionary)) {
         Some(None) => return Ok(None),
         costs => costs.flatten(),
     };
-    let search = &Search::new(graph, goals, costs.as_ref(), context.cancel);
+    let search = &Search { most_steps, ..Search::new(graph, goals, costs.as_ref(), context.cancel) };
     let (threads, tasks) = graph.tasks(1);
     let mut workers: Vec<Worker<'_>> = (0..threads).map(|_| Worker::new(search)).collect();
     parallel::share(&mut workers, &tasks, |worker, keys| keys.clone().try_for_each(|key| worker.search_key(key)))?;
@@ -131,12 +134,14 @@ impl<'g> Search<'g> {
             incoming,
             reversed: transitions.iter().map(|_| OnceLock::new()).collect(),
             cheap_frontier: if is_reused { 0 } else { CHEAP_FRONTIER },
+            most_steps: usize::MAX,
+            is_undecided: AtomicBool::new(false),
             cancel,
         }
     }
 
     fn has_given_up(&self) -> bool {
-        self.costs.is_some_and(Costs::has_given_up)
+        self.is_undecided.load(Relaxed) || self.costs.is_some_and(Costs::has_given_up)
     }
 
     fn is_step(&self, transition: &Transition) -> bool {
@@ -326,7 +331,9 @@ impl<'g> Worker<'g> {
         while !has_met {
             cost += 1.0;
             let is_in_bounds = search.costs.is_none_or(|costs| costs.is_within(search.bounds, cost));
-            if forward.frontier_size() == 0 || backward.frontier_size() == 0 || !is_in_bounds {
+            let is_too_long = search.costs.is_some() && cost - first_cost > search.most_steps as f64;
+            if forward.frontier_size() == 0 || backward.frontier_size() == 0 || !is_in_bounds || is_too_long {
+                search.is_undecided.fetch_or(search.most_steps < usize::MAX, Relaxed);
                 return Ok(None);
             }
             let goes_forward = forward.frontier_size() <= search.cheap_frontier

@@ -15,6 +15,7 @@ mod found;
 mod goals;
 mod graph;
 mod multi_source;
+mod neighbourhood;
 mod paths;
 mod product;
 mod reachability;
@@ -41,6 +42,9 @@ const EDGES_PER_JOINED_TUPLE: usize = if cfg!(test) { 4 } else { 256 };
 /// The same without recursion, where joins need no rounds.
 const EDGES_PER_JOINED_TUPLE_ONCE: usize = 4;
 
+/// On fewer edges, one search is as quick as two that meet.
+const FEWEST_EDGES_FROM_BOTH_ENDS: usize = if cfg!(test) { 4 } else { 32 };
+
 /// How many tuples joins may derive before the search takes over, if they are worth a try. A search
 /// applies a step's conditions to all its edges beforehand. Joins on the database's indexes apply
 /// them only to the edges that they reach, which is less work if the question is local.
@@ -64,16 +68,34 @@ pub fn compute(product: &ProductSearch, context: &mut Context<'_>) -> Result<Opt
         Some(edge_scan::search(product, sources, context)?)
     } else if union_find::suits(product, &sources) {
         Some(("union-find", union_find::search(product, &sources, context)?))
+    } else if let Some(found) = search_neighbourhood(product, &sources, context)? {
+        Some(("edge scans, then search from both ends", found))
     } else {
         search_graph(&Graph::index(product, &sources, context)?, context)?
     };
     Ok(searched.map(|(method, found)| (method, found::store(found, product, context))))
 }
 
+fn search_neighbourhood(
+    product: &ProductSearch,
+    sources: &Sources,
+    context: &mut Context<'_>,
+) -> Result<Option<Found>> {
+    let Some(near) = neighbourhood::find(product, sources, context)? else { return Ok(None) };
+    let graph = Graph::index(product, &near.sources, context)?;
+    match Goals::of(&graph, context)? {
+        Some(goals) if bidirectional::suits(&graph, &goals, &context.dictionary) => {
+            bidirectional::search(&graph, &goals, near.most_steps, context)
+        }
+        _ => Ok(None),
+    }
+}
+
 fn search_graph(graph: &Graph<'_>, context: &mut Context<'_>) -> Result<Option<(&'static str, Found)>> {
     let (goals, cancel) = (Goals::of(graph, context)?, context.cancel);
     if let Some(goals) = goals.as_ref().filter(|goals| bidirectional::suits(graph, goals, &context.dictionary))
-        && let Some(found) = bidirectional::search(graph, goals, context)?
+        && graph.edges() >= FEWEST_EDGES_FROM_BOTH_ENDS
+        && let Some(found) = bidirectional::search(graph, goals, usize::MAX, context)?
     {
         return Ok(Some(("search from both ends", found)));
     }

@@ -211,6 +211,27 @@ pub fn automaton(random: &mut Random, keeps: Keeps) -> String {
     }
 }
 
+/// One search from a node to a node, which may count its steps and keep its path.
+pub fn between_two_nodes(random: &mut Random) -> String {
+    let (first, old, new, step_cost) = random.pick(&[
+        ("", "", "", ""),
+        (", 0", ", D0", ", min(D)", ", D = D0 + 1"),
+        (", 0", ", D0", ", min(D)", ", D = D0 + 1, D <= 3"),
+        (", via(0, path(Y))", ", V", ", min(via(D, P))", ", V = via(D0, P0), D = D0 + 1, @append(P0, e, Y, P)"),
+    ]);
+    let mut text = format!("t0(Y{first}) :- Y = {}.\n", random.below(3));
+    for number in 0..2 + random.below(3) {
+        let (from, to) = if number < 2 { (number, 1) } else { (random.below(3), random.below(3)) };
+        let step = random.pick(&["e(T, Y)", "e(T, Y)", "e(Y, T)", "f(T, Y)", "w(T, Y, 1)"]);
+        text += &format!("t{to}(Y{new}) :- t{from}(T{old}), {step}{step_cost}.\n");
+    }
+    let (state, goal) = (1 + random.below(2), random.below(3));
+    if first.is_empty() {
+        return text + &format!("?- answer :- t{state}({goal}).");
+    }
+    text + &format!("tie(min(D)) :- t{state}({goal}, D). ?- tie(D).")
+}
+
 /// A recursion that only extends paths, along arcs that have no cycle, and some of its readers.
 pub fn listed_paths(random: &mut Random) -> String {
     let extend = random.pick(&["@append", "@prepend"]);
@@ -250,6 +271,10 @@ pub fn mutual(random: &mut Random) -> String {
     };
     let head =
         random.pick(&["g(X, Y)", "g(X, min(Y))", "g(max(X), Y)", "g(X, count(Y))", "g(X, X)", "g(min(X), max(Y))"]);
+    if random.one_in(4) {
+        let asked = random.pick(&["t(X, X)", "t(X, X), u(X)", "e(X, Y), t(Y, Y)", "u(X), not t(X, X)"]);
+        return format!("{closure}\n?- answer(X) :- {asked}.");
+    }
     let others = random.pick(&["", "", ", X != Y", ", u(X)", ", f(Y, _)"]);
     format!("{closure}\n{head} :- t(X, Y), t(Y, X){others}.\n?- g(A, B).")
 }

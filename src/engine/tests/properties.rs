@@ -50,6 +50,11 @@ fn automata_with_distances() {
 }
 
 #[test]
+fn searches_between_two_nodes() {
+    check_family(150, 12, &["edge scans, then search from both ends"], generate::between_two_nodes);
+}
+
+#[test]
 fn listed_paths() {
     check_family(100, 8, &["depth-first enumeration"], generate::listed_paths);
 }
