@@ -19,6 +19,9 @@ const FEWEST_EDGES: usize = if cfg!(test) { 8 } else { 1 << 16 };
 /// A deeper graph is better served by an index.
 const MOST_SCANS: usize = 12;
 
+/// So is one in which this many scans fail to double a frontier, as in a road map.
+const MOST_SLOW_SCANS: usize = 3;
+
 /// So are balls that hold more than one in this many edges.
 const EDGES_PER_FOLLOWED: usize = if cfg!(test) { 1 } else { 8 };
 
@@ -49,11 +52,11 @@ pub fn find(product: &ProductSearch, sources: &Sources, context: &Context<'_>) -
         source.table.for_each_row(|row| backward.add(row[source.index_key.columns[0]]));
     }
 
-    let (mut followed, mut rows) = (vec![Vec::new(); scanned.len()], 0);
+    let (mut followed, mut rows, mut slow_scans) = (vec![Vec::new(); scanned.len()], 0, 0);
     for scans in 1..=MOST_SCANS {
         let is_forward = forward.frontier.len() <= backward.frontier.len();
         let (ball, other) = if is_forward { (&mut forward, &backward) } else { (&mut backward, &forward) };
-        let (frontier, mut touches) = (ball.take_frontier(), false);
+        let (old_size, frontier, mut touches) = (ball.frontier.len(), ball.take_frontier(), false);
         for (source, followed) in scanned.iter().zip(&mut followed) {
             let (from, to) = (source.index_key.columns[0], source.index_key.values[0]);
             let (near, far) = if is_forward { (from, to) } else { (to, from) };
@@ -73,6 +76,10 @@ pub fn find(product: &ProductSearch, sources: &Sources, context: &Context<'_>) -
         if touches || ball.frontier.is_empty() {
             let most_steps = if ball.frontier.is_empty() { usize::MAX } else { scans };
             return Ok(Some(Neighbourhood { sources: restricted(sources, &scanned, followed, context), most_steps }));
+        }
+        slow_scans += usize::from(ball.frontier.len() < 2 * old_size);
+        if slow_scans == MOST_SLOW_SCANS {
+            break;
         }
     }
     Ok(None)

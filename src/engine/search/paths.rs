@@ -68,7 +68,7 @@ impl<'g> PathTree<'g> {
                 self.candidates.push((Path::Seed(path), vertex));
             }
             std::mem::swap(&mut level, &mut self.candidates);
-            level.sort_by(|(one, _), (other, _)| self.compare(*one, *other));
+            self.sort(&mut level);
 
             let first = self.paths.len();
             for (path, vertex) in level.drain(..) {
@@ -82,6 +82,18 @@ impl<'g> PathTree<'g> {
             }
         }
         Ok(())
+    }
+
+    /// Candidates are proposed in the order of their parents. If paths grow at the end, only siblings need sorting.
+    fn sort(&self, level: &mut [(Path<'g>, Vertex)]) {
+        let parent = |(path, _): &(Path<'g>, Vertex)| match path {
+            Path::Step { parent, extension, .. } if extension.at_end => Some(*parent),
+            _ => None,
+        };
+        let is_by_parent = level.iter().all(|candidate| parent(candidate).is_some());
+        for run in level.chunk_by_mut(|one, other| !is_by_parent || parent(one) == parent(other)) {
+            run.sort_by(|(one, _), (other, _)| self.compare(*one, *other));
+        }
     }
 
     /// The seeds that start a cheapest path, each with its number of arguments, the shortest last.

@@ -6,11 +6,12 @@ use super::generate::Keeps;
 use super::{STOPPED_EARLY, check_against_naive, generate};
 use crate::random::Random;
 
-/// `GRAPHLOG_ENGINE_ROUNDS=50` runs fifty times as many seeds.
+/// `GRAPHLOG_ENGINE_ROUNDS=50` runs fifty times as many seeds, and `GRAPHLOG_ENGINE_SEED=7` other ones.
 fn check_family(seeds: u64, most_nodes: usize, expected: &[&str], program: impl Fn(&mut Random) -> String) {
-    let rounds = std::env::var("GRAPHLOG_ENGINE_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap());
+    let setting = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
+    let first = setting("GRAPHLOG_ENGINE_SEED").unwrap_or(0) << 32;
     let mut methods = BTreeSet::new();
-    for seed in 0..seeds * rounds {
+    for seed in first..first + seeds * setting("GRAPHLOG_ENGINE_ROUNDS").unwrap_or(1) {
         let mut random = Random::new(seed);
         methods.extend(check_against_naive(&program(&mut random), &generate::graph(&mut random, most_nodes)));
     }
