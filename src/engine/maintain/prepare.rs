@@ -67,8 +67,9 @@ fn build(
     run: &Evaluation,
     cancel: &Cancel,
 ) -> Result<Result<Maintained, (RelationId, Upkeep)>> {
-    // The helpers that are added below are all maintained.
-    let is_kept = |relation: RelationId| chosen.get(relation).is_none_or(|how| how.is_some_and(Upkeep::is_maintained));
+    // No choice was made for the helpers that are added below, nor for the loaded relations that only they read.
+    // All of those are maintained.
+    let is_kept = |relation: RelationId| chosen.get(relation).copied().flatten().is_none_or(Upkeep::is_maintained);
     let leaves = rules::over_fact_sets(&mut rules, data, &mut dictionary);
     let (unit, most) = (dictionary.intern(&Value::Unbound), most_tuples(data.all_rows()) as usize);
     for relation in (0..rules.relations.len()).filter(|&relation| is_kept(relation)) {

@@ -31,6 +31,15 @@ fn a_change_may_bring_a_relation_and_a_node_goes_with_its_last_edge() {
 }
 
 #[test]
+fn a_relation_that_only_an_unused_rule_names_still_brings_nodes() {
+    let program = "unused(X) :- f(X, _). node(X) :- @node(X). ?- node(X).";
+    let folder = Folder::with(&[("nodes.dl", program), ("data.dl", "e(a, b). f(b, c). f(b, d).")]);
+    folder.feed(&["explain", "--watch", "nodes.dl", "data.dl"], "").quiet();
+    let arguments = ["watch", "nodes.dl", "data.dl", "--changes", "-", "--count"];
+    assert_eq!(folder.feed(&arguments, "- f(b, d).\n\n+ f(x, y).\n").quiet(), "4\n\n3\n\n5\n\n");
+}
+
+#[test]
 fn a_faulty_batch_is_left_out_whole() {
     let done = watch(
         REACHED,

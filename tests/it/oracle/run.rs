@@ -1,5 +1,6 @@
 //! Runs a series of seeded cases, and counts what they covered.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
 
 use super::case::Case;
@@ -67,7 +68,8 @@ impl Series {
                 }
                 Err(failure) => panic!("case {index} of seed {seed}: {}", self.describe(case, failure)),
             }
-            match changes::check(&case, seed ^ index as u64) {
+            let outcome = catch_unwind(AssertUnwindSafe(|| changes::check(&case, seed ^ index as u64)));
+            match outcome.unwrap_or_else(|_| Err("a panic".to_owned())) {
                 Ok(explanation) => tally.unseen.retain(|phrase| !explanation.contains(phrase)),
                 Err(difference) => panic!("case {index} of seed {seed}:\n{case}\n{difference}"),
             }
