@@ -5,6 +5,7 @@
 
 use super::context::Context;
 use super::fixpoint::derive;
+use super::min_max::best_of;
 use super::rules::{Components, Rule};
 use super::search::Source;
 use super::tarjan::strongly_connected;
@@ -33,8 +34,13 @@ pub fn compute(components: &Components, context: &mut Context<'_>) -> Result<Tup
     let list = |members: &[Id]| {
         let first = members[0];
         let lists_all = components.lists_cycles && (members.len() > 1 || edges.of(first).contains(&first));
-        for &member in members.iter().filter(|&&member| lists_all || is_listed.contains(member)) {
-            cells.extend([member, first]);
+        let listed = members.iter().copied().filter(|&member| lists_all || is_listed.contains(member));
+        let name = match components.named_by {
+            Some(aggregate) => best_of(listed.clone(), aggregate, &context.dictionary),
+            None => Some(first),
+        };
+        if let Some(name) = name {
+            cells.extend(listed.flat_map(|member| [member, name]));
         }
     };
     strongly_connected(universe, |node| edges.of(node), context.cancel, list)?;

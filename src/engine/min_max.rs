@@ -35,6 +35,12 @@ pub fn better(aggregate: Aggregate) -> Ordering {
     if aggregate == Aggregate::Min { Ordering::Less } else { Ordering::Greater }
 }
 
+/// The `min` or `max` of the values, unless all are missing.
+pub fn best_of(values: impl Iterator<Item = Id>, aggregate: Aggregate, dictionary: &Dictionary) -> Option<Id> {
+    let present = values.filter(|&value| !is_missing(value, dictionary));
+    present.reduce(|best, value| if dictionary.compare(value, best) == better(aggregate) { value } else { best })
+}
+
 impl MinMaxRelation {
     pub fn new(extrema: &[Option<Aggregate>]) -> MinMaxRelation {
         let group_columns: Vec<usize> = (0..extrema.len()).filter(|&column| extrema[column].is_none()).collect();

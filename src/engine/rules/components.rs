@@ -25,27 +25,34 @@ pub fn use_components(rules: &mut Rules) {
 fn replace_mutual_atoms(rule: &mut Rule, head: RelationId, extrema: &[Option<Aggregate>], rules: &mut Rules) -> bool {
     let mut has_changed = false;
     for first in 0..rule.atoms.len() {
-        let closure = rule.atoms[first].relation;
-        let [Arg::Var(from), Arg::Var(to)] = rule.atoms[first].args[..] else { continue };
+        let Some(&Atom { relation: closure, ref args }) = rule.atoms.get(first) else { break };
+        let [Arg::Var(from), Arg::Var(to)] = args[..] else { continue };
         let back = Atom { relation: closure, args: vec![Arg::Var(to), Arg::Var(from)] };
         let Some(second) = rule.atoms.iter().position(|atom| *atom == back) else { continue };
         let Some(components) = components_of(rules, closure).filter(|_| !rules.depends_on(closure, head)) else {
             continue;
         };
 
+        // If one end is only wanted for its `min` or `max`, that member can stand for the component.
+        let mentions = rule.mentions();
+        let best = [(from, to), (to, from)].into_iter().find_map(|(member, best)| {
+            let aggregate = sole_extremum(rule, extrema, best).filter(|_| mentions[best] == 3)?;
+            Some((member, best, aggregate))
+        });
+        let components = Components { named_by: best.map(|(_, _, aggregate)| aggregate), ..components };
         let members = rules.add(Relation::new(2, Definition::Components(components), true));
         rules.stand_ins.push((closure, members));
-        let (mentions, component) = (rule.mentions(), Arg::Var(rule.variables));
-        rule.variables += 1;
-        for (position, node) in [(first, from), (second, to)] {
-            let mut atom = Atom { relation: members, args: vec![Arg::Var(node), component] };
-            if let Some(aggregate) = sole_extremum(rule, extrema, node).filter(|_| mentions[node] == 3) {
-                // Each component's best member is found once, and not for each of its other members.
-                let best = vec![Rule::new(atom.args.clone(), vec![atom.clone()], rule.span).canonical()];
-                let definition = Definition::Rules { rules: best, extrema: vec![Some(aggregate), None] };
-                atom.relation = rules.add(Relation::new(2, definition, false));
+
+        let atom = |node, component| Atom { relation: members, args: vec![Arg::Var(node), Arg::Var(component)] };
+        if let Some((member, best, _)) = best {
+            rule.atoms[first] = atom(member, best);
+            if second != first {
+                rule.atoms.remove(second);
             }
-            rule.atoms[position] = atom;
+        } else {
+            rule.atoms[first] = atom(from, rule.variables);
+            rule.atoms[second] = atom(to, rule.variables);
+            rule.variables += 1;
         }
         rule.blank_lone_variables();
         has_changed = true;
@@ -104,7 +111,7 @@ fn components_of(rules: &Rules, closure: RelationId) -> Option<Components> {
     let lists_cycles = !first_steps.is_empty();
     let has_same_steps = first_steps.iter().all(|step| later_steps.contains(step))
         && later_steps.iter().all(|step| first_steps.contains(step));
-    (has_same_steps || !lists_cycles).then_some(Components { edges: later_steps, nodes, lists_cycles })
+    (has_same_steps || !lists_cycles).then_some(Components { edges: later_steps, nodes, lists_cycles, named_by: None })
 }
 
 /// For `t(X, Z) :- t(X, Y), rest`, where the rest does not read `X`: the rule `(Y, Z) :- rest`.

@@ -111,6 +111,8 @@ pub struct Components {
     pub nodes: Vec<Rule>,
     /// Whether each node that lies on a cycle is listed too.
     pub lists_cycles: bool,
+    /// Whether the least or the greatest listed node must stand for a component. Otherwise any may.
+    pub named_by: Option<Aggregate>,
 }
 
 /// The tuples of all the relations in one cycle through `sum` that hold sums, or values computed from them.
