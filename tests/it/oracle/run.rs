@@ -68,6 +68,10 @@ impl Series {
                 }
                 Err(failure) => panic!("case {index} of seed {seed}: {}", self.describe(case, failure)),
             }
+            // Such a case may have more paths than any engine could list.
+            if matches!(expected, Err(Stop::TooMuchWork)) {
+                continue;
+            }
             let outcome = catch_unwind(AssertUnwindSafe(|| changes::check(&case, seed ^ index as u64)));
             match outcome.unwrap_or_else(|_| Err("a panic".to_owned())) {
                 Ok(explanation) => tally.unseen.retain(|phrase| !explanation.contains(phrase)),
