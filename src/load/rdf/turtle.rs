@@ -169,8 +169,8 @@ impl<'t> Scanner<'t, '_> {
         if let Some(inside) = self.rest.strip_prefix('<') {
             let (iri, rest) = inside.split_at(memchr3(b'>', b'\\', b'\n', inside.as_bytes())?);
             self.rest = rest;
-            let is_resolved = self.parser.base_iri().is_none()
-                || (iri.starts_with("http") && iri.contains("://") && !iri.contains("/."));
+            let is_absolute = iri.starts_with("http://") || iri.starts_with("https://");
+            let is_resolved = self.parser.base_iri().is_none() || (is_absolute && !iri.contains("/."));
             return (self.take('>') && is_resolved && memchr(b'<', iri.as_bytes()).is_none()).then_some(iri);
         }
         let (prefix, rest) = self.rest.split_at(self.rest.bytes().take_while(|&byte| is_in_name(byte)).count());

@@ -34,6 +34,13 @@ proptest! {
 }
 
 #[test]
+fn a_relative_iri_that_resembles_an_absolute_one_is_resolved() {
+    let text = "@base <http://base/> .\n<http://e/a> <http://e/p> <http-proxy?to=ftp://x> .\n";
+    let found = facts(&load("g.ttl", text).unwrap());
+    assert!(found.contains("<http://base/http-proxy?to=ftp://x>"), "{found}");
+}
+
+#[test]
 fn a_fault_after_plain_statements_has_its_line() {
     let start = format!("@prefix p: <http://p/> .\n{}", "p:a p:b p:c .\n".repeat(20_000));
     assert_refuses("g.ttl", format!("{start}\np:a q:b p:c .\n"), &["g.ttl:20003"]);
