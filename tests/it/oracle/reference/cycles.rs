@@ -156,6 +156,8 @@ fn ranked_variables(body: &Body, ranked: &Ranked) -> Result<BTreeMap<Variable, A
                 Term::Variable(variable) if patterns_with(body, *variable) == 1 => {
                     variables.insert(*variable, aggregate);
                 }
+                // A label's own variable, whose uses are not counted here.
+                Term::Variable(variable) if patterns_with(body, *variable) == 0 => return Err(Stop::Unspecified),
                 _ => return Err(UNDONE),
             }
         }
