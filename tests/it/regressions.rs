@@ -28,3 +28,9 @@ fn the_cost_of_a_shortest_edge_does_not_bind_a_variable_of_its_label() {
     let error = query.translate(None, &TranslateOptions::default()).unwrap_err();
     assert!(error.to_string().contains("`V` may be left unbound"), "{error}");
 }
+
+#[test]
+fn a_node_may_equal_its_own_distance() {
+    assert_answers("d(0, 1). d(1, 2). d(2, 3).", "X <-[d+]- _ shortest N, N = X", "answer(1, 1).");
+    assert_answers("d(0, 1). d(1, 2). d(2, 5).", "define far(X) { 0 -[d+]-> X shortest N, N = X }", "far(1). far(2).");
+}

@@ -39,7 +39,9 @@ fn asked_by(rules: &Rules, readers: &[RelationId], relation: RelationId) -> Opti
         }
         for rule in reader.rules() {
             for atom in rule.all_atoms().filter(|atom| atom.relation == relation) {
-                let asked = if rule.tests_loops(atom) { Asked::Loops } else { covering_rows(rules, rule, atom)? };
+                // With `min` or `max`, the second column is a best value and not a node to look for.
+                let tests_loops = rule.tests_loops(atom) && rules.relations[relation].extrema().is_none();
+                let asked = if tests_loops { Asked::Loops } else { covering_rows(rules, rule, atom)? };
                 if !all.contains(&asked) {
                     all.push(asked);
                 }
