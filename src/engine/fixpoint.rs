@@ -12,6 +12,7 @@ use super::context::Context;
 use super::join::{self, Executor, Job, Plan, RecursiveRelations, Target};
 use super::min_max::MinMaxRelation;
 use super::rules::{Condition, Expr, Limit, Relation, RelationId, Rule, Stratum};
+use super::subsumption::Subsumption;
 use crate::database::{Groups, Keys, Tuples, without_repeats};
 use crate::error::{Error, Result};
 use crate::logic::Comparator;
@@ -149,12 +150,20 @@ struct Fixpoint<'s> {
     min_max: BTreeMap<RelationId, MinMaxRelation>,
     /// The tuples that such a relation will end with, if they are known.
     best: BTreeMap<RelationId, Keys>,
-    /// The plans, with their heads, that read the new tuples of each relation; under `None`, of none.
-    plans: BTreeMap<Option<RelationId>, Vec<(RelationId, Plan)>>,
+    /// The plans that read the new tuples of each relation; under `None`, of none.
+    plans: BTreeMap<Option<RelationId>, Vec<RulePlan>>,
     /// A rule that computes new values from those of the stratum.
     computing_rule: Option<Span>,
     patience: usize,
     rounds_without_new_group: usize,
+}
+
+struct RulePlan {
+    head: RelationId,
+    plan: Plan,
+    subsumption: Option<Subsumption>,
+    /// What the subsumption has left of this round's delta.
+    pruned: Option<Tuples>,
 }
 
 impl<'s> Fixpoint<'s> {
@@ -212,7 +221,11 @@ impl<'s> Fixpoint<'s> {
             let target =
                 Target { set_column: self.recursive.set_column(head).unwrap_or_default(), delta, sorted_by: None };
             let plan = join::plan(rule, target, context, &mut self.recursive)?;
-            self.plans.entry(delta.map(|at| rule.atoms[at].relation)).or_default().push((head, plan));
+            let atom = delta.map(|at| &rule.atoms[at]);
+            let plain_atom = atom.filter(|atom| !self.min_max.contains_key(&atom.relation));
+            let subsumption = plain_atom.and_then(|atom| Subsumption::of(rule, atom));
+            let readers = self.plans.entry(atom.map(|atom| atom.relation)).or_default();
+            readers.push(RulePlan { head, plan, subsumption, pruned: None });
         }
         Ok(())
     }
@@ -220,7 +233,7 @@ impl<'s> Fixpoint<'s> {
     fn run(mut self, budget: &mut usize, watch: Watch<'_>, context: &mut Context<'_>) -> Result<()> {
         let (mut executor, mut found) = (Executor::default(), BTreeMap::new());
         let first = self.plans.remove(&None).unwrap_or_default();
-        let jobs = first.iter().map(|(head, plan)| Job { plan, scanned: plan.scanned(), head: *head });
+        let jobs = first.iter().map(|RulePlan { head, plan, .. }| Job { plan, scanned: plan.scanned(), head: *head });
         executor.collect_groups(&jobs.collect::<Vec<_>>(), &self.recursive, &mut found, context)?;
 
         while !found.is_empty() {
@@ -236,10 +249,17 @@ impl<'s> Fixpoint<'s> {
             watch(&new);
             for (relation, delta) in new.iter() {
                 self.recursive.extend(*relation, delta);
+                for reader in self.plans.get_mut(&Some(*relation)).into_iter().flatten() {
+                    reader.pruned = reader.subsumption.as_mut().map(|it| it.prune(delta, &context.dictionary));
+                }
             }
-            let jobs = new.iter().flat_map(|(relation, table)| {
+            let jobs = new.iter().flat_map(|(relation, delta)| {
                 let readers = self.plans.get(&Some(*relation)).into_iter().flatten();
-                readers.map(move |(head, plan)| Job { plan, scanned: Some(table), head: *head })
+                readers.map(move |it| Job {
+                    plan: &it.plan,
+                    scanned: it.pruned.as_ref().or(Some(delta)),
+                    head: it.head,
+                })
             });
             executor.collect_groups(&jobs.collect::<Vec<_>>(), &self.recursive, &mut found, context)?;
         }

@@ -24,7 +24,9 @@ mod result;
 mod rules;
 mod schedule;
 mod search;
+mod stamp;
 mod stored;
+mod subsumption;
 mod tarjan;
 #[cfg(test)]
 mod tests;

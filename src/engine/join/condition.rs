@@ -5,8 +5,6 @@
 
 use std::cmp::Ordering;
 
-use super::stamp::Spelling;
-
 use smallvec::SmallVec;
 
 use super::memo::Memo;
@@ -14,6 +12,7 @@ use crate::engine::arithmetic;
 use crate::engine::context::{Failure, Failures};
 use crate::engine::interner::LocalInterner;
 use crate::engine::rules::{Arg, Condition, Expr, Var};
+use crate::engine::stamp::Spelling;
 use crate::error::{Error, Result};
 use crate::limits::NESTING;
 use crate::logic::Comparator;
@@ -302,7 +301,7 @@ impl Evaluator<'_> {
                 (View::Number(a), View::Number(b)) => a.cmp(&b),
                 (a, b) => {
                     let order = self.compare(a, b).ok_or(Fault::Failure(Failure::Incomparable))?;
-                    if self.stamp(a).zip(self.stamp(b)).is_some_and(|(a, b)| a.differs_from(&b)) {
+                    if self.stamp(a).zip(self.stamp(b)).is_some_and(|(a, b)| a != b) {
                         self.failures.note(span, Failure::MixedTimeStamps);
                     }
                     order

@@ -18,7 +18,6 @@ mod recursive;
 mod run;
 mod scan_filter;
 mod sink;
-mod stamp;
 
 pub use condition::{Evaluator, Test};
 pub use executor::{Executor, Job};

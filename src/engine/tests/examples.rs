@@ -64,6 +64,15 @@ fn a_comparison_that_cannot_be_decided_fails_with_one_warning() {
 }
 
 #[test]
+fn an_earlier_time_subsumes_only_later_ones_of_its_own_kind() {
+    let rules = "t(Y, T) :- pay(a, Y, T). t(Y, T) :- t(X, S), pay(X, Y, T), T > S. ?- t(Y, T).";
+    let facts = "pay(a, b, 5). pay(a, b, 3). pay(a, b, m). pay(b, c, 4). pay(b, d, n). pay(b, e, 2). pay(b, f, k).
+        pay(a, g, 0). pay(g, b, 1).";
+    assert_eq!(answers(rules, facts), "b 1; b 3; b 5; b m; c 4; d n; e 2; g 0");
+    assert_eq!(warnings(rules, facts).len(), 1);
+}
+
+#[test]
 fn nothing_wraps() {
     assert!(error("t(V) :- w(A), V = A + 1.", "w(9223372036854775807).").contains("overflow"));
     assert!(error("t(V) :- w(A), V = (0 - A - 1) / -1.", "w(9223372036854775807).").contains("overflow"));

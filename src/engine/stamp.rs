@@ -1,6 +1,7 @@
 //! Tells whether the order of two time stamps as texts may differ from that of their moments.
 
 /// What varies among the spellings of a moment such as `2024-03-01T10:00:00+01:00`.
+#[derive(PartialEq)]
 pub struct Spelling<'t> {
     /// Between the date and the time.
     separator: u8,
@@ -21,9 +22,5 @@ impl<'t> Spelling<'t> {
             separator,
             zone: if ["Z", "UTC", "+00", "+0000", "+00:00"].contains(&zone) { "" } else { zone },
         })
-    }
-
-    pub fn differs_from(&self, other: &Spelling<'_>) -> bool {
-        self.separator != other.separator || self.zone != other.zone
     }
 }
