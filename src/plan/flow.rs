@@ -123,7 +123,12 @@ impl Flow {
         let goes_on = (self.starts.max(self.ends) / nodes).sqrt().min(1.0);
         let branches_both_ways = goes_on * self.reach.min(self.reach * self.starts / self.ends) > 1.2;
         let closure = if branches_both_ways { self.ends } else { (self.reach * DEPTH).min(self.ends) };
-        let reach = max.map_or(closure, |max| closure.min(self.reach.max(1.0).powi(max as i32) * f64::from(max)));
-        Flow { reach, work: (self.work * (1.0 + reach)).min(self.edges), ..self }
+        let reach_within = |laps: Option<u32>| match laps {
+            Some(laps) => (1..=laps).map(|lap| self.reach.max(1.0).powi(lap as i32)).sum::<f64>().min(closure),
+            None => closure,
+        };
+        // No edge is followed from the nodes that only the last lap reaches.
+        let expanded = 1.0 + reach_within(max.map(|max| max.saturating_sub(1)));
+        Flow { reach: reach_within(max), work: (self.work * expanded).min(self.edges), ..self }
     }
 }

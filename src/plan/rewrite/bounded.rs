@@ -113,14 +113,21 @@ fn marked(path: &Path, weight: &Variable) -> Option<Path> {
             ));
             Some(Path::Step(step))
         }
-        Path::Sequence(parts) => parts.iter().enumerate().find_map(|(position, part)| {
-            let mut parts = parts.clone();
-            parts[position] = marked(part, weight)?;
-            Some(Path::sequence(parts))
-        }),
+        Path::Sequence(parts) => {
+            let marked_at = |position: usize| {
+                let mut parts = parts.clone();
+                parts[position] = marked(&parts[position], weight)?;
+                Some(Path::sequence(parts))
+            };
+            (0..parts.len()).filter_map(marked_at).min_by_key(Path::size)
+        }
         Path::Choice(parts) => {
             parts.iter().map(|part| marked(part, weight)).collect::<Option<Vec<_>>>().map(Path::choice)
         }
-        Path::Repeat { .. } => None,
+        Path::Repeat { min: 0, .. } => None,
+        Path::Repeat { path, min, max } => {
+            let rest = (**path).clone().repeat(min - 1, max.map(|max| max - 1));
+            Some(Path::sequence([marked(path, weight)?, rest]))
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Rewrites within one edge.
 
-use super::rewriter::{Rewrite, Rewriter};
+use super::rewriter::{LABEL_STEPS, Rewrite, Rewriter};
+use crate::limits::AUTOMATON_STATES;
 use crate::logic::Term;
 use crate::query::{Definition, Path};
 
@@ -10,6 +11,13 @@ impl Rewriter {
             let mut path = simplified(&edge.path);
             if path != edge.path {
                 self.note(format!("wrote {} as {path}", edge.path), "it has the same paths and fewer states");
+                edge.path = path.clone();
+            }
+            let shorter = without_empty_laps(&path);
+            if shorter != path && shorter.size() <= AUTOMATON_STATES {
+                let reason = "a lap that can be empty would need a transition to every later lap";
+                self.log.push(Rewrite::asymptotic(format!("wrote {path} as {shorter}"), reason));
+                path = shorter;
                 edge.path = path.clone();
             }
             if edge.to == Term::Anonymous {
@@ -59,6 +67,35 @@ fn repetition(path: &Path) -> (&Path, u32, Option<u32>) {
         Path::Repeat { path, min, max } => (path, *min, *max),
         once => (once, 1, Some(1)),
     }
+}
+
+/// The same paths, with no bounded repetition of a label that can be empty: `(p* | q){1,9}` is `(p+ | q){0,9}`.
+fn without_empty_laps(path: &Path) -> Path {
+    match path.map_parts(without_empty_laps) {
+        Path::Repeat { path: lap, max: Some(max @ 2..), .. } if lap.is_nullable() && lap.size() <= LABEL_STEPS => {
+            nonempty(&lap).map_or(Path::EMPTY, |lap| lap.repeat(0, Some(max)))
+        }
+        other => other,
+    }
+}
+
+/// All of the label's paths but the empty one. `None` if it has no other.
+fn nonempty(path: &Path) -> Option<Path> {
+    let branches: Vec<Path> = match path {
+        _ if !path.is_nullable() => return Some(path.clone()),
+        Path::Repeat { max: Some(0), .. } => return None,
+        Path::Repeat { path, max, .. } => return Some(nonempty(path)?.repeat(1, *max)),
+        // Each part can be empty, so any of them can be the first that is not.
+        Path::Sequence(parts) => {
+            let starting_at = |first: usize| {
+                let later = parts[first + 1..].iter().cloned();
+                Some(Path::sequence(std::iter::once(nonempty(&parts[first])?).chain(later)))
+            };
+            (0..parts.len()).filter_map(starting_at).collect()
+        }
+        _ => path.parts().iter().filter_map(nonempty).collect(),
+    };
+    (!branches.is_empty()).then(|| Path::choice(branches))
 }
 
 /// A label that has a path from the same starts, with the same variables, and stops as soon as it can.

@@ -117,7 +117,7 @@ fn extremes_of_closures() {
 
 #[test]
 fn long_repetitions() {
-    agrees(Generator::long_repetitions, &["a distance costs less"]);
+    agrees(Generator::long_repetitions, &["a distance costs less", "a lap that can be empty"]);
 }
 
 #[test]

@@ -281,6 +281,24 @@ fn a_long_repetition_is_a_distance_however_it_is_spelled() {
 }
 
 #[test]
+fn a_long_repetition_of_a_lap_that_can_be_empty_is_a_distance_too() {
+    for lap in ["calls* | -declares", "calls? . (-calls)?", "(declares | -declares)+ | calls", "calls{0,2}"] {
+        let query = Query::parse(&format!("0 -[({lap}){{1,20}}]-> Y")).unwrap();
+        let [optimized, written] =
+            [TranslateOptions::default(), plain()].map(|it| run(&query, &call_graph(), &it).unwrap());
+        assert_eq!(facts(&optimized), facts(&written), "{lap}");
+        assert!(optimized.derived_tuples() <= 6 * optimized.len() as u64, "{lap}: {}", optimized.derived_tuples());
+    }
+}
+
+#[test]
+fn a_few_hops_from_a_constant_come_before_a_whole_relation() {
+    let query = Query::parse("5 -[(calls | -calls){1,2}]-> F, C -[declares]-> F, C -[declares]-> G").unwrap();
+    let program = query.translate(Some(&call_graph()), &TranslateOptions::default()).unwrap().to_string();
+    assert!(program.starts_with("% Edge 1: 5 -["), "{program}");
+}
+
+#[test]
 fn an_edge_starts_from_what_a_comparison_computes() {
     let query = Query::parse("0 -[calls]-> F, X in list(F, 5), X -[-calls . calls]-> Y return count(Y)").unwrap();
     let [optimized, written] =

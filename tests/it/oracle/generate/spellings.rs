@@ -57,6 +57,11 @@ impl Generator {
         let least = self.random.below(3);
         let steps = 1 + self.random.below(2);
         let lap = self.label_of(steps, &mut Vec::new());
+        let lap = match self.random.below(4) {
+            0 => lap.or(bare("q").at_least(self.random.below(2))),
+            1 => Label::Repeat(Box::new(lap), 0, Some(1)).then(bare("q").at_least(0)),
+            _ => lap,
+        };
         let repeated = Label::Repeat(Box::new(lap), least, Some(least + 8 + self.random.below(2)));
         let label = match self.random.below(4) {
             0 => bare("q").at_least(0).then(repeated),
