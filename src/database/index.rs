@@ -185,6 +185,14 @@ impl<'a> Adjacency<'a> {
         self.width
     }
 
+    /// Reads into the cache where the rows of these keys start. The reads do not wait for each other.
+    #[inline]
+    pub fn prefetch(&self, ids: impl Iterator<Item = Id>) {
+        if let Access::Direct = self.access {
+            std::hint::black_box(ids.filter_map(|id| self.starts.get(id as usize)).fold(0, |all, start| all ^ start));
+        }
+    }
+
     #[inline(always)]
     fn rows_at(&self, slot: usize) -> &'a [Id] {
         match (self.starts.get(slot..slot + 2), self.access) {

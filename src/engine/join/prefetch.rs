@@ -85,6 +85,7 @@ impl Prefetch {
         }
         for LookUp { column, index, compared } in &self.look_ups {
             let adjacency = index.adjacency();
+            adjacency.prefetch(rows().map(|row| row[*column]));
             let slots: SmallVec<[&[Id]; GROUP]> = rows().map(|row| adjacency.of(row[*column])).collect();
             black_box(slots.iter().filter_map(|slot| slot.first()).fold(0, |all, id| all ^ id));
             // Longer slots are prefetched by their own loops.
