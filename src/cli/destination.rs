@@ -1,7 +1,7 @@
 //! Where a command's output goes. A file is replaced only once its new content is complete.
 
 use std::fs::{self, File};
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
@@ -11,6 +11,9 @@ use super::supervisor::Job;
 
 /// As many symbolic links as Linux follows.
 const LINKS: usize = 40;
+
+/// Shorter output takes one write, and so wakes the reader of a pipe once. It is the size of a pipe on Linux.
+const BUFFER_BYTES: usize = 1 << 16;
 
 pub enum Destination {
     StandardOutput,
@@ -56,10 +59,10 @@ impl Destination {
         self.write(job, |out| write!(out, "{text}{line_break}"))
     }
 
-    /// Calls `produce` with an unbuffered writer, which fails once the job is stopped.
+    /// Calls `produce` with a writer that fails once the job is stopped.
     pub fn write(&self, job: &Job, produce: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
         let fill = |out: &mut dyn Write| {
-            let mut out = job.stoppable(out);
+            let mut out = BufWriter::with_capacity(BUFFER_BYTES, job.stoppable(out));
             produce(&mut out)?;
             out.flush()
         };
