@@ -1,5 +1,6 @@
 //! Describes a translation for people: its rewrites, its edge table, and the work of a run.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use unicode_width::UnicodeWidthStr;
@@ -16,12 +17,12 @@ pub fn explain_query(report: &Report, run: Option<&Evaluation>) -> String {
     let mut lines = Vec::new();
     if !report.rewrites.is_empty() {
         lines.push("Rewrites".to_owned());
-        lines.extend(
-            report
-                .rewrites
-                .iter()
-                .flat_map(|rewrite| [format!("  {}", rewrite.change), format!("      because {}", rewrite.reason)]),
-        );
+        // Several defines may each get the same change.
+        let mut seen = BTreeSet::new();
+        for rewrite in report.rewrites.iter().filter(|rewrite| seen.insert(&rewrite.change)) {
+            lines.push(format!("  {}", rewrite.change));
+            lines.push(format!("      because {}", rewrite.reason));
+        }
         lines.push(String::new());
     }
     for statement in &report.statements {

@@ -298,6 +298,7 @@ impl<'a> Schedule<'a> {
             let stand_in =
                 rules.stand_ins.iter().find(|(closure, _)| *closure == source && accounts[source].tuples == 0);
             let Account { tuples, time, method } = accounts[stand_in.map_or(source, |(_, members)| *members)];
+            let time = time + time_of_inputs(source, rules, &accounts);
             let (time, method) = if source == *relation { (time, method) } else { (Duration::ZERO, RENAMED) };
             Derived { signature: signature.clone(), tuples, time, method }
         });
@@ -307,4 +308,14 @@ impl<'a> Schedule<'a> {
         warnings.extend(failures.warnings());
         Ok(Evaluation { dictionary, results, profile: profile.collect(), derived_tuples, is_complete, warnings, sizes })
     }
+}
+
+/// What the joins took that feed an aggregate or a limit. Their relations have no names under which to report it.
+fn time_of_inputs(relation: RelationId, rules: &Rules, accounts: &[Account]) -> Duration {
+    let relation = &rules.relations[relation];
+    if !matches!(relation.definition, Definition::Aggregation(_) | Definition::Top(_)) {
+        return Duration::ZERO;
+    }
+    let has_name = |input: RelationId| rules.defined.iter().any(|&(_, named)| named == input);
+    relation.reads().into_iter().filter(|&input| !has_name(input)).map(|input| accounts[input].time).sum()
 }
