@@ -69,6 +69,10 @@ pub struct View {
     fresh_time: Duration,
     /// What the last preparation took that a caller waited for.
     prepare_time: Duration,
+    /// Whether a batch was applied incrementally since the last fresh evaluation.
+    has_updated: bool,
+    /// A batch of more edits counts as large.
+    most_edits: usize,
     /// The size of the dictionary when it last held no unused values.
     values: usize,
     warnings: Vec<Warning>,
@@ -109,6 +113,8 @@ impl View {
             len: answers.len(),
             fresh_time: started.elapsed(),
             prepare_time: Duration::ZERO,
+            has_updated: false,
+            most_edits: usize::MAX,
             values: data.dictionary.len(),
             warnings: [program.warnings(), answers.warnings()].concat(),
             state: State::Answered { evaluation: Box::new(answers.evaluation), next: Next::WhenNeeded },
@@ -246,7 +252,7 @@ impl View {
             edits.retain(|edit| edit.set.relation().is_some_and(|relation| names.contains(&relation.name)));
         }
         let facts = self.data.all_rows();
-        let is_small = edits.len() <= FEW.max(facts / FACTS_PER_CHANGE);
+        let is_small = edits.len() <= FEW.max(self.most_edits.min(facts / FACTS_PER_CHANGE));
         let may_be_incremental =
             is_small && !self.is_bloated() && !edits.iter().any(|edit| self.may_change_program(edit));
         if !may_be_incremental {
@@ -256,9 +262,16 @@ impl View {
         }
 
         self.prepare_unless_waiting(cancel)?;
+        let is_first_update = matches!(self.state, State::Maintained(_)) && !self.has_updated;
         let Some(changes) = self.edit_incrementally(&edits, cancel)? else {
+            if is_first_update && edits.len() > FEW {
+                // Preparing did not pay, and would not for the next batch of this size.
+                self.most_edits = edits.len() / 2;
+                return self.edit_afresh(edits, false, cancel);
+            }
             return self.edit_afresh(edits, true, cancel);
         };
+        self.has_updated = true;
         self.edits.append(&mut edits);
         // The batch is applied, so a failure here only leaves the edits for later.
         if self.edits.len() > FEW.max(facts / FACTS_PER_EDIT)
@@ -355,6 +368,7 @@ impl View {
         let warnings = [program.warnings(), answers.warnings()].concat();
         self.state = State::Answered { evaluation: Box::new(answers.evaluation), next: Next::Never };
         (self.data, self.edits, self.program, self.fresh_time) = (data, Vec::new(), program, fresh_time);
+        self.has_updated = false;
         Ok(self.changes(difference, warnings))
     }
 

@@ -50,6 +50,21 @@ pub fn column_values(tuples: &Tuples, key: &IndexKey, cancel: &Cancel) -> Result
     Ok(values)
 }
 
+/// The same rows without repeats, factorised with the sets in this column. Every id is below `universe`.
+pub fn factorised(tuples: Tuples, set_column: usize, universe: usize, cancel: &Cancel) -> Result<Tuples> {
+    if tuples.set_column() == Some(set_column) {
+        return Ok(tuples);
+    }
+    let index = Index::sorted(&tuples, &IndexKey::grouped(tuples.arity(), set_column), universe, cancel)?;
+    let mut groups = Groups::new(tuples.arity() - 1);
+    drop(tuples);
+
+    for slot in (0..index.slots()).filter(|&slot| !index.rows_at(slot).is_empty()) {
+        groups.push(&index.key(slot), IdSet::sorted(index.rows_at(slot)));
+    }
+    Ok(Tuples::of_groups(groups, set_column))
+}
+
 /// The same rows without repeats. Every id is below `universe`.
 pub fn without_repeats(tuples: Tuples, universe: usize, cancel: &Cancel) -> Result<Tuples> {
     if tuples.is_distinct() || tuples.is_empty() {

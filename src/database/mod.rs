@@ -44,7 +44,7 @@ pub(crate) use buffer::Buffer;
 pub(crate) use cache::Cache;
 pub(crate) use columns::ColumnNames;
 pub(crate) use delta::Delta;
-pub(crate) use distinct::{column_values, without_repeats};
+pub(crate) use distinct::{column_values, factorised, without_repeats};
 pub(crate) use edit::{Edit, SetEdits, by_set};
 pub(crate) use fact_set::FactSet;
 pub(crate) use groups::Groups;

@@ -131,9 +131,13 @@ impl PatchedIndex {
         let mut tuple: Key = SmallVec::from_elem(0, self.arity);
         self.key.constants.iter().for_each(|&(column, id)| tuple[column] = id);
         self.key.columns.iter().zip(key).for_each(|(&column, &id)| tuple[column] = id);
+        let tuple = &mut tuple[..];
         let mut push = |row: &[Id]| {
             self.key.values.iter().zip(row).for_each(|(&column, &id)| tuple[column] = id);
-            cells.extend_from_slice(&tuple);
+            // For so few ids, a loop beats the call of `memcpy`.
+            for &id in tuple.iter() {
+                cells.push(id);
+            }
         };
         if self.has_sets {
             self.set(key).for_each(|id| push(&[id]));
@@ -144,7 +148,7 @@ impl PatchedIndex {
 
     /// The cells of all its tuples.
     pub fn all(&self) -> Vec<Id> {
-        let mut cells = Vec::new();
+        let mut cells = Vec::with_capacity(self.base.len() * self.arity);
         for slot in (0..self.base.slots()).filter(|&slot| !self.base.rows_at(slot).is_empty()) {
             self.list(&self.base.key(slot), &mut cells);
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Evaluation, ResultRelation};
 use crate::cancel::Cancel;
-use crate::database::{Import, IndexKey, Table, Tuples, column_values};
+use crate::database::{Import, IndexKey, Table, Tuples, column_values, factorised};
 use crate::error::Result;
 use crate::value::{Dictionary, Id};
 
@@ -56,7 +56,13 @@ pub fn difference(old: &Evaluation, new: &Evaluation, cancel: &Cancel) -> Result
             before = Tuples::of_chunks(width, import.tuples(&before, None, cancel)?, true);
         }
 
-        let [before, after] = [before, tuples(new)].map(|tuples| Table::new(tuples, import.target.len()));
+        // Tables that are factorised alike are subtracted a set at a time.
+        let after = tuples(new);
+        if let Some(set_column) = after.set_column() {
+            before = factorised(before, set_column, import.target.len(), cancel)?;
+        }
+
+        let [before, after] = [before, after].map(|tuples| Table::new(tuples, import.target.len()));
         let result = |cells| ResultRelation {
             table: Tuples::of_chunks(width, [cells], true),
             columns: (0..width).collect(),

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use foldhash::HashMap;
 
 use crate::cancel::Cancel;
-use crate::database::{Delta, IndexKey, Key, PatchedIndex, Table, Tuples};
+use crate::database::{BitSet, Delta, IndexKey, Key, PatchedIndex, Table, Tuples};
 use crate::error::Result;
 use crate::value::Id;
 
@@ -104,23 +104,36 @@ impl MaintainedRelation {
     }
 
     pub fn tuples(&self) -> Tuples {
-        let mut cells = self.index.all();
-        if self.has_levels {
-            cells = cells.chunks_exact(self.arity + 1).flat_map(|tuple| &tuple[..self.arity]).copied().collect();
-        }
-        Tuples::of_chunks(self.arity, [cells], true)
+        Tuples::of_chunks(self.arity, [self.cells_where(|_| true)], true)
     }
 
     pub fn tuples_before_changes(&self) -> Tuples {
         let Some(changes) = self.changes.as_ref().filter(|changes| !changes.is_empty()) else { return self.tuples() };
-        let mut cells: Vec<Id> =
-            changes.iter().filter(|(_, is_present)| !**is_present).flat_map(|(tuple, _)| tuple).copied().collect();
-        self.tuples().for_each_row(|tuple| {
-            if !changes.contains_key(tuple) {
-                cells.extend_from_slice(tuple);
+        let removed = changes.iter().filter(|(_, is_present)| !**is_present).flat_map(|(tuple, _)| tuple);
+
+        // A bit for the first cell of each added tuple spares most tuples the look-up.
+        let firsts = || changes.iter().filter(|(_, is_present)| **is_present).map(|(tuple, _)| tuple[0]);
+        let mut is_first = BitSet::new(firsts().max().map_or(0, |last| last as usize + 1));
+        for id in firsts() {
+            is_first.insert(id);
+        }
+        let unchanged = self.cells_where(|tuple| !is_first.contains(tuple[0]) || !changes.contains_key(tuple));
+        Tuples::of_chunks(self.arity, [unchanged, removed.copied().collect()], true)
+    }
+
+    /// The cells of the tuples that pass the test, without their levels.
+    fn cells_where(&self, test: impl Fn(&[Id]) -> bool) -> Vec<Id> {
+        let (mut cells, mut kept) = (self.index.all(), 0);
+        for start in (0..cells.len()).step_by(self.arity + usize::from(self.has_levels)) {
+            if test(&cells[start..start + self.arity]) {
+                if kept < start {
+                    cells.copy_within(start..start + self.arity, kept);
+                }
+                kept += self.arity;
             }
-        });
-        Tuples::of_chunks(self.arity, [cells], true)
+        }
+        cells.truncate(kept);
+        cells
     }
 
     pub fn merge_if_due(&mut self, universe: usize, cancel: &Cancel) -> Result<()> {
