@@ -92,12 +92,17 @@ pub fn cell<'t>(scanner: &mut Scanner<'t>, depth: usize) -> Result<Cell<'t>> {
     Ok(match scanner.peek() {
         Some(b'{') => Cell::Text(scanner.skip()?.into()),
         Some(b'[') => list(scanner, deeper(depth)?)?,
-        _ => match scanner.scalar()? {
-            Scalar::Text(text) => Cell::Text(text),
-            Scalar::Word(word) => numbers::plain(word).map_or(Cell::Text(word.into()), Cell::Number),
-            Scalar::Null => Cell::EMPTY,
-        },
+        _ => scalar_cell(scanner.scalar()?),
     })
+}
+
+#[inline]
+pub fn scalar_cell(scalar: Scalar<'_>) -> Cell<'_> {
+    match scalar {
+        Scalar::Text(text) => Cell::Text(text),
+        Scalar::Word(word) => numbers::plain(word).map_or(Cell::Text(word.into()), Cell::Number),
+        Scalar::Null => Cell::EMPTY,
+    }
 }
 
 fn list<'t>(scanner: &mut Scanner<'t>, depth: usize) -> Result<Cell<'t>> {

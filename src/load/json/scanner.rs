@@ -64,6 +64,39 @@ impl<'t> Scanner<'t> {
         })
     }
 
+    /// Takes an object that has just these keys, spelled so and in this order, and no value that holds others. It
+    /// gives `visit` each value, and says whether the text was that. No key may need an escape.
+    #[inline]
+    pub fn flat_object<'k>(&mut self, keys: impl Iterator<Item = &'k str>, mut visit: impl FnMut(Scalar<'t>)) -> bool {
+        let mut before = b'{';
+        for key in keys {
+            if !(self.take(before) && self.take_key(key) && self.take(b':')) {
+                return false;
+            }
+            if let Some(b'{' | b'[') = self.peek() {
+                return false;
+            }
+            let Ok(value) = self.scalar() else { return false };
+            visit(value);
+            before = b',';
+        }
+        before == b',' && self.take(b'}') && self.peek().is_none()
+    }
+
+    #[inline]
+    fn take_key(&mut self, key: &str) -> bool {
+        if !self.take(b'"') {
+            return false;
+        }
+        // For so few bytes, a loop beats the call of `memcmp`.
+        let rest = &self.text.as_bytes()[self.at..];
+        let is_next = rest.get(key.len()) == Some(&b'"') && key.bytes().zip(rest).all(|(own, &byte)| own == byte);
+        if is_next {
+            self.at += key.len() + 1;
+        }
+        is_next
+    }
+
     /// Calls `visit` at each item of the array that comes next. It must take the item.
     #[inline]
     pub fn items(&mut self, visit: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
@@ -133,7 +166,7 @@ impl<'t> Scanner<'t> {
     #[inline]
     fn string(&mut self) -> Result<Cow<'t, str>> {
         let inside = &self.text[self.at + 1..];
-        let plain = inside.bytes().take_while(|&byte| byte != b'"' && byte != b'\\' && byte >= b' ').count();
+        let plain = inside.bytes().take_while(|&byte| !needs_escape(byte)).count();
         if inside.as_bytes().get(plain) == Some(&b'"') {
             self.at += plain + 2;
             return Ok(Cow::Borrowed(&inside[..plain]));
@@ -162,6 +195,11 @@ impl<'t> Scanner<'t> {
             None => invalid(&format!("it ends where {what} should be"), true),
         }
     }
+}
+
+#[inline]
+pub fn needs_escape(byte: u8) -> bool {
+    byte == b'"' || byte == b'\\' || byte < b' '
 }
 
 fn invalid(why: &str, is_at_end: bool) -> Error {

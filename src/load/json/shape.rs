@@ -1,10 +1,15 @@
 //! The columns of JSON records. Any record may bring a new key, so all are seen before one is read.
+//!
+//! Most records are *regular*: they have every key so far, in the order of first use, and no nested value. Those are
+//! matched against the keys, and their cells need no arranging.
 
 use foldhash::HashMap;
 
-use super::record::Member;
+use super::record::{self, Member};
+use super::scanner::{Scalar, Scanner, needs_escape};
 use crate::error::{Error, Result, Warning};
 use crate::limits::{DATA_COLUMNS, SPARSE_CELLS};
+use crate::load::numbers;
 use crate::load::options::{LoadOptions, is_same_name};
 use crate::load::table::{Cell, Heading, Layout, RowWriter};
 use crate::source::quoted;
@@ -22,6 +27,8 @@ pub struct Shape {
     records: usize,
     /// Whether the last key stands for all the rare ones.
     has_others: bool,
+    /// Whether a key cannot be found in the text as it is, so that no record is regular.
+    has_escapes: bool,
 }
 
 #[derive(Default)]
@@ -36,13 +43,21 @@ pub struct Key {
 /// Memory that one record after another is arranged in.
 #[derive(Default)]
 pub struct Row<'t> {
+    members: Vec<Member<'t>>,
     dense: Vec<Cell<'t>>,
     sparse: Vec<(usize, Cell<'t>)>,
 }
 
 impl Shape {
-    pub fn learn(&mut self, members: &[Member<'_>]) -> Result<()> {
+    pub fn learn<'t>(&mut self, json: &'t str, row: &mut Row<'t>) -> Result<()> {
         self.records += 1;
+        if self.brings_nothing_new(json) {
+            self.keys.iter_mut().for_each(|key| key.uses += 1);
+            return Ok(());
+        }
+
+        let members = &mut row.members;
+        record::members(json, members)?;
         for (likely, (key, cell)) in members.iter().enumerate() {
             let Some(key) = key else {
                 self.array_length.get_or_insert(members.len());
@@ -56,6 +71,26 @@ impl Shape {
             }
         }
         Ok(())
+    }
+
+    /// Whether the record is regular, and has no key's first value or first number.
+    fn brings_nothing_new(&self, json: &str) -> bool {
+        let (mut keys, mut is_new) = (self.keys.iter(), false);
+        let is_regular = self.read_regular(json, |value| {
+            let key = keys.next().expect("there is a key for each value");
+            is_new |= match value {
+                Scalar::Null => false,
+                Scalar::Text(text) => key.first_cell.is_none() && !text.is_empty(),
+                Scalar::Word(word) => key.first_cell.is_none() || !key.has_numbers && numbers::plain(word).is_some(),
+            };
+        });
+        is_regular && !is_new
+    }
+
+    /// Says whether the record is regular. If it is not, `visit` may have got some of its values.
+    #[inline]
+    fn read_regular<'t>(&self, json: &'t str, visit: impl FnMut(Scalar<'t>)) -> bool {
+        !self.has_escapes && Scanner::new(json).flat_object(self.keys.iter().map(|key| key.name.as_str()), visit)
     }
 
     /// What the shapes of the pieces of one table have learned together.
@@ -91,6 +126,7 @@ impl Shape {
             return Err(error.hint("--document reads the file as a document, which may have any number"));
         }
         if position == self.keys.len() {
+            self.has_escapes |= name.bytes().any(needs_escape);
             self.positions.insert(name.to_owned(), position);
             self.keys.push(Key { name: name.to_owned(), ..Key::default() });
         }
@@ -135,15 +171,22 @@ impl Shape {
         Some(Warning::new(message).hint(format!("--keep {example} gives that key an argument of its own")))
     }
 
-    /// Writes the record that `members` are, and empties them.
     pub fn write<'t>(
         &self,
-        members: &mut Vec<Member<'t>>,
+        json: &'t str,
         row: &mut Row<'t>,
         layout: &Layout,
         writer: &mut RowWriter<'_>,
     ) -> Result<()> {
         row.dense.clear();
+        let fills_layout = self.keys.len() == layout.width();
+        if fills_layout && self.read_regular(json, |value| row.dense.push(record::scalar_cell(value))) {
+            return writer.write(&row.dense);
+        }
+
+        row.dense.clear();
+        let members = &mut row.members;
+        record::members(json, members)?;
         if self.keys.is_empty() {
             row.dense.extend(members.drain(..).map(|(_, cell)| cell));
             return writer.write(&row.dense);

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::file::JsonFile;
-use super::record::{self, Member, Object};
+use super::record::{self, Object};
 use super::scanner::Scanner;
 use super::shape::{Row, Shape};
 use crate::error::{Error, Result};
@@ -20,8 +20,8 @@ const BATCH_RECORDS: usize = 4096;
 pub fn read_lines(input: &Input, content: &OnDisk, builder: &mut Builder) -> Result<String> {
     let from_start = || input.text_of(Box::new(input.open(content)?));
     let shapes = from_start()?.parse(builder, &lines_of_at_least(1 << 20), |block, _| {
-        let mut shape = Shape::default();
-        for_each_line(input, block, |members| shape.learn(members)).map(|()| shape)
+        let (mut shape, mut row) = (Shape::default(), Row::default());
+        for_each_line(input, block, |line| shape.learn(line, &mut row)).map(|()| shape)
     })?;
     let mut shape = Shape::joined(shapes)?;
     let layout = layout_of(&mut shape, input, builder)?;
@@ -33,7 +33,7 @@ pub fn read_lines(input: &Input, content: &OnDisk, builder: &mut Builder) -> Res
     // A batch makes a table for each key that it meets, so blocks grow with the number of keys.
     text.parse(builder, &lines_of_at_least(shape.keys.len() * 400), |block, batch| {
         let (mut writer, mut row) = (RowWriter::new(&layout, Style::Plain, batch), Row::default());
-        for_each_line(input, block, |members| shape.write(members, &mut row, &layout, &mut writer))
+        for_each_line(input, block, |line| shape.write(line, &mut row, &layout, &mut writer))
     })?;
     let reading = parts::end_table(input, None, &layout, builder);
     Ok(builder.with_encoding(reading, text.decoder))
@@ -43,15 +43,9 @@ fn lines_of_at_least(bytes: usize) -> impl Fn(&str) -> Option<usize> {
     move |text| if text.len() < bytes { None } else { after_last_line(text) }
 }
 
-fn for_each_line<'t>(
-    input: &Input,
-    block: &'t Block,
-    mut visit: impl FnMut(&mut Vec<Member<'t>>) -> Result<()>,
-) -> Result<()> {
-    let mut members = Vec::new();
+fn for_each_line<'t>(input: &Input, block: &'t Block, mut visit: impl FnMut(&'t str) -> Result<()>) -> Result<()> {
     for (number, line) in block.numbered_lines() {
-        let visited = record::members(line, &mut members).and_then(|()| visit(&mut members));
-        visited.map_err(|error| error.in_file(&input.name, Some(number)))?;
+        visit(line).map_err(|error| error.in_file(&input.name, Some(number)))?;
     }
     Ok(())
 }
@@ -170,8 +164,8 @@ impl<'t> JsonFile<'t> {
     fn shape(&self, records: &[&'t str]) -> Result<Shape> {
         let learn = |records: &[&'t str]| {
             self.input.options.cancel.check()?;
-            let mut shape = Shape::default();
-            self.for_each(records, |members| shape.learn(members)).map(|()| shape)
+            let (mut shape, mut row) = (Shape::default(), Row::default());
+            self.for_each(records, |record| shape.learn(record, &mut row)).map(|()| shape)
         };
         let pieces: Vec<Result<Shape>> = match records.len() {
             ..=BATCH_RECORDS => vec![learn(records)],
@@ -188,16 +182,14 @@ impl<'t> JsonFile<'t> {
         let pieces: Vec<&[&str]> = records.chunks(BATCH_RECORDS).collect();
         let written = builder.parse_each(&pieces, |records, batch| {
             let (mut writer, mut row) = (RowWriter::new(layout, Style::Plain, batch), Row::default());
-            self.for_each(records, |members| shape.write(members, &mut row, layout, &mut writer))
+            self.for_each(records, |record| shape.write(record, &mut row, layout, &mut writer))
         });
         written.map(drop)
     }
 
-    fn for_each(&self, records: &[&'t str], mut visit: impl FnMut(&mut Vec<Member<'t>>) -> Result<()>) -> Result<()> {
-        let mut members = Vec::new();
+    fn for_each(&self, records: &[&'t str], mut visit: impl FnMut(&'t str) -> Result<()>) -> Result<()> {
         for record in records {
-            let visited = record::members(record, &mut members).and_then(|()| visit(&mut members));
-            visited.map_err(|error| self.placed(error, record))?;
+            visit(record).map_err(|error| self.placed(error, record))?;
         }
         Ok(())
     }

@@ -57,6 +57,8 @@ const FACT: &[&str] = &[
 ];
 const OBJECT: &[&str] =
     &["<x:b>", "\"t\"", "\"7\"", "\"\\t\"", "@en", "@en-GB", "^^<x:t>", "_:b", "_:b.c", " ", "\"", "<"];
+const JSON_VALUES: &[&str] =
+    &["1", "2.50", "\"a\"", "\"7\"", "\"\"", "\"b\\n\"", "null", "true", "[1, 2]", "{\"k\": 1}", "01", "\"é"];
 
 proptest! {
     #![proptest_config(ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
@@ -105,6 +107,20 @@ proptest! {
             let prefixed = format!("prefix x: <x:> {text}");
             prop_assert!(Database::from_facts(&prefixed).is_err());
         }
+    }
+
+    #[test]
+    fn regular_json_records_load_as_others_do(
+        keys in select(&[["from", "to", "km"], ["id", "name", "km"], ["source", "target", "type"]][..]),
+        rows in prop::collection::vec([select(JSON_VALUES), select(JSON_VALUES), select(JSON_VALUES)], 1..4),
+    ) {
+        let read = |spell: fn(&str) -> String| {
+            let [a, b, c] = keys.map(spell);
+            let lines = rows.iter().map(|[x, y, z]| format!("{{\"{a}\":{x}, \"{b}\" : {y},\"{c}\":{z}}}\n"));
+            load("t.jsonl", lines.collect::<String>()).map(|data| facts(&data)).map_err(|error| error.message().to_owned())
+        };
+        // An escape in its keys makes a record irregular.
+        prop_assert_eq!(read(str::to_owned), read(|key| format!("\\u{:04x}{}", key.as_bytes()[0], &key[1..])));
     }
 
     #[test]
