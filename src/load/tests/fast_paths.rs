@@ -117,7 +117,9 @@ proptest! {
         let read = |spell: fn(&str) -> String| {
             let [a, b, c] = keys.map(spell);
             let lines = rows.iter().map(|[x, y, z]| format!("{{\"{a}\":{x}, \"{b}\" : {y},\"{c}\":{z}}}\n"));
-            load("t.jsonl", lines.collect::<String>()).map(|data| facts(&data)).map_err(|error| error.message().to_owned())
+            let loaded = load("t.jsonl", lines.collect::<String>());
+            // After an unclosed string, the character at fault is part of a key, and so depends on its spelling.
+            loaded.map(|data| facts(&data)).map_err(|error| error.message().split(", not ").next().map(str::to_owned))
         };
         // An escape in its keys makes a record irregular.
         prop_assert_eq!(read(str::to_owned), read(|key| format!("\\u{:04x}{}", key.as_bytes()[0], &key[1..])));
