@@ -61,10 +61,12 @@ def test_limits_and_ctrl_c_leave_the_graph_usable(graph):
         graph.query(ENDLESS, timeout=0.1)
     with pytest.raises(graphlog.LimitError, match="memory"):
         graph.query("define n(X) { X = 1 } define n(Y) { n(X), D in list(0, 1), Y = 2 * X + D }", max_memory="20M")
+    # A shell's background job inherits an ignored SIGINT, and Python then installs no handler.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer can fire only if the query has released the GIL.
     threading.Timer(0.1, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
-        graph.query(ENDLESS)
+        graph.query(ENDLESS, timeout=60)
     with ThreadPoolExecutor(4) as threads:
         assert set(threads.map(lambda _: len(graph.query("a -[e+]-> X")), range(40))) == {2}
 
