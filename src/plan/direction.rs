@@ -11,6 +11,9 @@ use crate::query::{Body, Direction, Edge, Path, Query, Reads, Step};
 /// A search is reversed only if that looks this much cheaper, since answers sort best by their source.
 const REVERSAL_GAIN: f64 = 1.5;
 
+/// Between two bound ends of like cost, the sink is chosen if this many times fewer nodes can start a path there.
+const FEWER_STARTS: f64 = 10.0;
+
 /// Why an end is a good one to start from, the best first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Start {
@@ -65,8 +68,18 @@ impl Planner<'_> {
             "a sum of weights that may be fractions is rounded, so it is always added up from this end".to_owned()
         } else if let Some(statistics) = self.statistics.as_ref().filter(|_| source.min(sink) != Start::Constant) {
             let [forward, backward] = [edge, &reversed].map(|edge| self.work(statistics, edge, &known, &carried));
-            row.reversed = backward * REVERSAL_GAIN < forward;
-            format!("an estimated {forward:.0} steps from the source, against {backward:.0} from the sink")
+            let estimates =
+                format!("an estimated {forward:.0} steps from the source, against {backward:.0} from the sink");
+            // The estimates take each bound value for a node at which the label can start, which few may be.
+            let [source_starts, sink_starts] = [edge, &reversed].map(|edge| self.flow(statistics, &edge.path).starts);
+            let is_tie = source == Start::Constrained && source == sink && backward < forward * REVERSAL_GAIN;
+            if is_tie && sink_starts * FEWER_STARTS < source_starts {
+                row.reversed = true;
+                format!("few nodes have its last step, and there are {estimates}")
+            } else {
+                row.reversed = backward * REVERSAL_GAIN < forward;
+                estimates
+            }
         } else {
             row.reversed = sink < source;
             match source.min(sink) {

@@ -292,6 +292,19 @@ fn a_long_repetition_of_a_lap_that_can_be_empty_is_a_distance_too() {
 }
 
 #[test]
+fn a_search_between_bound_ends_starts_with_the_rarer_step() {
+    let ring = (0..600).map(|node| format!("next({node}, {}). next({node}, {}).", (node + 1) % 600, (7 * node) % 600));
+    let links = (0..20).map(|node| format!("link({node}, {}).", 300 + node));
+    let data = Database::from_facts(&ring.chain(links).collect::<String>()).unwrap();
+    for edge in ["Y -[next{1,20} . link]-> X", "X -[-link . -next{1,20}]-> Y"] {
+        let query = Query::parse(&format!("X -[link]-> Y, not {edge}")).unwrap();
+        let answers = run(&query, &data, &TranslateOptions::default()).unwrap();
+        assert_eq!(answers.len(), 20, "{edge}");
+        assert!(answers.derived_tuples() < 200, "{edge}: {}", answers.derived_tuples());
+    }
+}
+
+#[test]
 fn a_few_hops_from_a_constant_come_before_a_whole_relation() {
     let query = Query::parse("5 -[(calls | -calls){1,2}]-> F, C -[declares]-> F, C -[declares]-> G").unwrap();
     let program = query.translate(Some(&call_graph()), &TranslateOptions::default()).unwrap().to_string();
