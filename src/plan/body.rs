@@ -3,9 +3,7 @@
 
 use super::cost::Known;
 use super::extrema::{extremal_variable, is_upper_bound, minimized_costs};
-use super::join_cost::shared_variables;
 use super::mutual::{Mutual, mutual};
-use super::order::depth_first;
 use super::{BodyPlan, EdgePlan, Item, Join, Method, Planner};
 use crate::logic::{Comparison, Signature, Variable, Variables, bind_by_equations};
 use crate::options::{Constrain, Translation};
@@ -50,69 +48,6 @@ impl Planner<'_> {
             if counts_matches { definition.variables() } else { definition.head.variables().cloned().collect() };
         let join = draft.join(&definition.body, needed, Surroundings { counts_matches, ..Surroundings::default() });
         BodyPlan { rows: draft.rows, join }
-    }
-
-    /// The items in evaluation order, each with what is known before it, and why it comes there.
-    pub(super) fn order<'q>(
-        &self,
-        body: &'q Body,
-        needed: &Variables,
-        known: &mut Known,
-    ) -> Vec<(Item<'q>, Known, String)> {
-        let edges = depth_first(&body.edges).into_iter().map(Item::Edge);
-        let mut waiting: Vec<Item<'q>> = edges.chain(body.lookups.iter().map(Item::Lookup)).collect();
-        let kept = &shared_variables(body) | needed;
-        let mut order = Vec::new();
-        while !waiting.is_empty() {
-            let (next, reason) = self.choose_next(&waiting, known, &kept);
-            let item = waiting.remove(next);
-            order.push((item, known.clone(), reason));
-            // Estimates cost a sample of the data, so make none that nothing would read.
-            if !waiting.is_empty() || !body.negations.is_empty() {
-                self.learn(item, &self.bindings(item, body), known);
-            }
-        }
-        order
-    }
-
-    /// Those of the item's [bindings](Item::bindings) that another item could start from.
-    fn bindings(&self, item: Item<'_>, body: &Body) -> Vec<Comparison> {
-        if !self.options.optimize || body.comparisons.is_empty() {
-            return Vec::new();
-        }
-        let elsewhere = &body.always_bound() - &item.variables();
-        let mut bindings = item.bindings(&body.comparisons);
-        bindings.retain(|binding| binding.variables().any(|variable| elsewhere.contains(variable)));
-        bindings
-    }
-
-    /// Ties go to the first of `waiting`, which is in depth-first order.
-    fn choose_next(&self, waiting: &[Item<'_>], known: &Known, kept: &Variables) -> (usize, String) {
-        let cheapest = |cost: &dyn Fn(Item<'_>) -> f64| {
-            let costs = waiting.iter().map(|&item| cost(item)).enumerate();
-            costs.min_by(|(_, one), (_, other)| one.total_cmp(other)).unwrap_or_default()
-        };
-        if !self.options.optimize || waiting.len() == 1 {
-            return (0, String::new());
-        }
-        if let Some(statistics) = &self.statistics {
-            let (next, cost) = cheapest(&|item| self.cost(statistics, item, known, kept));
-            return (next, format!("comes here as the cheapest item left, at an estimated {cost:.0} steps"));
-        }
-        let is_anchored =
-            |item: Item<'_>| item.is_anchored(&self.selective) || !known.anchored.is_disjoint(&item.variables());
-        // An item that only narrows what is bound should do so before a search starts from that.
-        let only_narrows = |item: Item<'_>| item.variables().intersection(kept).all(|v| known.sizes.contains_key(v));
-        let (next, _) = cheapest(&|item| {
-            if !is_anchored(item) {
-                2.0
-            } else if only_narrows(item) {
-                0.0
-            } else {
-                1.0
-            }
-        });
-        (next, if next == 0 { String::new() } else { "comes early, because a constant restricts it".to_owned() })
     }
 }
 

@@ -96,7 +96,9 @@ impl Planner<'_> {
 
         let edge = if row.reversed { &reversed } else { edge };
         let is_carried = edge.from.variables().any(|variable| carried.contains(variable));
-        let is_free = self.options.translation == Translation::Auto && edge.is_plain() && is_carried;
+        // The engine tests given pairs on the automaton's components, and lists no closure for that.
+        let is_free =
+            self.options.translation == Translation::Auto && edge.is_plain() && is_carried && !tests_pairs(row, edge);
         if self
             .statistics
             .as_ref()
@@ -142,6 +144,15 @@ impl Planner<'_> {
             Translation::Auto => (Method::Automaton, "it follows only the paths from its start"),
         }
     }
+}
+
+/// Whether one earlier row constrains both ends of the edge.
+fn tests_pairs(row: &EdgePlan<'_>, edge: &Edge) -> bool {
+    let supplier = |end: &Term| {
+        let constraint = row.constrained.iter().find(|(variable, _)| end.as_variable() == Some(variable));
+        constraint.map(|&(_, supplier)| supplier)
+    };
+    supplier(&edge.from).is_some() && supplier(&edge.from) == supplier(&edge.to)
 }
 
 /// Fixes the direction of each weighted edge whose weights may be floats, because their sum depends

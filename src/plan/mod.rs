@@ -2,6 +2,7 @@
 
 mod body;
 mod cost;
+mod depth_first;
 mod direction;
 mod edge_plan;
 mod extrema;

@@ -1,7 +1,7 @@
 //! Rewrites within one edge.
 
 use super::rewriter::{LABEL_STEPS, Rewrite, Rewriter};
-use crate::limits::AUTOMATON_STATES;
+use crate::limits::{AUTOMATON_STATES, REPETITION};
 use crate::logic::Term;
 use crate::query::{Definition, Path};
 
@@ -10,7 +10,7 @@ impl Rewriter {
         definition.body.for_each_edge(&mut |edge| {
             let mut path = simplified(&edge.path);
             if path != edge.path {
-                self.note(format!("wrote {} as {path}", edge.path), "it has the same paths and fewer states");
+                self.note(format!("wrote {} as {path}", edge.path), "it has the same paths and fewer operators");
                 edge.path = path.clone();
             }
             let shorter = without_empty_laps(&path);
@@ -35,7 +35,7 @@ impl Rewriter {
     }
 }
 
-/// Unites closures of one label that are nested or stand side by side, as in `(p+)*` or `p* . p`.
+/// Unites repetitions of one label that are nested or stand side by side, as in `(p+)*`, `p* . p` or `p . p{0,9}`.
 pub fn simplified(path: &Path) -> Path {
     match path.map_parts(simplified) {
         Path::Repeat { path, min: outer @ (0 | 1), max } => match (repetition(&path), max) {
@@ -47,19 +47,27 @@ pub fn simplified(path: &Path) -> Path {
         Path::Sequence(parts) => {
             let mut united: Vec<Path> = Vec::new();
             for part in parts {
-                let (base, min, max) = repetition(&part);
-                match united.last().map(repetition) {
-                    Some((same, earlier, open)) if same == base && (max.is_none() || open.is_none()) => {
-                        let both = base.clone().repeat(earlier + min, None);
-                        united.splice(united.len() - 1.., [both]);
+                match united.last().and_then(|last| one_repetition(last, &part)) {
+                    Some(both) => {
+                        united.pop();
+                        united.push(both);
                     }
-                    _ => united.push(part),
+                    None => united.push(part),
                 }
             }
             Path::sequence(united)
         }
         other => other,
     }
+}
+
+/// Two parts of a sequence as one. Fixed numbers of laps stay apart, so that a join can still take their place.
+fn one_repetition(first: &Path, second: &Path) -> Option<Path> {
+    let ((base, first_min, first_max), (other, second_min, second_max)) = (repetition(first), repetition(second));
+    let min = first_min + second_min;
+    let max = first_max.zip(second_max).map(|(one, other)| one + other);
+    let is_worth_it = max.is_none_or(|max| min < max && max <= REPETITION);
+    (base == other && is_worth_it).then(|| base.clone().repeat(min, max))
 }
 
 fn repetition(path: &Path) -> (&Path, u32, Option<u32>) {

@@ -46,7 +46,7 @@ fn assert_covers(tally: &Tally) {
 
 #[test]
 fn labels() {
-    agrees(Generator::labels, &["it has the same paths and fewer states", "the first match is enough"]);
+    agrees(Generator::labels, &["it has the same paths and fewer operators", "the first match is enough"]);
 }
 
 #[test]

@@ -296,12 +296,34 @@ fn a_search_between_bound_ends_starts_with_the_rarer_step() {
     let ring = (0..600).map(|node| format!("next({node}, {}). next({node}, {}).", (node + 1) % 600, (7 * node) % 600));
     let links = (0..20).map(|node| format!("link({node}, {}).", 300 + node));
     let data = Database::from_facts(&ring.chain(links).collect::<String>()).unwrap();
-    for edge in ["Y -[next{1,20} . link]-> X", "X -[-link . -next{1,20}]-> Y"] {
+    for edge in ["Y -[next{1,20} . link]-> X", "X -[-link . -next{1,20}]-> Y", "Y -[next . next{0,19} . link]-> X"] {
         let query = Query::parse(&format!("X -[link]-> Y, not {edge}")).unwrap();
         let answers = run(&query, &data, &TranslateOptions::default()).unwrap();
         assert_eq!(answers.len(), 20, "{edge}");
         assert!(answers.derived_tuples() < 200, "{edge}: {}", answers.derived_tuples());
     }
+}
+
+#[test]
+fn a_dearer_item_comes_first_where_it_restricts_a_closure() {
+    let ring = (0..600).map(|node| format!("next({node}, {}). next({node}, {}).", (node + 1) % 600, (7 * node) % 600));
+    let to_hub = (0..2000).map(|node| format!("member({node}, 0)."));
+    let data = Database::from_facts(&ring.chain(to_hub).collect::<String>()).unwrap();
+    let query = Query::parse("X -[next]-> Y, Y -[next+]-> Z, Z -[member{1,2}]-> X").unwrap();
+    let answers = run(&query, &data, &TranslateOptions::default()).unwrap();
+    assert_eq!(answers.len(), 1200);
+    assert!(answers.derived_tuples() < 20_000, "{}", answers.derived_tuples());
+}
+
+#[test]
+fn a_closure_over_several_steps_is_not_listed_to_test_pairs() {
+    let chain = (0..2000).map(|node| format!("{}({node}, {}).", ["even", "odd"][node % 2], node + 1));
+    let skips = (0..1000).map(|node| format!("skip({}, {}).", 2 * node + 2, 2 * node));
+    let data = Database::from_facts(&chain.chain(skips).collect::<String>()).unwrap();
+    let query = Query::parse("X -[skip]-> Y, not Y -[(even . odd)*]-> X").unwrap();
+    let answers = run(&query, &data, &TranslateOptions::default()).unwrap();
+    assert_eq!(answers.len(), 0);
+    assert!(answers.derived_tuples() < 20_000, "{}", answers.derived_tuples());
 }
 
 #[test]
