@@ -42,8 +42,8 @@ impl Planner<'_> {
             row.constrained.retain(|(variable, supplier)| is_semijoin[*supplier] || !ends.contains(variable));
         }
 
-        // A label that can be empty would otherwise start from every node.
-        let constrained = row.item.edge().filter(|edge| !row.constrained.is_empty() && !edge.path.is_nullable());
+        // A label that need follow no edge would otherwise start from every node.
+        let constrained = row.item.edge().filter(|edge| !row.constrained.is_empty() && !edge.path.may_stay());
         let Some((statistics, edge)) = self.statistics.as_ref().zip(constrained) else { return };
         for edge in [edge.clone(), edge.reversed()].iter().filter(|edge| !self.is_narrowed(statistics, edge, known)) {
             let is_idle = |variable: &Variable| {

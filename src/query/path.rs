@@ -168,6 +168,16 @@ impl Path {
         }
     }
 
+    /// Whether it matches a path that follows no edge, if that passes its tests.
+    pub fn may_stay(&self) -> bool {
+        match self {
+            Path::Step(step) => step.direction == Direction::Stay,
+            Path::Sequence(parts) => parts.iter().all(Path::may_stay),
+            Path::Choice(parts) => parts.iter().any(Path::may_stay),
+            Path::Repeat { path, min, .. } => *min == 0 || path.may_stay(),
+        }
+    }
+
     pub fn has_closure(&self) -> bool {
         matches!(self, Path::Repeat { max: None, .. }) || self.parts().iter().any(Path::has_closure)
     }

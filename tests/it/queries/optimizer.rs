@@ -327,6 +327,19 @@ fn a_closure_over_several_steps_is_not_listed_to_test_pairs() {
 }
 
 #[test]
+fn a_defined_star_starts_only_where_an_earlier_edge_ends() {
+    let links = (0..1000).map(|node| format!("link({node}, {}).", 1000 + node));
+    let chain = (2000..2300).map(|node| format!("next({node}, {}).", node + 1));
+    let data = Database::from_facts(&links.chain(chain).collect::<String>()).unwrap();
+    let text = "define X -[later]-> Y { X -[next]-> Y }
+                define X -[later]-> Y { X -[next*]-> Y }
+                define answer(X, Y, Z) { X -[link]-> Y, Y -[later]-> Z }";
+    let answers = run(&Query::parse(text).unwrap(), &data, &TranslateOptions::default()).unwrap();
+    assert_eq!(answers.len(), 1000);
+    assert!(answers.derived_tuples() < 10_000, "{}", answers.derived_tuples());
+}
+
+#[test]
 fn a_few_hops_from_a_constant_come_before_a_whole_relation() {
     let query = Query::parse("5 -[(calls | -calls){1,2}]-> F, C -[declares]-> F, C -[declares]-> G").unwrap();
     let program = query.translate(Some(&call_graph()), &TranslateOptions::default()).unwrap().to_string();
