@@ -11,7 +11,6 @@ use super::input::load;
 use super::report::{Failure, Outcome, Status, warn};
 use super::supervisor::{Job, Limits};
 
-/// Test data against rules, and exit with 1 if it breaks any
 #[derive(Args)]
 #[command(after_help = r#"A file of rules:
   declare part -[holds(integer)]-> part

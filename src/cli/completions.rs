@@ -7,7 +7,6 @@ use super::destination::Destination;
 use super::report::Outcome;
 use super::supervisor::Job;
 
-/// Print a script that completes commands and flags in your shell
 #[derive(Args)]
 #[command(after_help = "Examples:
   source <(graphlog completions bash)

@@ -10,7 +10,6 @@ use super::flags::{ChangeFlags, format_of_file};
 use super::input::{evaluate, load_for};
 use super::report::{Failure, Outcome};
 
-/// Print the answers that came (+) and went (-) between two versions, files or folders
 #[derive(Args)]
 #[command(
     override_usage = "graphlog diff [OPTIONS] QUERY OLD NEW\n       graphlog diff [OPTIONS] -e TEXT OLD NEW",

@@ -12,7 +12,6 @@ use super::input::{Input, evaluate};
 use super::report::{Failure, Outcome, warn};
 use super::supervisor::Job;
 
-/// Draw a query, its automata or its answers
 #[derive(Args)]
 #[command(after_help = "Examples:
   graphlog draw query callers.gl -o query.svg

@@ -9,7 +9,6 @@ use super::common::{Common, usage};
 use super::input::evaluate;
 use super::report::{Outcome, warn};
 
-/// Show how a query would be answered, and why
 #[derive(Args)]
 #[command(
     override_usage = usage("explain"),

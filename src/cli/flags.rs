@@ -79,7 +79,7 @@ pub struct TranslationFlags {
     parameters: Vec<(String, Value)>,
 }
 
-/// How `diff` and `watch` write changes.
+// How `diff` and `watch` write changes.
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct ChangeFlags {

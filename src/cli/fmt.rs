@@ -11,7 +11,6 @@ use super::input::parse;
 use super::report::{Failure, Outcome, Status};
 use super::supervisor::{Job, Limits};
 
-/// Rewrite query files in the standard layout, with their comments
 #[derive(Args)]
 #[command(
     after_help = "Standard input is formatted to standard output, and so is a .gxf or .gdf drawing, as GraphLog text.

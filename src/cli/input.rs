@@ -13,7 +13,7 @@ use super::flags::{ReadingFlags, TranslationFlags};
 use super::report::{Failure, Outcome, warn};
 use super::supervisor::Job;
 
-/// `QUERY DATA...` or `-e TEXT DATA...`, with the flags for reading and translating them.
+// `QUERY DATA...` or `-e TEXT DATA...`, with the flags for reading and translating them.
 #[derive(Args)]
 #[command(next_help_heading = None)]
 pub struct Input {

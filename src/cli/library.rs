@@ -7,7 +7,6 @@ use clap::builder::PossibleValuesParser;
 
 use super::report::{Failure, Outcome};
 
-/// List the libraries that a query can bring in with `use`, or print one
 #[derive(Args)]
 #[command(after_help = "Examples:
   graphlog library cargo

@@ -51,21 +51,38 @@ struct Arguments {
     command: Command,
 }
 
+// Only the chosen command's flags are built, for a quicker start. That happens late, so a doc comment on a struct of
+// flags would replace the description here.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
+    /// Answer a query
     Run(run::Run),
+    /// Print the program that a query translates to
     Translate(translate::Translate),
+    /// Draw a query, its automata or its answers
     Draw(draw::Draw),
+    /// Show how a query would be answered, and why
     Explain(explain::Explain),
+    /// List the relations of some data, with their columns, counts and sample rows
     Schema(schema::Schema),
+    /// Load data once, and answer query after query
     Shell(shell::Shell),
+    /// Draw queries in the browser, and see their answers as a table or a graph
     Ui(ui::Ui),
+    /// Print the answers, and then their changes whenever the data changes
     Watch(watch::Watch),
+    /// Save a graph in one file, with all its versions
     Store(store::StoreCommand),
+    /// Print the answers that came (+) and went (-) between two versions, files or folders
     Diff(diff::Diff),
+    /// Test data against rules, and exit with 1 if it breaks any
     Check(check::Check),
+    /// List the libraries that a query can bring in with `use`, or print one
     Library(library::Library),
+    /// Rewrite query files in the standard layout, with their comments
     Fmt(fmt::Fmt),
+    /// Print a script that completes commands and flags in your shell
     Completions(completions::Completions),
 }
 

@@ -15,7 +15,6 @@ use super::input::evaluate;
 use super::report::{Outcome, say};
 use super::supervisor::Job;
 
-/// Answer a query
 #[derive(Args)]
 #[command(
     override_usage = usage("run"),

@@ -11,7 +11,6 @@ use super::input::{data_files, load};
 use super::report::Outcome;
 use super::supervisor::Limits;
 
-/// List the relations of some data, with their columns, counts and sample rows
 #[derive(Args)]
 #[command(after_help = "Examples:
   graphlog schema nodes.csv edges.csv

@@ -14,7 +14,6 @@ use super::report::{Outcome, harmless, warn};
 use super::supervisor::{Job, Limits};
 use crate::resources::memory::format_size;
 
-/// Save a graph in one file, with all its versions
 #[derive(Args)]
 #[command(after_help = "Examples:
   graphlog store add calls.gldb calls.csv

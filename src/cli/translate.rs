@@ -11,7 +11,6 @@ use super::destination::Destination;
 use super::report::{Failure, Outcome};
 use super::supervisor::Job;
 
-/// Print the program that a query translates to
 #[derive(Args)]
 #[command(
     override_usage = usage("translate"),

@@ -20,7 +20,6 @@ use commands::Next;
 use prompt::Prompt;
 use session::Session;
 
-/// Load data once, and answer query after query
 #[derive(Args)]
 #[command(after_help = "The limits hold for the load and for each query. Enter :help at the prompt for its commands.
 

@@ -22,7 +22,6 @@ use super::supervisor::{Job, Limits, Supervisor};
 use access::Access;
 use server::Server;
 
-/// Draw queries in the browser, and see their answers as a table or a graph
 #[derive(Args)]
 #[command(
     after_help = "The limits hold for the load and for each query. Without --timeout, a query may take 60 seconds.

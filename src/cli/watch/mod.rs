@@ -24,7 +24,6 @@ use stream::Stream;
 /// A slower batch may have been evaluated afresh, and so have freed the old data.
 const SLOW_SECONDS: f64 = 0.01;
 
-/// Print the answers, and then their changes whenever the data changes
 #[derive(Args)]
 #[command(
     override_usage = usage("watch"),
