@@ -12,13 +12,16 @@ use smallvec::SmallVec;
 use super::product::ProductSearch;
 use super::transition::{Transition, TransitionKind};
 use crate::cancel::Cancel;
-use crate::database::{Index, IndexKey, Table};
+use crate::database::{Index, IndexKey, Table, without_repeats};
 use crate::engine::context::Context;
 use crate::engine::fixpoint::derive;
 use crate::engine::rules::Rule;
 use crate::error::Result;
 use crate::parallel;
 use crate::value::Id;
+
+/// Each thread may derive the same row. Among few rows, such repeats would sway the choice of an algorithm.
+const MOST_ROWS_MADE_DISTINCT: usize = 256;
 
 /// Up to this many edges of a node are filtered by their guards one by one. More are searched.
 const FILTERED_EDGES: usize = if cfg!(test) { 2 } else { 32 };
@@ -69,7 +72,10 @@ impl Source {
             return Ok(Source { table: context.catalog.table(atom.relation).clone(), index_key });
         }
 
-        let tuples = derive(&[rule], rule.head.len(), rule.head.len() - 1, context)?;
+        let mut tuples = derive(&[rule], rule.head.len(), rule.head.len() - 1, context)?;
+        if tuples.weight() <= MOST_ROWS_MADE_DISTINCT {
+            tuples = without_repeats(tuples, context.dictionary.len(), context.cancel)?;
+        }
         let columns = Vec::from_iter(0..rule.head.len());
         let (key, values) = columns.split_at(key_width);
         Ok(Source { table: context.table_of(tuples), index_key: IndexKey::new(key, values) })

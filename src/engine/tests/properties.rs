@@ -24,6 +24,18 @@ fn any_program() {
 }
 
 #[test]
+fn the_method_of_a_search_does_not_depend_on_the_threads() {
+    let rules = "p(Z, Z) :- w(Z, W, _), e(_, Y), @node(Z). q(Y) :- p(Y, 0), @node(W). ?- q(X).";
+    let facts = "
+        e(k(2), 160). e(0, 0). e(160, 40). e(n3, k(2)). e(200, 160). e(200, 40). e(240, k(2)). e(240, 160).
+        e(n3, k(2)). e(240, 0). e(160, k(2)). e(200, 40). e(0, 40). e(240, 0). e(160, 160). e(n3, 200). e(40, 160).
+        e(240, k(2)). e(40, k(2)). e(k(2), k(2)). e(200, 40). f(k(2), 40). f(40, 240). f(160, n3). f(0, 0).
+        f(240, 40). w(160, 240, 1). w(200, k(2), 7). w(200, 160, 2). w(40, n3, 7). w(240, 240, 1). w(k(2), 0, 2).
+        w(160, 160, 2). w(240, 240, 0). u(160). u(240). u(k(2)). u(40).";
+    check_against_naive(rules, facts);
+}
+
+#[test]
 fn automata() {
     let methods = [
         "breadth-first search",
