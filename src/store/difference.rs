@@ -236,7 +236,10 @@ fn column_names(summary: &SetSummary) -> ColumnNames {
 
 /// The first facts decide how many integers are their own ids. Until then, no id is in use.
 fn next_dictionary(old: &Database, change: Change<'_>) -> Dictionary {
-    let is_unused = old.relations.is_empty() && old.listed_nodes.is_none() && !old.has_unused_values;
+    let has_facts = !old.relations.is_empty() || old.listed_nodes.is_some();
+    // A damaged store may have lost its facts and kept its values.
+    let has_values = old.has_unused_values || old.dictionary.len() > old.dictionary.integers() as usize;
+    let is_unused = !has_facts && !has_values;
     match change {
         Change::Add(data) | Change::Replace(data) if is_unused => {
             Dictionary::with_integers(data.dictionary.integers().max(1))

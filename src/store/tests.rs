@@ -211,7 +211,8 @@ fn nonsense_under_right_checksums_causes_no_panic() {
     filled(&store, 5, &mut Random::new(4));
     let (bytes, arrays) = (fs::read(store.path()).unwrap(), arrays(&store));
     let mut refused = 0;
-    for seed in seeds(300) {
+    // The last seed leaves a version with values and no facts.
+    for seed in seeds(300).chain([5261334938912]) {
         let mut random = Random::new(seed);
         let mut words: Vec<u32> = bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect();
         let Extent(offset, length) = random.pick(&arrays);
