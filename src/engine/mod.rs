@@ -57,21 +57,29 @@ pub struct Evaluation {
     /// Whether the results have all the answers, and not only the first.
     pub is_complete: bool,
     pub warnings: Vec<Warning>,
-    /// The tuples of each of the engine's own relations.
-    sizes: Vec<u64>,
+    /// One for each of the engine's own relations.
+    accounts: Vec<Account>,
+}
+
+/// What it took to compute a relation.
+#[derive(Clone, Copy, Debug)]
+struct Account {
+    tuples: u64,
+    time: Duration,
+    method: &'static str,
 }
 
 impl Evaluation {
-    /// All that [`prepare`] needs of it: the shapes of the results and the sizes of the relations, without rows.
+    /// All that [`prepare`] needs of it: the shapes of the results and the accounts of the relations, without rows.
     pub fn outline(&self) -> Evaluation {
         let results = self.results.iter().map(|result| result.with_rows(Vec::new())).collect();
-        Evaluation { sizes: self.sizes.clone(), ..Evaluation::of_results(Dictionary::default(), results) }
+        Evaluation { accounts: self.accounts.clone(), ..Evaluation::of_results(Dictionary::default(), results) }
     }
 
     /// Results that come from no run of their own.
     fn of_results(dictionary: Dictionary, results: Vec<ResultRelation>) -> Evaluation {
-        let (profile, warnings, sizes) = Default::default();
-        Evaluation { dictionary, results, profile, derived_tuples: 0, is_complete: true, warnings, sizes }
+        let (profile, warnings, accounts) = Default::default();
+        Evaluation { dictionary, results, profile, derived_tuples: 0, is_complete: true, warnings, accounts }
     }
 }
 

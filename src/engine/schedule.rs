@@ -11,8 +11,8 @@ use super::first_answers::Slices;
 use super::rules::{self, Definition, RelationId, Rules, Slicing, Stratum};
 use super::search::{self, ProductSearch};
 use super::{
-    Derived, Evaluation, RENAMED, ResultRelation, aggregation, components, fixpoint, path_enumeration, recursive_sum,
-    repeats, stored, top,
+    Account, Derived, Evaluation, RENAMED, ResultRelation, aggregation, components, fixpoint, path_enumeration,
+    recursive_sum, repeats, stored, top,
 };
 use crate::cancel::Cancel;
 use crate::database::{Database, Tuples};
@@ -29,13 +29,6 @@ pub(super) struct Schedule<'a> {
     accounts: Vec<Account>,
     summed: BTreeMap<RelationId, Span>,
     warnings: Vec<Warning>,
-}
-
-#[derive(Clone, Copy)]
-struct Account {
-    tuples: u64,
-    time: Duration,
-    method: &'static str,
 }
 
 /// The strata in their order, and the searches among them by the position of their last stratum.
@@ -304,9 +297,9 @@ impl<'a> Schedule<'a> {
         });
         let counted = rules.relations.iter().zip(&accounts).filter(|(relation, _)| relation.is_counted);
         let derived_tuples = counted.map(|(_, account)| account.tuples).sum();
-        let sizes = accounts.iter().map(|account| account.tuples).collect();
+        let profile = profile.collect();
         warnings.extend(failures.warnings());
-        Ok(Evaluation { dictionary, results, profile: profile.collect(), derived_tuples, is_complete, warnings, sizes })
+        Ok(Evaluation { dictionary, results, profile, derived_tuples, is_complete, warnings, accounts })
     }
 }
 

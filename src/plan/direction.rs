@@ -42,7 +42,7 @@ impl Planner<'_> {
             row.constrained.retain(|(variable, supplier)| is_semijoin[*supplier] || !ends.contains(variable));
         }
 
-        // A label that need follow no edge would otherwise start from every node.
+        // A label that matches without following an edge keeps its constraints, or it would start from every node.
         let constrained = row.item.edge().filter(|edge| !row.constrained.is_empty() && !edge.path.may_stay());
         let Some((statistics, edge)) = self.statistics.as_ref().zip(constrained) else { return };
         for edge in [edge.clone(), edge.reversed()].iter().filter(|edge| !self.is_narrowed(statistics, edge, known)) {
@@ -70,10 +70,10 @@ impl Planner<'_> {
             let [forward, backward] = [edge, &reversed].map(|edge| self.work(statistics, edge, &known, &carried));
             let estimates =
                 format!("an estimated {forward:.0} steps from the source, against {backward:.0} from the sink");
-            // The estimates take each bound value for a node at which the label can start, which few may be.
-            let [source_starts, sink_starts] = [edge, &reversed].map(|edge| self.flow(statistics, &edge.path).starts);
+            // The estimates assume that a path starts at each bound value. That is too many if the first step is rare.
+            let starts = |edge: &Edge| self.flow(statistics, &edge.path).starts;
             let is_tie = source == Start::Constrained && source == sink && backward < forward * REVERSAL_GAIN;
-            if is_tie && sink_starts * FEWER_STARTS < source_starts {
+            if is_tie && starts(&reversed) * FEWER_STARTS < starts(edge) {
                 row.reversed = true;
                 format!("few nodes have its last step, and there are {estimates}")
             } else {
@@ -97,8 +97,10 @@ impl Planner<'_> {
         let edge = if row.reversed { &reversed } else { edge };
         let is_carried = edge.from.variables().any(|variable| carried.contains(variable));
         // The engine tests given pairs on the automaton's components, and lists no closure for that.
-        let is_free =
-            self.options.translation == Translation::Auto && edge.is_plain() && is_carried && !tests_pairs(row, edge);
+        let is_free = self.options.translation == Translation::Auto
+            && edge.is_plain()
+            && is_carried
+            && !has_one_supplier(row, edge);
         if self
             .statistics
             .as_ref()
@@ -147,7 +149,7 @@ impl Planner<'_> {
 }
 
 /// Whether one earlier row constrains both ends of the edge.
-fn tests_pairs(row: &EdgePlan<'_>, edge: &Edge) -> bool {
+fn has_one_supplier(row: &EdgePlan<'_>, edge: &Edge) -> bool {
     let supplier = |end: &Term| {
         let constraint = row.constrained.iter().find(|(variable, _)| end.as_variable() == Some(variable));
         constraint.map(|&(_, supplier)| supplier)

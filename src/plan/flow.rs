@@ -35,16 +35,29 @@ pub struct Flow {
 
 impl Planner<'_> {
     pub(super) fn flow(&self, statistics: &Statistics<'_>, path: &Path) -> Flow {
+        self.flow_from(statistics, path, f64::MAX)
+    }
+
+    /// `arrivals` is the number of nodes at which the part of the label before this one can end.
+    fn flow_from(&self, statistics: &Statistics<'_>, path: &Path, arrivals: f64) -> Flow {
         let nodes = statistics.nodes();
         let staying = Flow { starts: nodes, ends: nodes, reach: 1.0, work: 0.0, edges: 0.0, first: None, last: None };
-        let parts = path.parts().iter().map(|part| self.flow(statistics, part));
         match path {
             Path::Step(step) => self.step_flow(statistics, step).unwrap_or(staying),
-            Path::Sequence(_) => parts.reduce(Flow::then).unwrap_or(staying),
-            Path::Choice(_) => parts.reduce(Flow::or).unwrap_or(staying),
+            Path::Sequence(parts) => {
+                let Some((first, later)) = parts.split_first() else { return staying };
+                later.iter().fold(self.flow_from(statistics, first, arrivals), |before, part| {
+                    let next = self.flow_from(statistics, part, before.ends);
+                    before.then(next)
+                })
+            }
+            Path::Choice(branches) => {
+                let flows = branches.iter().map(|branch| self.flow_from(statistics, branch, arrivals));
+                flows.reduce(|one, other| one.or(other, arrivals)).unwrap_or(staying)
+            }
             Path::Repeat { path, min, max } => {
                 let repeated = self.flow(statistics, path).repeated(*max, nodes);
-                if *min == 0 { staying.or(repeated) } else { repeated }
+                if *min == 0 { staying.or(repeated, arrivals) } else { repeated }
             }
         }
     }
@@ -102,9 +115,11 @@ impl Flow {
         }
     }
 
-    fn or(self, other: Flow) -> Flow {
+    /// As in a join, the fewer of a branch's starts and the `arrivals` are taken to lie among the others.
+    fn or(self, other: Flow, arrivals: f64) -> Flow {
         let starts = self.starts.max(other.starts);
-        let per_start = |own: f64, others: f64| (own * self.starts + others * other.starts) / starts;
+        let share = |branch: &Flow| (branch.starts / starts.min(arrivals)).min(1.0);
+        let per_start = |own: f64, others: f64| own * share(&self) + others * share(&other);
         let larger = if self.edges >= other.edges { &self } else { &other };
         Flow {
             starts,

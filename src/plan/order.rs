@@ -10,8 +10,8 @@ use crate::query::Body;
 /// An order that starts with a dearer item is taken only if it looks this much cheaper as a whole.
 const OTHER_START_GAIN: f64 = 8.0;
 
-/// In a larger body, trying each item first would take longer than most queries do.
-const MOST_ITEMS: usize = 12;
+/// In a larger body, comparing whole plans would take longer than most queries do.
+pub const MOST_ITEMS: usize = 12;
 
 /// An item, with what is known before it and why it comes there.
 type Placed<'q> = (Item<'q>, Known, String);

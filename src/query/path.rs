@@ -160,21 +160,21 @@ impl Path {
 
     /// Whether it matches the path of no steps.
     pub fn is_nullable(&self) -> bool {
-        match self {
-            Path::Step(_) => false,
-            Path::Sequence(parts) => parts.iter().all(Path::is_nullable),
-            Path::Choice(parts) => parts.iter().any(Path::is_nullable),
-            Path::Repeat { path, min, .. } => *min == 0 || path.is_nullable(),
-        }
+        self.has_path_of(|_| false)
     }
 
     /// Whether it matches a path that follows no edge, if that passes its tests.
     pub fn may_stay(&self) -> bool {
+        self.has_path_of(|step| step.direction == Direction::Stay)
+    }
+
+    /// Whether one of its paths has only steps that are `allowed`.
+    fn has_path_of(&self, allowed: fn(&Step) -> bool) -> bool {
         match self {
-            Path::Step(step) => step.direction == Direction::Stay,
-            Path::Sequence(parts) => parts.iter().all(Path::may_stay),
-            Path::Choice(parts) => parts.iter().any(Path::may_stay),
-            Path::Repeat { path, min, .. } => *min == 0 || path.may_stay(),
+            Path::Step(step) => allowed(step),
+            Path::Sequence(parts) => parts.iter().all(|part| part.has_path_of(allowed)),
+            Path::Choice(parts) => parts.iter().any(|part| part.has_path_of(allowed)),
+            Path::Repeat { path, min, .. } => *min == 0 || path.has_path_of(allowed),
         }
     }
 

@@ -23,6 +23,8 @@ const ADDRESS_SPACE_PER_THREAD: u64 = 512 << 20;
 
 const MOST_THREADS: u64 = 1024;
 
+type Work<'w> = Box<dyn FnOnce(&Job) -> Outcome + Send + 'w>;
+
 #[derive(Args, Clone, Copy)]
 #[command(next_help_heading = "Limits")]
 pub struct Limits {
@@ -113,6 +115,13 @@ impl Supervisor {
         grace: Duration,
         work: impl FnOnce(&Job) -> Outcome<T> + Send,
     ) -> Outcome<T> {
+        let mut value = None;
+        self.run_boxed(job, timeout, grace, Box::new(|job| work(job).map(|given| value = Some(given))))?;
+        Ok(value.expect("work that succeeds gives its value"))
+    }
+
+    /// It is not generic, so that the pool's and the watchdog's code is compiled once for all commands.
+    fn run_boxed(&self, job: &Job, timeout: Option<Duration>, grace: Duration, work: Work<'_>) -> Outcome {
         let budget = Budget::new(timeout, self.limits.max_memory);
         let monitored = MonitoredJob::new(job.clone(), budget, self.address_space, grace);
         self.watchdog.guard(monitored, || self.pool.install(|| work(job)))

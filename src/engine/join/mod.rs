@@ -21,6 +21,7 @@ mod sink;
 
 pub use condition::{Evaluator, Test};
 pub use executor::{Executor, Job};
+pub use order::estimated_steps;
 pub use plan::{Plan, Target};
 pub use planner::plan;
 pub use recursive::RecursiveRelations;

@@ -60,13 +60,22 @@ pub fn order(rule: &Rule, target: Target, context: &Context<'_>) -> Result<Vec<u
     if let Some(scanned) = filtered_scan(rule, context) {
         return Ok(vec![scanned, 1 - scanned]);
     }
+    Ok(cheapest_order(rule, target, context)?.1)
+}
 
+/// The work of a rule whose relations are all finished, in rows that it looks at.
+pub fn estimated_steps(rule: &Rule, context: &Context<'_>) -> Result<f64> {
+    let target = Target { set_column: rule.head.len() - 1, ..Target::default() };
+    Ok(cheapest_order(rule, target, context)?.0)
+}
+
+fn cheapest_order(rule: &Rule, target: Target, context: &Context<'_>) -> Result<(f64, Vec<usize>)> {
     let uses = rule.uses();
     let sizes = rule.atoms.iter().map(|atom| size(atom, &uses, context)).collect::<Result<Vec<_>>>()?;
-    let mut drivers: Vec<usize> = driver.map_or_else(|| (0..sizes.len()).collect(), |driver| vec![driver]);
+    let mut drivers: Vec<usize> = target.delta.map_or_else(|| (0..sizes.len()).collect(), |driver| vec![driver]);
     drivers.sort_by(|&a, &b| sizes[a].matching.total_cmp(&sizes[b].matching));
     let orders = drivers.into_iter().take(TRIED_DRIVERS).map(|driver| greedy(rule, target, &sizes, driver));
-    Ok(orders.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, order)| order).unwrap_or_default())
+    Ok(orders.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default())
 }
 
 /// The atom to scan, if the only other one just filters one of its columns. A scan then beats

@@ -101,9 +101,11 @@ pub(super) enum Lookup {
 }
 
 impl Plan {
-    /// Whether it gives at most one row for each row that it scans, and no sets.
+    /// Whether it gives one row for each scanned row that passes its tests, and no sets. A plan that would give one
+    /// for each morsel does not count, since its repeats would depend on the number of threads.
     pub fn only_filters(&self) -> bool {
-        !self.last_is_held && self.loops() == 0
+        let scans_sets = self.scanned().is_some_and(|table| table.set_column().is_some());
+        self.has_variable_head && !scans_sets && !self.last_is_held && self.loops() == 0
     }
 
     /// The number of steps that may multiply the work of a scanned row.

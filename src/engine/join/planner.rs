@@ -16,6 +16,9 @@ use crate::engine::rules::{Arg, Atom, Condition, Rule, Var};
 use crate::error::Result;
 use crate::value::{Dictionary, Id};
 
+/// A table dwarfs others if it has this many times their rows.
+const DWARFS: usize = if cfg!(test) { 1 } else { 8 };
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum State {
     Open,
@@ -200,6 +203,11 @@ impl Planner<'_> {
             let closed = self.atoms.iter().enumerate().filter(|(_, (atom, _))| is_closed(atom));
             let atom = closed.map(|(at, (atom, _))| (at, unbound(atom))).min_by_key(|(_, held)| held.len());
             match (atom, self.ready_condition(&|var| self.is_bound(var))) {
+                (Some((at, held)), None)
+                    if held.len() == 1 && self.is_too_large_to_regroup(self.atoms[at].0, held[0]) =>
+                {
+                    self.enumerate(held[0]);
+                }
                 (Some((at, held)), condition) if held.is_empty() || held.len() == 1 && condition.is_none() => {
                     let (atom, wanted) = self.atoms.remove(at);
                     self.filter(atom, held.first().copied(), wanted)?;
@@ -225,6 +233,19 @@ impl Planner<'_> {
                 }
             }
         }
+    }
+
+    /// Whether an intersection on `var` would need a new index of a factorised table that dwarfs the rule's others.
+    /// It is then cheaper to test each value in the sets that the table has.
+    fn is_too_large_to_regroup(&self, atom: &Atom, var: Var) -> bool {
+        let is_finished = |atom: &Atom| self.catalog.has(atom.relation) && !self.recursive.is_maintained(atom.relation);
+        if !self.rule.all_atoms().all(is_finished) {
+            return false;
+        }
+        let table = self.catalog.table(atom.relation);
+        let others = self.rule.atoms.iter().filter(|&other| other != atom);
+        table.set_column().is_some_and(|column| atom.args[column].var().is_some_and(|own| own != var))
+            && table.len() > DWARFS * others.map(|other| self.catalog.table(other.relation).len()).sum::<usize>()
     }
 
     /// Tests come first, then `@weight`, then bindings. `@weight` stops the run, so it and the

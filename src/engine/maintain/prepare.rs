@@ -36,7 +36,7 @@ pub fn prepare(program: &Program, data: &Database, run: &Evaluation, cancel: &Ca
     loop {
         let mut dictionary = Dictionary::extending(data.dictionary.clone());
         let rules = rules::lower(program, data, &mut dictionary)?;
-        let chosen = choose(&rules, &run.sizes, most_tuples(data.all_rows()), &unfit);
+        let chosen = choose(&rules, &run.accounts, most_tuples(data.all_rows()), &unfit);
 
         let outputs =
             run.results.iter().zip(&rules.outputs).map(|(result, it)| (result.output.signature.clone(), it.relation));

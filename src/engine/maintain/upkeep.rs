@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::engine::Account;
 use crate::engine::rules::{Definition, Relation, RelationId, Rules, Stratum};
 use crate::engine::schedule::Steps;
 use crate::limits::{MAINTAINED_TUPLES, MAINTAINED_TUPLES_PER_FACT};
@@ -65,11 +66,11 @@ pub fn most_tuples(facts: usize) -> u64 {
     MAINTAINED_TUPLES.max(MAINTAINED_TUPLES_PER_FACT * facts as u64)
 }
 
-/// For each relation that the outputs need. `sizes` are those of a run. `unfit` has the relations that were tried
+/// For each relation that the outputs need. `accounts` are those of a run. `unfit` has the relations that were tried
 /// and could not be maintained, each with the reason.
-pub fn choose(
+pub(super) fn choose(
     rules: &Rules,
-    sizes: &[u64],
+    accounts: &[Account],
     most_tuples: u64,
     unfit: &BTreeMap<RelationId, Upkeep>,
 ) -> Vec<Option<Upkeep>> {
@@ -88,12 +89,13 @@ pub fn choose(
     for stratum in &strata {
         let own = match Upkeep::of(stratum, rules) {
             Upkeep::Stored => Upkeep::Stored,
-            _ if stratum.relations.iter().any(|&relation| sizes[relation] > most_tuples) => Upkeep::TOO_LARGE,
+            _ if stratum.relations.iter().any(|&relation| accounts[relation].tuples > most_tuples) => Upkeep::TOO_LARGE,
             own => stratum.relations.iter().find_map(|relation| unfit.get(relation).copied()).unwrap_or(own),
         };
         set(stratum, &mut upkeep, own);
     }
-    for search in searches.values().filter(|search| search.may_skip_much(rules)) {
+    let method_of = |last: usize| accounts[strata[last].relations[0]].method;
+    for (_, search) in searches.iter().filter(|(last, search)| search.may_skip_much(rules, method_of(**last))) {
         for &position in &search.strata {
             set(&strata[position], &mut upkeep, Upkeep::Afresh("a search that computes only what is asked of it"));
         }

@@ -54,11 +54,11 @@ pub struct Relation {
 }
 
 /// Tuples that a reader tests a relation for.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum Asked {
-    /// One for each row of `atom` in the same body, whose column `columns[i]` goes to the relation's
-    /// column `i`. A column with `min` or `max` is read and not tested, so it has none.
-    Rows { atom: Atom, columns: Vec<Option<usize>> },
+    /// One for each match of other `atoms` in the same body, which has `columns[i]` in the relation's
+    /// column `i`. A column with `min` or `max` is read and not tested, so it has no variable.
+    Matches { atoms: Vec<Atom>, columns: Vec<Option<Var>>, span: Span },
     /// Those whose two columns are equal.
     Loops,
 }
@@ -144,6 +144,20 @@ pub struct SumRule {
     pub reads: Vec<usize>,
     /// Computes the head's values. Its atoms only say where the variables go: the other variables, then each read's values.
     pub values: Rule,
+}
+
+impl Asked {
+    pub fn atoms(&self) -> &[Atom] {
+        match self {
+            Asked::Matches { atoms, .. } => atoms,
+            Asked::Loops => &[],
+        }
+    }
+
+    /// Whether it takes a join to list the tuples, which may cost more than it saves.
+    pub fn needs_join(&self) -> bool {
+        self.atoms().len() > 1
+    }
 }
 
 impl Summed {
@@ -243,11 +257,7 @@ impl Relation {
             Definition::Components(components) => [read_by(&components.edges), read_by(&components.nodes)].concat(),
             _ => read_by(self.rules()),
         };
-        for asked in &self.asked {
-            if let Asked::Rows { atom, .. } = asked {
-                reads.push(atom.relation);
-            }
-        }
+        reads.extend(self.asked.iter().flat_map(Asked::atoms).map(|atom| atom.relation));
         reads
     }
 

@@ -53,6 +53,9 @@ pub fn search(graph: &Graph<'_>, cancel: &Cancel) -> Result<Found> {
 
 /// About how many edges the search of one key looks at. The graph must have a key.
 pub fn sampled_work(graph: &Graph<'_>, cancel: &Cancel) -> Result<usize> {
+    if let Some(&work) = graph.sampled_work.get() {
+        return Ok(work);
+    }
     let (mut searcher, mut sampled, edges) = (Searcher::new(graph), 0, graph.edges());
     while sampled < SAMPLED_KEYS && searcher.work <= edges {
         // The bits in reverse spread even the first few samples over all keys.
@@ -60,7 +63,7 @@ pub fn sampled_work(graph: &Graph<'_>, cancel: &Cancel) -> Result<usize> {
         searcher.search(graph.keys() * fraction / 256, cancel)?;
         sampled += 1;
     }
-    Ok(searcher.work / sampled)
+    Ok(*graph.sampled_work.get_or_init(|| searcher.work / sampled))
 }
 
 impl<'g> Searcher<'g> {

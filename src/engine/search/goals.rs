@@ -5,11 +5,13 @@
 
 use std::sync::Arc;
 
-use super::graph::Graph;
+use super::graph::{Graph, Source};
 use super::transition::TransitionKind;
-use crate::database::{Index, IndexKey};
+use super::{breadth_first, reachability};
+use crate::database::Index;
 use crate::engine::context::Context;
-use crate::engine::rules::Asked;
+use crate::engine::join;
+use crate::engine::rules::{Arg, Asked, Rule};
 use crate::error::Result;
 use crate::value::Id;
 
@@ -18,6 +20,9 @@ const LISTED_GOALS: usize = if cfg!(test) { 3 } else { 8 };
 
 /// Asked pairs that are more than this many times the edges are not worth listing.
 const PAIRS_PER_EDGE: usize = 16;
+
+/// One step of a join costs as much as following this many edges, where a multi-source search shares them.
+const EDGES_PER_JOIN_STEP: f64 = if cfg!(test) { 0.1 } else { 16.0 };
 
 pub struct Goals {
     /// The only output.
@@ -33,7 +38,7 @@ pub struct Goals {
 }
 
 impl Goals {
-    pub fn of(graph: &Graph<'_>, context: &Context<'_>) -> Result<Option<Goals>> {
+    pub fn of(graph: &Graph<'_>, context: &mut Context<'_>) -> Result<Option<Goals>> {
         let states = &graph.product.states;
         let outputs: Vec<usize> = (0..states.len()).filter(|&state| states[state].is_output).collect();
         let [state] = outputs[..] else { return Ok(None) };
@@ -52,23 +57,23 @@ impl Goals {
     }
 
     /// Says whether the readers ask for pairs that can be listed.
-    fn take_asked(&mut self, graph: &Graph<'_>, context: &Context<'_>) -> Result<bool> {
+    fn take_asked(&mut self, graph: &Graph<'_>, context: &mut Context<'_>) -> Result<bool> {
         let state = &graph.product.states[self.state];
         let (all_asked, Some(node)) = (&context.rules.relations[state.relation].asked, state.columns.node) else {
             return Ok(false);
         };
         for asked in all_asked {
-            let Asked::Rows { atom, columns } = asked else {
+            let Asked::Matches { atoms, columns, span } = asked else {
                 self.has_loops = true;
                 continue;
             };
-            let table = context.catalog.table(atom.relation);
-            if table.set_column().is_some() && table.len() > PAIRS_PER_EDGE * graph.edges() {
+            let head = state.columns.key.iter().chain([&node]).filter_map(|&column| columns[column]).map(Arg::Var);
+            let mut pairs = Rule::new(head.collect(), atoms.clone(), *span);
+            pairs.blank_lone_variables();
+            if !is_worth_listing(&pairs, graph, context)? {
                 return Ok(false);
             }
-            let key: Vec<usize> = state.columns.key.iter().filter_map(|&column| columns[column]).collect();
-            let index_key = IndexKey { constants: atom.constants(), ..IndexKey::new(&key, columns[node].as_slice()) };
-            self.asked.push(table.index(&index_key, false, context.cancel)?);
+            self.asked.push(Source::of(&pairs, state.columns.key.len(), context)?.index(false, context.cancel)?);
         }
         Ok(!all_asked.is_empty())
     }
@@ -86,6 +91,19 @@ impl Goals {
         nodes.sort_unstable();
         nodes.dedup();
     }
+}
+
+/// Whether the heads of `pairs` cost less to list than the search would without them.
+fn is_worth_listing(pairs: &Rule, graph: &Graph<'_>, context: &Context<'_>) -> Result<bool> {
+    if let [atom] = &pairs.atoms[..] {
+        let table = context.catalog.table(atom.relation);
+        return Ok(table.set_column().is_none() || table.len() <= PAIRS_PER_EDGE * graph.edges());
+    }
+    if !reachability::suits(graph, context.cancel)? {
+        return Ok(false);
+    }
+    let whole_search = breadth_first::sampled_work(graph, context.cancel)? as f64 * graph.keys() as f64;
+    Ok(join::estimated_steps(pairs, context)? * EDGES_PER_JOIN_STEP <= whole_search)
 }
 
 /// All the nodes that the state can have, if only a few edges lead into it.

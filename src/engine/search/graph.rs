@@ -5,23 +5,20 @@
 //! Only edges that need a condition or a join are computed first.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
 use super::product::ProductSearch;
 use super::transition::{Transition, TransitionKind};
 use crate::cancel::Cancel;
-use crate::database::{Index, IndexKey, Table, without_repeats};
+use crate::database::{Index, IndexKey, Table};
 use crate::engine::context::Context;
 use crate::engine::fixpoint::derive;
 use crate::engine::rules::Rule;
 use crate::error::Result;
 use crate::parallel;
 use crate::value::Id;
-
-/// Each thread may derive the same row. Among few rows, such repeats would sway the choice of an algorithm.
-const MOST_ROWS_MADE_DISTINCT: usize = 256;
 
 /// Up to this many edges of a node are filtered by their guards one by one. More are searched.
 const FILTERED_EDGES: usize = if cfg!(test) { 2 } else { 32 };
@@ -51,6 +48,8 @@ pub struct Graph<'r> {
     pub arcs: Vec<Vec<IndexedTransition<'r>>>,
     /// The edges of each of the product's transitions, if it has any.
     pub sources: Vec<Option<Source>>,
+    /// The edges that one key's search follows, once a sample has told. Several methods ask.
+    pub sampled_work: OnceLock<usize>,
 }
 
 /// A transition with its data.
@@ -72,10 +71,7 @@ impl Source {
             return Ok(Source { table: context.catalog.table(atom.relation).clone(), index_key });
         }
 
-        let mut tuples = derive(&[rule], rule.head.len(), rule.head.len() - 1, context)?;
-        if tuples.weight() <= MOST_ROWS_MADE_DISTINCT {
-            tuples = without_repeats(tuples, context.dictionary.len(), context.cancel)?;
-        }
+        let tuples = derive(&[rule], rule.head.len(), rule.head.len() - 1, context)?;
         let columns = Vec::from_iter(0..rule.head.len());
         let (key, values) = columns.split_at(key_width);
         Ok(Source { table: context.table_of(tuples), index_key: IndexKey::new(key, values) })
@@ -148,6 +144,7 @@ impl<'r> Graph<'r> {
             keys,
             arcs,
             sources: sources.edges.clone(),
+            sampled_work: OnceLock::new(),
         })
     }
 

@@ -37,6 +37,9 @@ use graph::{Graph, Sources};
 /// How a search was made, and the number of tuples of each of its relations.
 pub type Searched = (&'static str, Vec<(RelationId, u64)>);
 
+const FROM_BOTH_ENDS: &str = "search from both ends";
+const LOOK_UPS: &str = "look-ups in the condensation";
+
 /// Joins may derive one tuple for this many edges that a search would first have to compute.
 const EDGES_PER_JOINED_TUPLE: usize = if cfg!(test) { 4 } else { 256 };
 /// The same without recursion, where joins need no rounds.
@@ -97,7 +100,7 @@ fn search_graph(graph: &Graph<'_>, context: &mut Context<'_>) -> Result<Option<(
         && graph.edges() >= FEWEST_EDGES_FROM_BOTH_ENDS
         && let Some(found) = bidirectional::search(graph, goals, usize::MAX, context)?
     {
-        return Ok(Some(("search from both ends", found)));
+        return Ok(Some((FROM_BOTH_ENDS, found)));
     }
     if graph.product.has_costs() {
         return Ok(dijkstra::search(graph, goals.as_ref(), context)?.map(|found| ("Dijkstra", found)));
@@ -106,7 +109,7 @@ fn search_graph(graph: &Graph<'_>, context: &mut Context<'_>) -> Result<Option<(
     if let Some(goals) = &goals
         && reachability::suits(graph, cancel)?
     {
-        return Ok(Some(("look-ups in the condensation", reachability::search(graph, goals, cancel)?)));
+        return Ok(Some((LOOK_UPS, reachability::search(graph, goals, cancel)?)));
     }
     if multi_source::suits(graph, cancel)? {
         return Ok(Some(("multi-source search", multi_source::search(graph, cancel)?)));

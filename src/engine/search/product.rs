@@ -7,6 +7,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::transition::{NOWHERE, StateColumns, Transition, as_transition, cost_column};
+use super::{FROM_BOTH_ENDS, LOOK_UPS};
 use crate::engine::rules::{Asked, RelationId, Rule, Rules, Stratum};
 
 #[derive(Debug)]
@@ -34,8 +35,10 @@ pub(super) struct State {
 
 impl ProductSearch {
     /// Whether it may leave out many tuples that nothing asks for. A search with one key has few in any case.
-    pub fn may_skip_much(&self, rules: &Rules) -> bool {
-        let is_asked = self.states.iter().any(|state| !rules.relations[state.relation].asked.is_empty());
+    /// `method` is that of a run, and tells whether goals that need a join were worth listing.
+    pub fn may_skip_much(&self, rules: &Rules, method: &str) -> bool {
+        let mut asked = self.states.iter().flat_map(|state| &rules.relations[state.relation].asked);
+        let is_asked = asked.any(|asked| !asked.needs_join() || [FROM_BOTH_ENDS, LOOK_UPS].contains(&method));
         (self.stops_early || is_asked) && self.key_width() > 0
     }
 
@@ -114,10 +117,8 @@ impl<'a> Program<'a> {
                 if !relation.asked.is_empty() {
                     readers[head].push(None);
                 }
-                for asked in &relation.asked {
-                    if let Asked::Rows { atom, .. } = asked {
-                        readers[atom.relation].push(None);
-                    }
+                for atom in relation.asked.iter().flat_map(Asked::atoms) {
+                    readers[atom.relation].push(None);
                 }
                 if relation.rules().is_empty() {
                     for read in relation.reads() {

@@ -51,7 +51,7 @@ struct Worker<'g> {
 }
 
 pub fn suits(graph: &Graph<'_>, cancel: &Cancel) -> Result<bool> {
-    if graph.keys() == 0 || !Condensation::exists(graph) {
+    if graph.keys() <= CROSSINGS || !Condensation::exists(graph) {
         return Ok(false);
     }
     Ok(breadth_first::sampled_work(graph, cancel)?.saturating_mul(graph.keys()) > CROSSINGS * graph.edges())

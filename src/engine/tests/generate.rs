@@ -278,3 +278,19 @@ pub fn mutual(random: &mut Random) -> String {
     let others = random.pick(&["", "", ", X != Y", ", u(X)", ", f(Y, _)"]);
     format!("{closure}\n{head} :- t(X, Y), t(Y, X){others}.\n?- g(A, B).")
 }
+
+/// A closure whose ends are bound by different atoms, as in a triangle.
+pub fn closure_in_cycle(random: &mut Random) -> String {
+    let closures = "t(X, Y) :- e(X, Y). t(X, Y) :- t(X, T), e(T, Y). s(X, X) :- u(X). s(X, Y) :- s(X, T), f(T, Y).";
+    let others = random.pick(&[
+        "f(X, Y), w(Y, Z, _)",
+        "f(X, Y), s(Y, Z)",
+        "w(Y, X, V), w(Y, Z, V)",
+        "f(X, Y), f(Y, M), w(M, Z, 1)",
+        "u(X), u(Z), Y = X",
+        "f(X, Y), f(Z, Y), X != Z",
+    ]);
+    let tested = random.pick(&["t(X, Z)", "t(Z, X)", "not t(X, Z)", "t(Z, X), not t(X, Z)", "t(X, Z), t(Y, Z)"]);
+    let head = random.pick(&["X", "X, Y", "Z, X", "X, Y, Z"]);
+    format!("{closures}\n?- answer({head}) :- {others}, {tested}.")
+}

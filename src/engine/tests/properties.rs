@@ -24,7 +24,7 @@ fn any_program() {
 }
 
 #[test]
-fn the_method_of_a_search_does_not_depend_on_the_threads() {
+fn a_constant_head_is_derived_once_on_any_number_of_threads() {
     let rules = "p(Z, Z) :- w(Z, W, _), e(_, Y), @node(Z). q(Y) :- p(Y, 0), @node(W). ?- q(X).";
     let facts = "
         e(k(2), 160). e(0, 0). e(160, 40). e(n3, k(2)). e(200, 160). e(200, 40). e(240, k(2)). e(240, 160).
@@ -75,6 +75,11 @@ fn listed_paths() {
 #[test]
 fn nodes_that_reach_each_other() {
     check_family(100, 12, &["strongly connected components"], generate::mutual);
+}
+
+#[test]
+fn closures_in_cycles_of_a_body() {
+    check_family(150, 14, &["look-ups in the condensation"], generate::closure_in_cycle);
 }
 
 #[test]

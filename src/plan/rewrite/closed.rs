@@ -53,6 +53,12 @@ impl Closed {
         })
     }
 
+    /// Whether each step of the label starts and ends at a node.
+    pub fn stays_at_nodes(&self, path: &Path) -> bool {
+        let mut steps = path.steps().into_iter().map(|step| Path::Step(step.clone()));
+        steps.all(|step| self.starts_at_nodes(&step) && self.starts_at_nodes(&step.reversed()))
+    }
+
     fn is_node(&self, term: &Term, body: &Body) -> bool {
         let is_source = |edge: &Edge| {
             let stays_at_nodes = !edge.path.is_nullable() || edge.domain.iter().all(|column| self.holds(column));

@@ -6,6 +6,7 @@ use super::equalities::count_mentions;
 use super::merge::{is_linear_pattern, shape_test};
 use super::rewriter::{LABEL_STEPS, Rewrite, Rewriter};
 use crate::logic::{Comparison, Head, HeadTerm, Signature, Term, Variable};
+use crate::plan::Item;
 use crate::query::{Body, Definition, Direction, Edge, Path, Reads, Role, Step};
 
 /// A label with this few steps as written may have this many times the usual steps once it is written out.
@@ -15,6 +16,7 @@ impl Rewriter {
     pub(super) fn inline_labels(&mut self, definition: &mut Definition) {
         let (is_recursive, mentions) =
             (self.dependencies.is_recursive(&definition.head.signature()), count_mentions(definition));
+        let has_other_items = Item::all(&definition.body).count() > 1 || !definition.body.negations.is_empty();
         definition.body.for_each_edge(&mut |edge| {
             let mut inlined = Vec::new();
             let path = edge.path.replace_steps(&mut |step| {
@@ -38,11 +40,10 @@ impl Rewriter {
             if size <= LABEL_STEPS || (path.steps().len() <= REPEATED_STEPS && size <= REPEATED_STEPS * LABEL_STEPS) {
                 // With an end that is given or not needed, the search keeps nodes where the define would keep pairs.
                 let is_one_node = |end: &Term| end.variables().all(|variable| mentions[variable] == 1);
-                let rewrite = if path.size() > 1 && (is_one_node(&edge.from) || is_one_node(&edge.to)) {
-                    Rewrite::asymptotic
-                } else {
-                    Rewrite::new
-                };
+                let keeps_nodes = path.size() > 1 && (is_one_node(&edge.from) || is_one_node(&edge.to));
+                // Other items may restrict a join that the define would compute whole.
+                let is_restricted = has_other_items && !is_recursive && !path.is_one_edge();
+                let rewrite = if keeps_nodes || is_restricted { Rewrite::asymptotic } else { Rewrite::new };
                 let change = format!("wrote {} as {path}", edge.path);
                 self.log.push(rewrite(change, "the define is one label, and only the part that is reached is needed"));
                 self.opened.extend(inlined);

@@ -3,12 +3,12 @@
 use super::rewriter::{LABEL_STEPS, Rewrite, Rewriter};
 use crate::limits::{AUTOMATON_STATES, REPETITION};
 use crate::logic::Term;
-use crate::query::{Definition, Path};
+use crate::query::{Definition, Direction, Edge, Path, Reads, Step};
 
 impl Rewriter {
     pub(super) fn shorten_labels(&mut self, definition: &mut Definition) {
         definition.body.for_each_edge(&mut |edge| {
-            let mut path = simplified(&edge.path);
+            let mut path = simplified(&self.without_node_tests(edge));
             if path != edge.path {
                 self.note(format!("wrote {} as {path}", edge.path), "it has the same paths and fewer operators");
                 edge.path = path.clone();
@@ -33,11 +33,32 @@ impl Rewriter {
             }
         });
     }
+
+    /// The edge's label without the tests `[@node]` that inlined defines bring, if it never leaves the nodes anyway.
+    fn without_node_tests(&self, edge: &Edge) -> Path {
+        let is_test = |step: &Step| step.reads == Reads::Node && step.conditions.is_empty();
+        let follows_edge =
+            |step: &&Step| matches!(step.reads, Reads::Relation { .. }) && step.direction != Direction::Stay;
+        let (tests, others): (Vec<&Step>, _) = edge.path.steps().into_iter().partition(|step| is_test(step));
+        let are_idle = !tests.is_empty()
+            && !others.is_empty()
+            && others.iter().all(follows_edge)
+            && edge.domain.is_empty()
+            && self.closed.stays_at_nodes(&edge.path);
+        if !are_idle {
+            return edge.path.clone();
+        }
+        edge.path.replace_steps(&mut |step| if is_test(step) { Path::EMPTY } else { Path::Step(step.clone()) })
+    }
 }
 
 /// Unites repetitions of one label that are nested or stand side by side, as in `(p+)*`, `p* . p` or `p . p{0,9}`.
 pub fn simplified(path: &Path) -> Path {
     match path.map_parts(simplified) {
+        Path::Choice(mut branches) if branches.contains(&Path::EMPTY) => {
+            branches.retain(|branch| *branch != Path::EMPTY);
+            if branches.is_empty() { Path::EMPTY } else { simplified(&Path::choice(branches).repeat(0, Some(1))) }
+        }
         Path::Repeat { path, min: outer @ (0 | 1), max } => match (repetition(&path), max) {
             ((base, inner @ (0 | 1), None), None | Some(1)) | ((base, inner @ (0 | 1), Some(1)), None) => {
                 base.clone().repeat(outer * inner, None)

@@ -6,6 +6,7 @@
 
 use super::rewriter::{Rewrite, Rewriter};
 use crate::logic::{Signature, Term, Variable, Variables};
+use crate::plan::order::MOST_ITEMS;
 use crate::plan::{Item, Planner};
 use crate::query::{Body, Definition, Direction, Edge, Path};
 use crate::value::Separated;
@@ -15,9 +16,6 @@ const GAIN: f64 = 2.0;
 
 /// Less work than this is not worth the search for a better plan.
 const LEAST_WORK: f64 = 200.0;
-
-/// In a larger body, trying each cut would take longer than most queries do.
-const MOST_ITEMS: usize = 12;
 
 /// An edge of a body or of one of its negations, and the edges that could replace it.
 struct Cut {
@@ -102,12 +100,9 @@ impl Rewriter {
 
     /// Whether the labels mean the same as edges of their own. There the empty path exists only at nodes.
     fn stand_alone(&self, labels: &[Path], edge: &Edge) -> bool {
-        let stays_at_nodes = || {
-            let mut steps = edge.path.steps().into_iter().map(|step| Path::Step(step.clone()));
-            steps.all(|step| self.closed.starts_at_nodes(&step) && self.closed.starts_at_nodes(&step.reversed()))
-        };
         labels.iter().all(|label| label.variables() == label.always_bound())
-            && (!labels.iter().any(Path::is_nullable) || edge.domain.is_empty() && stays_at_nodes())
+            && (!labels.iter().any(Path::is_nullable)
+                || edge.domain.is_empty() && self.closed.stays_at_nodes(&edge.path))
     }
 }
 

@@ -3,9 +3,10 @@
 
 use std::collections::HashMap;
 
-use super::rewriter::Rewriter;
+use super::rewriter::{Rewrite, Rewriter};
 use crate::limits::BODY_ITEMS;
 use crate::logic::{Comparator, Comparison, HeadTerm, Signature, Term, Variable};
+use crate::plan::Item;
 use crate::query::{Body, Definition, Direction, Edge, Path, Query, Reads, Role};
 
 impl Rewriter {
@@ -51,6 +52,8 @@ impl Rewriter {
         });
         let Some((place, relation, moved)) = found else { return false };
         let body = &mut reader.body;
+        // Computed alone, a join can be far larger than the part of it that the reader's other items allow.
+        let is_restricted_join = Item::all(&moved).count() > 1 && Item::all(body).count() > 1;
         if place < body.edges.len() {
             body.edges.remove(place);
         } else {
@@ -60,7 +63,8 @@ impl Rewriter {
         body.lookups.extend(moved.lookups);
         body.comparisons.extend(moved.comparisons);
         body.negations.extend(moved.negations);
-        self.note(format!("put the body of {relation} where it is read"), "it is read only there");
+        let rewrite = if is_restricted_join { Rewrite::asymptotic } else { Rewrite::new };
+        self.log.push(rewrite(format!("put the body of {relation} where it is read"), "it is read only there"));
         movable.remove(&relation);
         self.opened.insert(relation);
         true
