@@ -96,6 +96,8 @@ fn explain_says_what_is_evaluated_afresh() {
     let explain = |query| Folder::with(&[CALLS]).run(&["explain", "--watch", "-e", query, "calls.csv"]).quiet();
     assert!(explain(REACHED).contains("levels of support"));
     assert!(explain("X -[calls+]-> Y, Y -[calls+]-> X").contains("afresh, because of components"));
+    // This closure is so small that the run lists all of it, where a larger one would be asked only for some pairs.
+    assert!(explain("X -[calls]-> Y, Y -[calls]-> Z, Z -[calls+]-> X").contains("levels of support"));
 }
 
 #[test]

@@ -361,3 +361,69 @@ fn an_aggregate_reads_only_the_matches_of_an_optional_part() {
         translate("C -[declares]-> F, optional { F -[calls]-> G } return C, count(G)", &TranslateOptions::default());
     assert!(!program.to_string().contains("not "), "{program}");
 }
+
+/// A chain of 2,000 nodes, with a shortcut over every two and an edge back over every three.
+fn chain_with_detours() -> Database {
+    let node =
+        |node: u32| format!("next({node}, {}). skip({node}, {}). back({}, {node}).", node + 1, node + 2, node + 3);
+    Database::from_facts(&(0..2000).map(node).collect::<String>()).unwrap()
+}
+
+#[test]
+fn a_closure_is_not_listed_to_close_a_triangle() {
+    let data = chain_with_detours();
+    for (text, count) in [
+        ("X -[back]-> Y, Y -[skip]-> Z, Z -[next+]-> X", 1998),
+        ("X -[back]-> Y, Y -[skip]-> Z, not Z -[next+]-> X", 2),
+        ("X -[back]-> Y, Y -[next]-> Z, Z -[next]-> W, W -[next+]-> X", 1998),
+    ] {
+        let answers = run(&Query::parse(text).unwrap(), &data, &TranslateOptions::default()).unwrap();
+        assert_eq!(answers.len(), count, "{text}");
+        assert!(answers.derived_tuples() < 20_000, "{text}: {}", answers.derived_tuples());
+    }
+}
+
+/// 1,000 members of one class, of which two are marked.
+fn one_large_class() -> Database {
+    let members = (0..1000).map(|node| format!("type({node}, big). next({node}, {}).", node + 1));
+    Database::from_facts(&(members.collect::<String>() + "mark(3). mark(4).")).unwrap()
+}
+
+#[test]
+fn a_datalog_join_is_not_computed_whole_for_a_reader_that_restricts_it() {
+    let data = one_large_class();
+    for (rules, count) in [
+        ("alike(X, Y) :- type(X, T), type(Y, T). answer(X) :- alike(X, Y), mark(Y).", 1000),
+        ("alike(X, Y) :- type(X, T), type(Y, T). answer(X, Y) :- next(X, Y), alike(X, Y).", 999),
+        ("near(X, Y) :- type(X, T), type(Y, T). near(X, Y) :- next(X, Y). answer(X) :- near(X, Y), mark(Y).", 1000),
+    ] {
+        let query = Query::parse_as("rules", rules, Syntax::Datalog).unwrap();
+        let answers = run(&query, &data, &TranslateOptions::default()).unwrap();
+        assert_eq!(answers.len(), count, "{rules}");
+        assert!(answers.derived_tuples() < 10_000, "{rules}: {}", answers.derived_tuples());
+    }
+}
+
+#[test]
+fn an_optional_step_from_a_hub_counts_in_the_estimate() {
+    let data = one_large_class();
+    for edge in ["Y -[type . (-type)?]-> X", "X -[type? . -type]-> Y"] {
+        let query = Query::parse(&format!("define answer(Y, min(N)) {{ {edge} shortest N, X < 2 }}")).unwrap();
+        let answers = run(&query, &data, &TranslateOptions::default()).unwrap();
+        assert_eq!(answers.len(), 1000, "{edge}");
+        assert!(answers.derived_tuples() < 10_000, "{edge}: {}", answers.derived_tuples());
+    }
+}
+
+#[test]
+fn a_reflexive_closure_in_datalog_becomes_a_star() {
+    let data = chain_with_detours();
+    for recursion in ["next(X, Y), r(Y, Z)", "r(X, Y), next(Y, Z)", "r(X, Y), r(Y, Z)"] {
+        let rules = format!("r(X, X) :- @node(X). r(X, Y) :- next(X, Y). r(X, Z) :- {recursion}. ?- r(1990, Y).");
+        let query = Query::parse_as("rules", &rules, Syntax::Datalog).unwrap();
+        let answers = run(&query, &data, &TranslateOptions::default()).unwrap();
+        assert_eq!(answers.len(), 11, "{recursion}");
+        let program = query.translate(Some(&data), &TranslateOptions::default()).unwrap().to_string();
+        assert!(program.contains("1990 -[next*]-> Y"), "{program}");
+    }
+}
