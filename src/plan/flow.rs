@@ -57,6 +57,8 @@ impl Planner<'_> {
             }
             Path::Repeat { path, min, max } => {
                 let repeated = self.flow(statistics, path).repeated(*max, nodes);
+                // The reach of several laps is a high guess already, so it is not assumed for every arrival.
+                let arrivals = if *max == Some(1) { arrivals } else { f64::MAX };
                 if *min == 0 { staying.or(repeated, arrivals) } else { repeated }
             }
         }
