@@ -117,7 +117,7 @@ impl Flow {
         }
     }
 
-    /// As in a join, the fewer of a branch's starts and the `arrivals` are taken to lie among the others.
+    /// Of a branch's starts and the `arrivals`, the smaller set is assumed to lie within the larger, as in a join.
     fn or(self, other: Flow, arrivals: f64) -> Flow {
         let starts = self.starts.max(other.starts);
         let share = |branch: &Flow| (branch.starts / starts.min(arrivals)).min(1.0);

@@ -35,8 +35,8 @@ pub fn note_asked_tuples(rules: &mut Rules) {
     let mut closures: Vec<RelationId> = strata.into_iter().flat_map(|stratum| stratum.relations).collect();
     closures.retain(|&relation| follows_recursion[relation] && !is_output(relation));
 
-    // Of two closures in one body, only one can wait for the other. A single atom has the first claim, since its
-    // pairs cost nothing to list. After that the later closure has, since bodies tend to start with the cheaper.
+    // Two closures in one body cannot each take their pairs from the other, so the order matters. Those that one atom
+    // covers go first, since its pairs need no join. The rest go from last to first, as later ones tend to cost more.
     let mut by_number = closures.clone();
     by_number.sort_unstable();
     let from_atoms = by_number.into_iter().map(|relation| (relation, Origin::OneAtom));

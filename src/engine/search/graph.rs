@@ -48,7 +48,7 @@ pub struct Graph<'r> {
     pub arcs: Vec<Vec<IndexedTransition<'r>>>,
     /// The edges of each of the product's transitions, if it has any.
     pub sources: Vec<Option<Source>>,
-    /// The edges that one key's search follows, once a sample has told. Several methods ask.
+    /// The sampled number of edges that one key's search follows. It is cached, since several methods need it.
     pub sampled_work: OnceLock<usize>,
 }
 
